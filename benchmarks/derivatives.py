@@ -10,7 +10,7 @@ from pycaputo.grid import Points, make_uniform_points
 from scipy.signal import fftconvolve
 
 import fraclib as fl
-from fraclib.checks import Array
+from fraclib.numerics import Array
 from fraclib.paper.display import sci
 
 from .timing import Record, best, target, versus

@@ -4,13 +4,11 @@ The names in `__all__`, here and in `fraclib.paper`, are the stable interface. T
 them are there to be read, and may change.
 """
 
-from .diffusion import solve, solve_steady
-from .meshes import Mesh, grading
+from . import _moved  # noqa: F401
+from .diffusion import Diffusion, Solution, solve, solve_steady
+from .meshes import Mesh, SplitMesh, grading
 from .operators import RiemannLiouville
-from .problem import Diffusion
 from .samples import derivative, integral
-from .solution import Solution
-from .split_mesh import SplitMesh
 from .weights import Scheme
 
 __all__ = [

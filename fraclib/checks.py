@@ -6,9 +6,9 @@ from numbers import Integral, Real
 from typing import Any
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 
-Array = NDArray[Any]
+from .numerics import Array
 
 MAX_DENSE_ENTRIES = 2**28  # 2 GiB of float64
 SMALLEST_CELL = 1e-100  # below this, h^(-alpha) and the quadrature behind it overflow

@@ -1,19 +1,10 @@
 """The mollifier, and the smooth cut-offs that split a function in two (Section 2.1)."""
 
-from functools import cache
-
 import numpy as np
 from numpy.typing import ArrayLike
 
 from . import checks
-from .checks import Array
-
-
-@cache
-def gauss(points: int) -> tuple[Array, Array]:
-    """Gauss-Legendre nodes and weights on [0, 1]."""
-    t, w = np.polynomial.legendre.leggauss(points)
-    return (t + 1) / 2, w / 2
+from .numerics import Array, gauss
 
 
 def _bump(z: Array) -> Array:

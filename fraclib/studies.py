@@ -5,11 +5,10 @@ from numpy.typing import ArrayLike
 from scipy import linalg, sparse
 from scipy.sparse.linalg import LinearOperator, aslinearoperator, eigsh, splu
 
-from .blocks import BlockMatrix
-from .checks import Array
+from .linalg.blocks import BlockMatrix
 from .meshes import Mesh
-from .operators import RiemannLiouville
-from .schemes import SchemeLike
+from .numerics import Array
+from .operators import RiemannLiouville, SchemeLike
 
 
 def rates(errors: ArrayLike) -> Array:

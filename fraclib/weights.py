@@ -3,10 +3,9 @@
 from dataclasses import dataclass
 
 import numpy as np
-from scipy import fft, special
 
 from . import checks
-from .checks import Array
+from .numerics import Array
 
 
 def grunwald_weights(alpha: float, count: int) -> Array:
@@ -64,18 +63,3 @@ def named_schemes(alpha: float) -> dict[str, Scheme]:
     }
     # For integrals of high order, c stops being safe to invert.
     return schemes | ({"compact": Scheme(d, (c, 1 - 2 * c, c))} if alpha > -4 else {})
-
-
-def power(z: Array, p: float) -> Array:
-    """Return z^p / Gamma(p + 1). Its derivative of order alpha is power(z, p - alpha)."""
-    if p > 30:  # both factors may overflow though their ratio does not
-        return np.exp(special.xlogy(p, z) - special.gammaln(p + 1))
-    return z**p * special.rgamma(p + 1)
-
-
-def convolve(weights: Array, u: Array, skip: int) -> Array:
-    """Return sum_k weights[k] u[n - k] for skip <= n < len(u), by FFT, for each column of u."""
-    size = fft.next_fast_len(2 * len(u) - 1 - skip, real=True)  # what is skipped may wrap round
-    spectrum = fft.rfft(u, size, axis=0)
-    spectrum *= fft.rfft(weights[: len(u)], size)[:, None]
-    return fft.irfft(spectrum, size, axis=0, overwrite_x=True)[skip : len(u)]

@@ -1,21 +1,40 @@
+import ast
 import re
 import subprocess
 import sys
+from importlib.util import resolve_name
 from pathlib import Path
 
+import pytest
+
 ROOT = Path(__file__).parent.parent
+MODULES = sorted(p.relative_to(ROOT) for p in (ROOT / "fraclib").rglob("*.py"))
 
 
-def test_imports_follow_the_module_map():
+def module_map():
+    """For each row of the map, the names in its first column and all the names in it."""
     page = (ROOT / "chapters" / "running.md").read_text(encoding="utf-8")
-    rows = page.split("## Module map")[1].split("\n## ")[0].splitlines()
-    layer = {name: i for i, row in enumerate(rows) for name in re.findall(r"`(\w+)`", row)}
-    for path in (ROOT / "fraclib").glob("[a-z]*.py"):
-        source = path.read_text(encoding="utf-8")
-        for module, name in re.findall(r"^\s*from \.(\w*)\S* import \(?\s*(\w+)", source, re.M):
-            assert layer[module or name] <= layer[path.stem], (
-                f"{path.stem} imports {module or name}"
-            )
+    rows = re.findall(r"^\|(.*?)\|(.*)", page.split("## Module map")[1].split("\n## ")[0], re.M)
+    return [[re.findall(r"`(\w+)", text) for text in (a, a + b)] for a, b in rows]
+
+
+def imported_layers(path):
+    for node in ast.walk(ast.parse((ROOT / path).read_text(encoding="utf-8"))):
+        if isinstance(node, ast.ImportFrom):
+            base = resolve_name("." * node.level + (node.module or ""), ".".join(path.parts[:-1]))
+            for name in node.names:
+                package, layer, *_ = f"{base}.{name.name}".split(".")
+                if package == "fraclib":
+                    yield layer
+
+
+@pytest.mark.parametrize("path", [p for p in MODULES if p.parts[1][0] != "_"], ids=str)
+def test_imports_follow_the_module_map(path):
+    rows = module_map()
+    layer = {name: i for i, (names, _) in enumerate(rows) for name in names}
+    own = layer[path.parts[1].removesuffix(".py")]
+    assert [name for name in imported_layers(path) if layer[name] > own] == []
+    assert path.parts[1] == "paper" or path.stem in [*rows[own][1], "__init__"]
 
 
 def test_importing_the_library_loads_no_plotting():

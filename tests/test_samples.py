@@ -9,9 +9,9 @@ from scipy.integrate import cumulative_trapezoid
 from scipy.special import dawsn, gammainc, hyp1f1
 
 import fraclib as fl
-from fraclib.interpolants import pieces, slopes
-from fraclib.tree_sum import tree_sum
-from fraclib.uniform_sum import uniform_sum
+from fraclib.samples.interpolants import pieces, slopes
+from fraclib.samples.tree_sum import tree_sum
+from fraclib.samples.uniform_sum import uniform_sum
 
 GRIDS = {
     "uniform": lambda n: np.linspace(0, 1, n + 1),

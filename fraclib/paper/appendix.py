@@ -5,15 +5,15 @@ from typing import NamedTuple
 import numpy as np
 from scipy.sparse.linalg import LinearOperator
 
-from ..blocks import Banded, Sum
-from ..checks import Array
-from ..grunwald import Part
 from ..linalg import invert
+from ..linalg.blocks import Banded, Sum
+from ..linalg.skeletons import compress, one_thread
+from ..meshes import SplitMesh
 from ..mollifier import cutoffs
-from ..operators import RiemannLiouville
-from ..schemes import SchemeLike, discretise, formulas
-from ..skeletons import compress, one_thread
-from ..split_mesh import SplitMesh
+from ..numerics import Array
+from ..operators import RiemannLiouville, SchemeLike
+from ..operators.grunwald import Part
+from ..operators.schemes import discretise, formulas
 from ..studies import band_preconditioner, norm2, perturbation_bound, step_matrix
 from .examples import STEPS, Example
 

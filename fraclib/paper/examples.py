@@ -7,13 +7,10 @@ from functools import lru_cache
 import numpy as np
 
 from .. import checks
-from ..checks import Array
-from ..diffusion import solve
-from ..meshes import Mesh
-from ..problem import Diffusion
-from ..schemes import SchemeLike
-from ..split_mesh import SplitMesh
-from ..weights import power
+from ..diffusion import Diffusion, solve
+from ..meshes import Mesh, SplitMesh
+from ..numerics import Array, power
+from ..operators import SchemeLike
 
 ALPHAS = (1.2, 1.4, 1.6, 1.8)
 B, STEPS = 4, 400

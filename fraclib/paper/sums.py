@@ -9,8 +9,8 @@ from collections.abc import Callable
 
 import numpy as np
 
-from ..checks import Array
 from ..mollifier import cutoffs
+from ..numerics import Array
 from ..weights import grunwald_weights
 
 Split = Callable[[Array], tuple[Array, Array]]

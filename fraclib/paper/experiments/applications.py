@@ -4,11 +4,9 @@ import math
 
 import numpy as np
 
-from ...checks import Array
-from ...diffusion import solve
+from ...diffusion import Diffusion, Solution, solve
 from ...meshes import Mesh
-from ...problem import Diffusion
-from ...solution import Solution
+from ...numerics import Array
 from ..display import Table, sci
 
 

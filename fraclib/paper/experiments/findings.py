@@ -5,12 +5,10 @@ from functools import cache
 import numpy as np
 from scipy.linalg import expm
 
-from ...checks import Array
-from ...meshes import Mesh
+from ...meshes import Mesh, SplitMesh
 from ...mollifier import cutoffs
-from ...split_mesh import SplitMesh
+from ...numerics import Array, power
 from ...studies import interior_matrix, spectral_radius
-from ...weights import power
 from .. import sums
 from ..appendix import TAU, perturbation, pieces
 from ..display import Table, below, fixed, sci

@@ -2,10 +2,9 @@
 
 import numpy as np
 
-from ...checks import Array
 from ...diffusion import solve
-from ...meshes import Mesh, grading
-from ...split_mesh import SplitMesh
+from ...meshes import Mesh, SplitMesh, grading
+from ...numerics import Array
 from ..display import Table, fixed, sci
 from ..examples import ALPHAS, STEPS, B, example, paper_mesh
 from ..published import printed

@@ -5,14 +5,11 @@ from collections.abc import Callable, Sequence
 
 import numpy as np
 
-from ...checks import Array
-from ...diffusion import solve_steady
+from ...diffusion import Diffusion, solve_steady
 from ...meshes import Mesh, grading
-from ...operators import RiemannLiouville
-from ...problem import Diffusion
-from ...schemes import SchemeLike
+from ...numerics import Array, power
+from ...operators import RiemannLiouville, SchemeLike
 from ...studies import rates
-from ...weights import power
 from ..display import Table, fixed, sci
 
 

@@ -2,10 +2,8 @@
 
 import numpy as np
 
-from ...diffusion import solve_steady
+from ...diffusion import Diffusion, Solution, solve_steady
 from ...meshes import Mesh
-from ...problem import Diffusion
-from ...solution import Solution
 from ..experiments.applications import levy_flight, stable_density
 from ..experiments.orders import unit_source
 from .style import BLUE, COLOURS, ORANGE, panels

@@ -3,9 +3,9 @@
 import numpy as np
 from matplotlib.axes import Axes
 
-from ...checks import Array
+from ...meshes import SplitMesh
 from ...mollifier import cutoffs, rho
-from ...split_mesh import SplitMesh
+from ...numerics import Array
 from .. import sums
 from .style import BLUE, COLOURS, GREY, ORANGE, panels
 

@@ -9,8 +9,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from . import checks
-from .checks import Array
+from .. import checks
+from ..numerics import Array
 
 Field = Callable[..., Any] | complex
 

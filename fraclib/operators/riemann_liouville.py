@@ -1,27 +1,18 @@
 """The Riemann-Liouville derivative on a mesh, as a SciPy linear operator."""
 
-from collections.abc import Callable
 from functools import cached_property
 from typing import Any
 
 import numpy as np
 from scipy.sparse.linalg import LinearOperator
 
-from . import checks
-from .blocks import BlockMatrix, Reflected, Sum, assemble
-from .checks import Array
-from .meshes import Mesh, is_uniform, lumped_mass
-from .schemes import SchemeLike, discretise, formulas, is_fast
-from .skeletons import Telescope, compress
-
-
-def by_parts(real_map: Callable[[Array], Array], u: Array) -> Array:
-    """Extend a real linear map to complex data."""
-    if u.dtype.kind != "c":
-        return real_map(u)
-    result = real_map(u.real).astype(complex)
-    result.imag = real_map(u.imag)
-    return result
+from .. import checks
+from ..linalg import is_fast
+from ..linalg.blocks import BlockMatrix, Reflected, Sum, assemble
+from ..linalg.skeletons import Telescope, compress
+from ..meshes import Mesh, is_uniform, lumped_mass
+from ..numerics import Array, by_parts
+from .schemes import SchemeLike, discretise, formulas
 
 
 class RiemannLiouville(LinearOperator):

@@ -9,8 +9,8 @@ from typing import Protocol
 
 import numpy as np
 
-from . import checks
-from .checks import Array
+from .. import checks
+from ..numerics import Array
 
 
 class BlockMatrix(Protocol):

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from .checks import Array
+from ..numerics import Array
 from .system import System
 
 Steps = Iterator[tuple[Array, Array]]

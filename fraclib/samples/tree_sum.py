@@ -6,10 +6,8 @@ through a few moments, and opens a near one, until only near single cells are le
 
 import numpy as np
 
-from .checks import Array
+from ..numerics import Array, gauss, power
 from .interpolants import far_series, near_integrals
-from .mollifier import gauss
-from .weights import power
 
 _CHUNK = 2**12  # values at a time, so that the inner loop stays in the cache
 

@@ -15,8 +15,8 @@ import numpy as np
 from scipy.linalg import lapack
 from threadpoolctl import ThreadpoolController
 
+from ..numerics import Array
 from .blocks import BlockMatrix
-from .checks import Array
 
 LEAF = 128  # most nodes in a smallest box
 TOLERANCE = 1e-14  # on probes whose largest entry is 1

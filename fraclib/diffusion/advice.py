@@ -1,10 +1,10 @@
 """Warnings about solves that run, but may not give what the user wants."""
 
-from .checks import Array
-from .schemes import is_split
-from .split_mesh import SplitMesh
+from ..meshes import SplitMesh
+from ..numerics import Array, power
+from ..operators.schemes import is_split
+from ..weights import named_schemes
 from .system import System
-from .weights import named_schemes, power
 
 
 def growth_risk(system: System) -> str | None:

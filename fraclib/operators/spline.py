@@ -12,11 +12,9 @@ from functools import cached_property
 import numpy as np
 from scipy import special
 
-from .blocks import Banded, assemble, normalised
-from .checks import Array
-from .meshes import lumped_mass
-from .mollifier import gauss
-from .weights import convolve, power
+from ..linalg.blocks import Banded, assemble, normalised
+from ..meshes import lumped_mass
+from ..numerics import Array, convolve, gauss, power
 
 
 class Spline:

@@ -5,12 +5,12 @@ import warnings
 import numpy as np
 from numpy.typing import ArrayLike
 
-from . import checks
+from .. import checks
+from ..meshes import Mesh
+from ..numerics import Array
+from ..operators import SchemeLike
 from .advice import growth_risk, unattained_boundary
-from .checks import Array
-from .meshes import Mesh
 from .problem import Diffusion, sample
-from .schemes import SchemeLike
 from .solution import Solution
 from .steppers import STEPPERS
 from .system import System

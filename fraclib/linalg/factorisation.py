@@ -5,9 +5,16 @@ from collections.abc import Callable
 import numpy as np
 from scipy.linalg import lapack
 
+from .. import checks
+from ..numerics import Array
 from .blocks import BlockMatrix, assemble
-from .checks import Array
 from .skeletons import Level, Telescope, compress, one_thread
+
+
+def is_fast(method: str, unknowns: int) -> bool:
+    """Whether `method` means the near-linear algorithms at this size."""
+    checks.choice("method", method, ("auto", "dense", "fast"))
+    return method == "fast" or (method == "auto" and unknowns > 700)
 
 
 def factorise(matrix: BlockMatrix, n: int, fast: bool) -> Callable[[Array], Array]:

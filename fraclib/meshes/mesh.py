@@ -7,8 +7,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy import special
 
-from . import checks
-from .checks import Array
+from .. import checks
+from ..numerics import Array
 
 
 class Mesh:

@@ -5,16 +5,14 @@ from functools import cached_property, partial
 
 import numpy as np
 
-from . import checks
-from .blocks import Banded, BlockMatrix, Reflected, Sum, assemble
-from .checks import Array
-from .linalg import factorise
-from .meshes import Mesh, lumped_mass
-from .mollifier import gauss
-from .operators import by_parts
+from .. import checks
+from ..linalg import factorise, is_fast
+from ..linalg.blocks import Banded, BlockMatrix, Reflected, Sum, assemble
+from ..meshes import Mesh, lumped_mass
+from ..numerics import Array, by_parts, gauss, power
+from ..operators import SchemeLike
+from ..operators.schemes import discretise, formulas
 from .problem import Diffusion, coefficient, depends_on_time, sample
-from .schemes import SchemeLike, discretise, formulas, is_fast
-from .weights import power
 
 
 class System:

@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from . import checks
-from .checks import Array
-from .meshes import Mesh
+from .. import checks
+from ..numerics import Array
+from .mesh import Mesh
 
 
 def _is_whole(ratio: float | Array) -> Array:

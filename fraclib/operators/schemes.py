@@ -2,13 +2,11 @@
 
 import numpy as np
 
-from . import checks
+from ..meshes import Mesh, SplitMesh, is_uniform
+from ..mollifier import cutoffs
+from ..weights import Scheme, named_schemes
 from .grunwald import Grunwald, Part
-from .meshes import Mesh, is_uniform
-from .mollifier import cutoffs
 from .spline import Spline
-from .split_mesh import SplitMesh
-from .weights import Scheme, named_schemes
 
 SchemeLike = str | Scheme | tuple[str | Scheme, str | Scheme]
 
@@ -75,9 +73,3 @@ def discretise(
         for scheme, h, eta in zip(pair, steps, etas, strict=False)
     ]
     return Grunwald(alpha, x, parts)
-
-
-def is_fast(method: str, unknowns: int) -> bool:
-    """Whether `method` means the near-linear algorithms at this size."""
-    checks.choice("method", method, ("auto", "dense", "fast"))
-    return method == "fast" or (method == "auto" and unknowns > 700)

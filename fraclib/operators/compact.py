@@ -5,7 +5,7 @@ import math
 import numpy as np
 from scipy import linalg
 
-from .checks import Array
+from ..numerics import Array
 
 
 def inverse_stencil(c: tuple[float, ...], cells: int) -> tuple[Array, Array]:

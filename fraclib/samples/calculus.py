@@ -7,14 +7,12 @@ from functools import partial
 import numpy as np
 from numpy.typing import ArrayLike
 
-from . import checks
-from .checks import Array
+from .. import checks
+from ..meshes import Mesh, is_uniform
+from ..numerics import Array, by_parts, power
 from .interpolants import first_slope, pieces, slopes
-from .meshes import Mesh, is_uniform
-from .operators import by_parts
 from .tree_sum import tree_sum
 from .uniform_sum import FEWEST_NODES, HIGHEST_ORDER, uniform_sum
-from .weights import power
 
 _EPS = np.finfo(float).eps
 

@@ -9,8 +9,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from .checks import Array
-from .weights import grunwald_weights, power
+from ..numerics import Array, power
+from ..weights import grunwald_weights
 
 
 def slopes(u: Array, x: Array) -> Array:

@@ -4,10 +4,10 @@ from functools import cache, cached_property
 
 import numpy as np
 
-from .blocks import normalised
-from .checks import Array
+from ..linalg.blocks import normalised
+from ..numerics import Array, convolve, power
+from ..weights import Scheme
 from .compact import inverse_stencil
-from .weights import Scheme, convolve, power
 
 
 class Part:

@@ -6,10 +6,8 @@ start. Both fit in the six cells about node 0, and lengths here are in cells.
 
 import numpy as np
 
-from .checks import Array
+from ..numerics import Array, convolve, gauss, power
 from .interpolants import far_series, near_integrals, pieces, slopes
-from .mollifier import gauss
-from .weights import convolve, power
 
 FEWEST_NODES, HIGHEST_ORDER = 6, 8  # beyond these, the window or its Gauss rule is too short
 _WINDOW = np.arange(-3.0, 4.0)

@@ -1,0 +1,42 @@
+"""Small numerical tools that every layer shares."""
+
+from collections.abc import Callable
+from functools import cache
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy import fft, special
+
+Array = NDArray[Any]
+
+
+def power(z: Array, p: float) -> Array:
+    """Return z^p / Gamma(p + 1). Its derivative of order alpha is power(z, p - alpha)."""
+    if p > 30:  # both factors may overflow though their ratio does not
+        return np.exp(special.xlogy(p, z) - special.gammaln(p + 1))
+    return z**p * special.rgamma(p + 1)
+
+
+def convolve(weights: Array, u: Array, skip: int) -> Array:
+    """Return sum_k weights[k] u[n - k] for skip <= n < len(u), by FFT, for each column of u."""
+    size = fft.next_fast_len(2 * len(u) - 1 - skip, real=True)  # what is skipped may wrap round
+    spectrum = fft.rfft(u, size, axis=0)
+    spectrum *= fft.rfft(weights[: len(u)], size)[:, None]
+    return fft.irfft(spectrum, size, axis=0, overwrite_x=True)[skip : len(u)]
+
+
+@cache
+def gauss(points: int) -> tuple[Array, Array]:
+    """Gauss-Legendre nodes and weights on [0, 1]."""
+    t, w = np.polynomial.legendre.leggauss(points)
+    return (t + 1) / 2, w / 2
+
+
+def by_parts(real_map: Callable[[Array], Array], u: Array) -> Array:
+    """Extend a real linear map to complex data."""
+    if u.dtype.kind != "c":
+        return real_map(u)
+    result = real_map(u.real).astype(complex)
+    result.imag = real_map(u.imag)
+    return result

@@ -1,0 +1,9 @@
+"""Derivatives and integrals of samples, with a value at every node.
+
+Start with `calculus`. It integrates one of the `interpolants` exactly, by `uniform_sum` on uniform
+nodes and by `tree_sum` on others.
+"""
+
+from .calculus import derivative, integral
+
+__all__ = ["derivative", "integral"]

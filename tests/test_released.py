@@ -1,0 +1,65 @@
+"""The chapters of each release still run, and the objects pickled with it still load."""
+
+import json
+import pickle
+import warnings
+from functools import cache
+from pathlib import Path
+
+import matplotlib.pyplot as plt
+import numpy as np
+import pytest
+from released import record
+from scipy.sparse.linalg import LinearOperator
+
+import fraclib as fl
+from fraclib import paper
+
+RELEASES = sorted(p.parent for p in Path(__file__).parent.glob("released/*/chapters.json"))
+CHAPTERS = {
+    f"{release.name}-{name}": cells
+    for release in RELEASES
+    for name, cells in json.loads((release / "chapters.json").read_text(encoding="utf-8")).items()
+}
+every_release = pytest.mark.parametrize("release", RELEASES, ids=lambda p: p.name)
+table = cache(paper.table)  # the report recomputes the tables of the other chapters
+
+
+def test_the_first_release_is_on_record():
+    assert sum(name.startswith("92c79f7") for name in CHAPTERS) == 17
+
+
+@pytest.mark.parametrize("chapter", CHAPTERS)
+def test_a_released_chapter_runs_without_a_warning(chapter, monkeypatch):
+    monkeypatch.setattr(paper, "table", table)
+    monkeypatch.setattr(plt, "show", lambda: plt.close("all"))
+    names = {}
+    with warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always")
+        for cell in CHAPTERS[chapter]:
+            exec(cell, names)
+    assert [w.message for w in caught if w.category in (RuntimeWarning, UserWarning)] == []
+
+
+@every_release
+def test_released_pickles_load_whole(release):
+    old, new = pickle.loads((release / "objects.pickle").read_bytes()), record.objects()
+    assert {k: type(v) for k, v in old.items()} == {k: type(new[k]) for k in old}
+    for name in ("graded", "split"):
+        np.testing.assert_allclose(old[name].nodes, new[name].nodes, rtol=1e-14)
+    assert repr(old["split"]) == repr(new["split"])
+    assert (old["scheme"], old["example"]) == (new["scheme"], new["example"])
+    assert old["table"].values == pytest.approx(new["table"].values)
+    again = fl.solve(old["problem"], old["graded"], 1, 10)
+    for name in "xtu":
+        np.testing.assert_allclose(getattr(old["solution"], name), getattr(again, name))
+
+
+@pytest.mark.skipif(
+    "__setstate__" in vars(LinearOperator), reason="SciPy 1.18 cannot load an older LinearOperator"
+)
+@every_release
+def test_released_operators_load_whole(release):
+    for D, product in pickle.loads((release / "operators.pickle").read_bytes()):
+        np.testing.assert_allclose(D @ D.mesh.nodes**2, product)
+        np.testing.assert_allclose(D.matrix() @ D.mesh.nodes**2, product)
