@@ -1,35 +1,15 @@
 """Warnings about solves that run, but may not give what the user wants."""
 
-from ..meshes import SplitMesh
 from ..numerics import Array, power
-from ..operators.schemes import is_split
-from ..weights import named_schemes
 from .system import System
 
 
 def growth_risk(system: System) -> str | None:
-    """Why a Grünwald scheme may grow, and a stable choice; or None.
-
-    The limits come from eigenvalue scans, not from a theorem.
-    """
-    if system.formulas is None:
+    """Why the scheme may grow, and a stable choice; or None."""
+    two_sided = bool(system.k_left.any() and system.k_right.any())
+    if not (risk := system.scheme.growth_risk(two_sided, bool(system.drift.any()))):
         return None
-    alpha, mesh, formulas = system.problem.alpha, system.mesh, set(system.formulas)
-    two_sided = system.k_left.any() and system.k_right.any()
-    named, stable = named_schemes(alpha), "scheme='spline'"
-    if named["compact"] in formulas and alpha < (1.35 if two_sided else 1.15):
-        cause = f"the compact scheme at alpha = {alpha:g}"
-    elif not (isinstance(mesh, SplitMesh) and is_split(system.formulas, mesh)):
-        return None
-    elif mesh.eps < 3.999 * max(mesh.h1, mesh.h2):
-        cause, stable = "a cut-off with eps under 4 coarse steps", f"a finer mesh, or {stable}"
-    elif system.drift.any():
-        cause = "a drift on a split mesh"
-    elif alpha < 1.2 and formulas - ({named["11"]} if two_sided else {named["11"], named["22"]}):
-        cause = f"this second-order split scheme at alpha = {alpha:g}"
-        stable = f"scheme='11+11' or {stable}"
-    else:
-        return None
+    cause, stable = risk
     return f"the solution may grow without bound, because of {cause}; a stable choice is {stable}"
 
 

@@ -50,7 +50,7 @@ def solve(
     kept = _kept_times(times, t_end, steps)
     system = System(problem, mesh, scheme, method, sampling)
     if stepper is None:
-        stepper = "tr-bdf2" if system.formulas is None else "crank-nicolson"
+        stepper = system.scheme.stepper
     u, ends = _initial(problem, mesh), system.boundary(np.zeros(1))[0]
     march = STEPPERS[checks.choice("stepper", stepper, STEPPERS)](system, u, t_end, steps)
     if risk := growth_risk(system):
@@ -89,10 +89,9 @@ def solve_steady(
     [0.0, 0.75, 1.0, 0.75, 0.0]
     """
     system = System(problem, mesh, scheme, method, sampling)
-    if system.formulas is not None and getattr(mesh, "m", 1) > 1:
+    if cause := system.scheme.singularity():
         raise ValueError(
-            f"scheme {scheme!r} has no steady state on {mesh!r}: where the fine part's cut-off "
-            "vanishes, its matrix has zero columns; use scheme='spline'"
+            f"scheme {scheme!r} has no steady state on {mesh!r}: {cause}; use scheme='spline'"
         )
     if not (k := system.k_left + system.k_right).all():
         x = mesh.nodes[1 + k.argmin()]

@@ -11,7 +11,7 @@ from ..linalg.blocks import Banded, BlockMatrix, Reflected, Sum, assemble
 from ..meshes import Mesh, lumped_mass
 from ..numerics import Array, by_parts, gauss, power
 from ..operators import SchemeLike
-from ..operators.schemes import discretise, formulas
+from ..operators.schemes import discretise
 from .problem import Diffusion, coefficient, depends_on_time, sample
 
 
@@ -24,7 +24,7 @@ class System:
         if not isinstance(problem, Diffusion):
             raise TypeError(f"problem must be a Diffusion, not {type(problem).__name__}")
         self.problem, self.mesh = problem, mesh
-        self.formulas = formulas(scheme, problem.alpha, mesh)
+        self.scheme = discretise(scheme, problem.alpha, mesh)
         x = mesh.nodes
         self.n, self.mass = len(x) - 2, lumped_mass(x)
         self.fast = is_fast(method, self.n)
@@ -53,7 +53,7 @@ class System:
         k = coefficient(name, getattr(self.problem, name), self.points)
         at_nodes, alpha = self.average(k), self.problem.alpha
         if k.any():
-            left = discretise(alpha, self.mesh, self.formulas, reflect=start == -1)
+            left = self.scheme.left(reflect=start == -1)
             self.terms.append((np.pad(at_nodes, 1), Reflected(left, self.n + 1) if start else left))
             # A boundary value brings the term distance^(-alpha). Only if that is sampled like
             # the source can a singular source cancel it.

@@ -10,9 +10,9 @@ from .. import checks
 from ..linalg import is_fast
 from ..linalg.blocks import BlockMatrix, Reflected, Sum, assemble
 from ..linalg.skeletons import Telescope, compress
-from ..meshes import Mesh, is_uniform, lumped_mass
+from ..meshes import Mesh, lumped_mass
 from ..numerics import Array, by_parts
-from .schemes import SchemeLike, discretise, formulas
+from .schemes import SchemeLike, discretise
 
 
 class RiemannLiouville(LinearOperator):
@@ -48,12 +48,12 @@ class RiemannLiouville(LinearOperator):
     ) -> None:
         self.alpha, self.mesh = checks.number("alpha", alpha, at_most=2), mesh
         self.side = checks.choice("side", side, ("left", "right"))
-        pair = formulas(scheme, self.alpha, mesh)
+        discretisation = discretise(scheme, self.alpha, mesh)
         n = len(mesh.nodes) - 1
         self._fast = is_fast(method, n - 1)
-        self._left = discretise(self.alpha, mesh, pair, reflect=side == "right")
+        self._left = discretisation.left(reflect=side == "right")
         self._blocks: BlockMatrix = Reflected(self._left, n) if side == "right" else self._left
-        self._toeplitz = pair is not None or is_uniform(mesh.nodes)
+        self._toeplitz = discretisation.applies_by_fft()
         self._interior = np.arange(1, n)
         super().__init__(float, (n - 1, n + 1))
 

@@ -1,4 +1,7 @@
-"""From what the user passes as `scheme=` to a discretisation of the left derivative."""
+"""From what the user passes as `scheme=` to a `Discretisation`, which the solvers then ask."""
+
+from dataclasses import dataclass
+from typing import ClassVar, Protocol
 
 import numpy as np
 
@@ -11,14 +14,142 @@ from .spline import Spline
 SchemeLike = str | Scheme | tuple[str | Scheme, str | Scheme]
 
 
-def formulas(scheme: SchemeLike | None, alpha: float, mesh: Mesh) -> tuple[Scheme, Scheme] | None:
-    """The Grünwald formulas for the left and right part of the mesh, or None for "spline"."""
+class Discretisation(Protocol):
+    """A scheme for one order on one mesh."""
+
+    stepper: ClassVar[str]  # the default
+
+    def left(self, reflect: bool) -> Grunwald | Spline:
+        """The left operator on the mesh, or on its mirror image."""
+
+    def applies_by_fft(self) -> bool:
+        """Whether the operator's own `apply` works on this mesh."""
+
+    def growth_risk(self, two_sided: bool, drift: bool) -> tuple[str, str] | None:
+        """Why a solve may grow, and a stable choice; or None. This rests on eigenvalue scans."""
+
+    def singularity(self) -> str | None:
+        """Why the matrix has no inverse; or None."""
+
+
+@dataclass(frozen=True)
+class SplineScheme:
+    alpha: float
+    mesh: Mesh
+    stepper: ClassVar[str] = "tr-bdf2"  # small cells bring stiff modes, which must be damped
+
+    def left(self, reflect: bool) -> Spline:
+        return Spline(self.alpha, -self.mesh.nodes[::-1] if reflect else self.mesh.nodes)
+
+    def applies_by_fft(self) -> bool:
+        return is_uniform(self.mesh.nodes)
+
+    def growth_risk(self, two_sided: bool, drift: bool) -> None:
+        return None
+
+    def singularity(self) -> None:
+        return None
+
+
+@dataclass(frozen=True)
+class GrunwaldScheme:
+    """One formula on a uniform mesh."""
+
+    alpha: float
+    mesh: Mesh
+    formula: Scheme
+    stepper: ClassVar[str] = "crank-nicolson"
+
+    def left(self, reflect: bool) -> Grunwald:
+        x = -self.mesh.nodes[::-1] if reflect else self.mesh.nodes
+        h = (x[-1] - x[0]) / (len(x) - 1)
+        part = Part(self.alpha, self.formula, np.arange(len(x)), 1, h, np.ones(len(x)))
+        return Grunwald(self.alpha, x, [part])
+
+    def applies_by_fft(self) -> bool:
+        return True
+
+    def growth_risk(self, two_sided: bool, drift: bool) -> tuple[str, str] | None:
+        compact = self.formula == named_schemes(self.alpha)["compact"]
+        if compact and self.alpha < (1.35 if two_sided else 1.15):
+            return f"the compact scheme at alpha = {self.alpha:g}", "scheme='spline'"
+        return None
+
+    def singularity(self) -> None:
+        return None
+
+
+@dataclass(frozen=True)
+class SplitScheme:
+    """The paper's scheme: a formula for each part, where the parts differ in step or formula."""
+
+    alpha: float
+    mesh: SplitMesh
+    formulas: tuple[Scheme, Scheme]
+    stepper: ClassVar[str] = "crank-nicolson"
+
+    def left(self, reflect: bool) -> Grunwald:
+        mesh, fine = self.mesh, min(self.mesh.h1, self.mesh.h2)
+        x = -mesh.nodes[::-1] if reflect else mesh.nodes
+        ticks = np.rint((x - x[0]) / fine).astype(int)
+        etas = [e[::-1] if reflect else e for e in cutoffs(mesh.nodes, mesh.a, mesh.eps)]
+        parts = [
+            Part(self.alpha, formula, ticks, round(h / fine), h, eta)
+            for formula, h, eta in zip(self.formulas, (mesh.h1, mesh.h2), etas, strict=True)
+        ]
+        return Grunwald(self.alpha, x, parts)
+
+    def applies_by_fft(self) -> bool:
+        return True
+
+    def growth_risk(self, two_sided: bool, drift: bool) -> tuple[str, str] | None:
+        mesh, named, stable = self.mesh, named_schemes(self.alpha), "scheme='spline'"
+        if mesh.eps < 3.999 * max(mesh.h1, mesh.h2):
+            return "a cut-off with eps under 4 coarse steps", f"a finer mesh, or {stable}"
+        if drift:
+            return "a drift on a split mesh", stable
+        safe = {named["11"]} if two_sided else {named["11"], named["22"]}
+        if self.alpha < 1.2 and set(self.formulas) - safe:
+            cause = f"this second-order split scheme at alpha = {self.alpha:g}"
+            return cause, f"scheme='11+11' or {stable}"
+        return None
+
+    def singularity(self) -> str | None:
+        zero_columns = "where the fine part's cut-off vanishes, its matrix has zero columns"
+        return zero_columns if self.mesh.m > 1 else None
+
+
+def discretise(scheme: SchemeLike | None, alpha: float, mesh: Mesh) -> Discretisation:
+    """Read `scheme`, and refuse one that does not fit the order or the mesh."""
     if not isinstance(mesh, Mesh):
         raise TypeError(f"mesh must be a Mesh, not {type(mesh).__name__}; use Mesh(nodes)")
     if scheme is None:
         scheme = "21" if isinstance(mesh, SplitMesh) else "spline"
     if isinstance(scheme, str) and scheme == "spline":
-        return None
+        if alpha <= 0:
+            raise ValueError(
+                f"scheme 'spline' needs alpha > 0, not {alpha:g}; for an integral use "
+                "fraclib.integral, or scheme '21' on a uniform or split mesh"
+            )
+        return SplineScheme(alpha, mesh)
+    (first, second), x = formulas(scheme, alpha), mesh.nodes
+    uniform = is_uniform(x, 1e-9 * (x[1] - x[0]) + 4 * np.spacing(abs(x).max()))
+    if uniform and first == second:  # the cut-offs would only add up again
+        return GrunwaldScheme(alpha, mesh, first)
+    if first.c != (0, 1, 0) or second.c != (0, 1, 0):
+        need = "a uniform mesh and no second formula"
+    elif isinstance(mesh, SplitMesh):
+        return SplitScheme(alpha, mesh, (first, second))
+    else:
+        need = "a uniform mesh or a SplitMesh" if first == second else "a SplitMesh"
+    raise ValueError(
+        f"scheme {scheme!r} does not fit {mesh!r}: it needs {need}; build one with "
+        "Mesh.uniform or SplitMesh, or use 'spline', which fits any mesh"
+    )
+
+
+def formulas(scheme: SchemeLike, alpha: float) -> tuple[Scheme, Scheme]:
+    """The Grünwald formulas that `scheme` names, for the left and the right part of a mesh."""
     names = scheme.split("+") if isinstance(scheme, str) else scheme
     parts = list(names) if isinstance(names, list | tuple) else [names]
     known = named_schemes(alpha)
@@ -29,47 +160,4 @@ def formulas(scheme: SchemeLike | None, alpha: float, mesh: Mesh) -> tuple[Schem
             f"unknown scheme {scheme!r}; use 'spline', {', '.join(map(repr, known))}, "
             "a pair such as '11+22', or a Scheme"
         )
-    first, second, x = valid[0], valid[-1], mesh.nodes
-    uniform = is_uniform(x, 1e-9 * (x[1] - x[0]) + 4 * np.spacing(abs(x).max()))
-    if first.c != (0, 1, 0) or second.c != (0, 1, 0):
-        need, fits = "a uniform mesh and no second formula", uniform and first == second
-    elif first == second:
-        need, fits = "a uniform mesh or a SplitMesh", uniform or isinstance(mesh, SplitMesh)
-    else:
-        need, fits = "a SplitMesh", isinstance(mesh, SplitMesh)
-    if not fits:
-        raise ValueError(
-            f"scheme {scheme!r} does not fit {mesh!r}: it needs {need}; build one with "
-            "Mesh.uniform or SplitMesh, or use 'spline', which fits any mesh"
-        )
-    return first, second
-
-
-def is_split(pair: tuple[Scheme, Scheme] | None, mesh: Mesh) -> bool:
-    """Whether the two parts differ, so that the cut-offs do not simply add up again."""
-    return pair is not None and isinstance(mesh, SplitMesh) and (mesh.m > 1 or pair[0] != pair[1])
-
-
-def discretise(
-    alpha: float, mesh: Mesh, pair: tuple[Scheme, Scheme] | None, reflect: bool
-) -> Grunwald | Spline:
-    """The left operator on the mesh, or on its mirror image."""
-    x = -mesh.nodes[::-1] if reflect else mesh.nodes
-    if pair is None:
-        if alpha <= 0:
-            raise ValueError(
-                f"scheme 'spline' needs alpha > 0, not {alpha:g}; for an integral use "
-                "fraclib.integral, or scheme '21' on a uniform or split mesh"
-            )
-        return Spline(alpha, x)
-    if isinstance(mesh, SplitMesh) and is_split(pair, mesh):
-        steps = [mesh.h1, mesh.h2]
-        etas = [e[::-1] if reflect else e for e in cutoffs(mesh.nodes, mesh.a, mesh.eps)]
-    else:
-        steps, etas = [(x[-1] - x[0]) / (len(x) - 1)], [np.ones(len(x))]
-    ticks = np.rint((x - x[0]) / min(steps)).astype(int)
-    parts = [
-        Part(alpha, scheme, ticks, round(h / min(steps)), h, eta)
-        for scheme, h, eta in zip(pair, steps, etas, strict=False)
-    ]
-    return Grunwald(alpha, x, parts)
+    return valid[0], valid[-1]

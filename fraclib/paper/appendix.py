@@ -47,14 +47,13 @@ def pieces(
 ) -> Pieces:
     """The matrices of Appendix A. `points=32` computes M1 and M2 with the paper's Gauss rule."""
     ends = RiemannLiouville(alpha, mesh, side, scheme).matrix()[:, [0, -1]]
-    pair = formulas(scheme, alpha, mesh)
-    if pair is None or not isinstance(mesh, SplitMesh):
+    if scheme == "spline" or not isinstance(mesh, SplitMesh):
         raise ValueError("Appendix A's pieces need a SplitMesh and a Grünwald scheme such as '21'")
     step, fine = -1 if side == "right" else 1, min(mesh.h1, mesh.h2)
     x = mesh.nodes[::step]
     ticks, interior = np.rint(abs(x - x[0]) / fine).astype(int), np.arange(1, len(x) - 1)
     A = []
-    for formula, h in zip(pair, (mesh.h1, mesh.h2), strict=True):
+    for formula, h in zip(formulas(scheme or "21", alpha), (mesh.h1, mesh.h2), strict=True):
         part = Part(alpha, formula, ticks, round(h / fine), h, np.ones(len(x)))
         A.append((part.sums(interior, part.place[1:-1]) * part.on_grid[1:-1])[::step, ::step])
     M1, M2 = map(np.diag, cutoffs(mesh.nodes[1:-1], mesh.a, mesh.eps, points))
@@ -71,7 +70,7 @@ class StepOperators(NamedTuple):
 
 
 def step_operators(alpha: float, mesh: SplitMesh, scheme: str, tau: float = TAU) -> StepOperators:
-    D = discretise(alpha, mesh, formulas(scheme, alpha, mesh), reflect=False)
+    D = discretise(scheme, alpha, mesh).left(reflect=False)
     ones, n = np.ones(len(mesh.nodes)), len(mesh.nodes) - 2
     L = Sum([(ones, Banded({0: ones})), (-tau / 2 * ones, D)])
     nested = compress(L, n)
