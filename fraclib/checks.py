@@ -1,6 +1,8 @@
 """Checks of user input. Each error names the argument, the cause and the mend."""
 
+import inspect
 import math
+import warnings
 from collections.abc import Collection
 from numbers import Integral, Real
 from typing import Any
@@ -105,3 +107,11 @@ def dense_size(rows: int, columns: int) -> None:
             f"the limit is {MAX_DENSE_ENTRIES / 2**27:g} GiB; use a smaller mesh, or use D @ u "
             "and solve with method='auto', which form no matrix"
         )
+
+
+def warn(message: str, category: type[Warning] = UserWarning) -> None:
+    """Warn, and point at the line of the user's that led here."""
+    frame, level = inspect.currentframe(), 1
+    while frame and frame.f_globals.get("__name__", "").partition(".")[0] == __package__:
+        frame, level = frame.f_back, level + 1
+    warnings.warn(message, category, stacklevel=level)

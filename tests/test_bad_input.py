@@ -61,6 +61,14 @@ CASES = {
     "k is negative": lambda: fl.Diffusion.riesz(1.5, k=-1),
     "drift is complex": lambda: solve(drift=1j),
     "not an array": lambda: fl.Diffusion(1.5, source=X),
+    r"k must be a number or a function.*numpy.interp\(x": lambda: fl.Diffusion.riesz(1.5, k=X),
+    r"k is called as k\(x\).*requires t; drop": lambda: fl.Diffusion.riesz(1.5, k=lambda x, t: t),
+    r"drift is called as drift\(x\).*requires t": lambda: solve(drift=lambda x, t: t),
+    r"source\(x, t\).*requires q.*functools.partial": lambda: solve(source=lambda x, t, q: q),
+    r"initial\(x\).*requires t": lambda: solve(lambda x, t: t),
+    "source takes no argument": lambda: solve(source=lambda: 1),
+    r"boundary\[0\] is 'neumann'.*give that number": lambda: solve(boundary="neumann"),
+    r"boundary\[1\] is 'neumann'": lambda: solve(boundary=(0, "neumann")),
     "must be a pair": lambda: fl.Diffusion(1.5, boundary=(0, 0, 0)),
     "source is nan at x = 0.5, t = 1": lambda: solve(
         source=lambda x, t: np.where(x * t >= 0.5, np.nan, 0)

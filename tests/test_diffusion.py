@@ -197,8 +197,3 @@ def test_a_boundary_value_that_cannot_be_attained_is_announced(boundary):
     with pytest.warns(UserWarning, match=f"at x = {boundary[1]} is not attained"):
         u = fl.solve(problem, mesh, 1, 10).u[-1]
     assert abs(u[10:-10]).max() < 0.05  # a value of 1 has all but gone by x = 0.01
-
-
-def test_a_second_argument_of_the_source_is_time_whatever_its_name():
-    problem = fl.Diffusion(1.5, 0, source=lambda x, s=0: 2 * s, k_left=0)
-    assert fl.solve(problem, fl.Mesh.uniform(0, 1, 2), 3, 5).u[-1, 1] == pytest.approx(9)

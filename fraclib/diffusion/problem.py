@@ -1,9 +1,9 @@
-"""A space-fractional diffusion problem, and how its functions are sampled."""
+"""A space-fractional diffusion problem."""
 
-import inspect
 import math
-from collections.abc import Callable
+from collections.abc import Mapping, Set
 from dataclasses import KW_ONLY, dataclass
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -11,8 +11,8 @@ from numpy.typing import ArrayLike
 
 from .. import checks
 from ..numerics import Array
-
-Field = Callable[..., Any] | complex
+from .functions import Field, coefficient
+from .signatures import vet
 
 
 @dataclass(frozen=True, eq=False)
@@ -20,16 +20,18 @@ class Diffusion:
     """u_t + drift u_x = k_left D_left u + k_right D_right u + source, with values at both ends.
 
     D is the Riemann-Liouville derivative, and the mesh gives the interval. A number may stand
-    for any of the functions. A function may take arrays or only scalars.
+    for any of the functions. A function may take arrays or only scalars. Its arguments go by
+    position, and a warning says so if their names (``x``, ``t``, ``time``, ``u``) disagree.
 
     :param alpha: The order, in (1, 2].
     :param initial: u(x) at time 0, or an array of its values at all the nodes. `solve_steady`
         does not need it.
-    :param source: f(x, t), or f(x) if it cannot take a second argument. It is never evaluated
+    :param source: f(x) or f(x, t). The time goes to a second parameter that is required, or else
+        to one named ``t`` or ``time``; other parameters keep their defaults. It is never evaluated
         at an end, so it may be singular there.
-    :param boundary: The values g(t) at the lower and at the upper end. Where a derivative starts,
-        a value other than 0 is attained only if the source holds the matching singular term
-        -k g distance^(-alpha) / Gamma(1 - alpha).
+    :param boundary: The pair of values g(t) at the lower and at the upper end, or one for both.
+        Where a derivative starts, a value other than 0 is attained only if the source holds the
+        matching term -k_left g distance^(-alpha) / Gamma(1 - alpha), with k_right at the upper end.
     :param k_left: k(x) >= 0, the coefficient of the left derivative.
     :param k_right: k(x) >= 0, the coefficient of the right derivative.
     :param drift: The velocity v(x); a positive one carries u to the right.
@@ -49,19 +51,13 @@ class Diffusion:
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "alpha", checks.number("alpha", self.alpha, above=1, at_most=2))
-        pair: Any = self.boundary
-        if callable(pair) or np.isscalar(pair):
-            pair = (pair, pair)
-        if not hasattr(pair, "__len__") or len(pair) != 2:
-            raise ValueError(f"boundary must be a pair (g_lower, g_upper), not {pair!r}")
-        object.__setattr__(self, "boundary", tuple(pair))
-        fields = {name: getattr(self, name) for name in ("source", "k_left", "k_right", "drift")}
-        for name, field in (fields | {f"boundary[{i}]": g for i, g in enumerate(pair)}).items():
-            if not callable(field) and checks.finite(name, field).ndim:
-                raise TypeError(f"{name} must be a number or a function, not an array")
+        object.__setattr__(self, "boundary", _ends(self.boundary))
+        _check_field("source", self.source, "xt")
+        for name in ("k_left", "k_right", "drift"):
+            _check_field(name, getattr(self, name), "x")
         for name in ("k_left", "k_right"):
-            if not callable(fields[name]):
-                coefficient(name, fields[name], np.zeros(1))
+            if not callable(k := getattr(self, name)):
+                coefficient(name, k, np.zeros(1))
 
     @classmethod
     def riesz(
@@ -76,74 +72,43 @@ class Diffusion:
         0.5
         """
         scale = -0.5 / math.cos(math.pi * checks.number("alpha", alpha, above=1, at_most=2) / 2)
-
-        def scaled(x: Array) -> Array:
-            return scale * coefficient("k", k, x)
-
-        each = scaled if callable(k) else scaled(np.zeros(1)).item()
+        _check_field("k", k, "x")
+        each = partial(_scaled, scale, k) if callable(k) else _scaled(scale, k, np.zeros(1)).item()
         return cls(alpha, initial, k_left=each, k_right=each, **rest)
 
 
-def depends_on_time(source: Field) -> bool:
-    """Whether `source` is f(x, t) rather than f(x) or a number."""
-    if isinstance(source, np.ufunc):
-        return source.nin == 2
-    if not callable(source):
-        return False
-    try:
-        inspect.signature(source).bind(0.0, 0.0)
-    except TypeError:
-        return False
-    except ValueError:  # a compiled function may not reveal its signature
-        pass
-    return True
+def _scaled(scale: float, k: Field, x: Array) -> Array:
+    return scale * coefficient("k", k, x)
 
 
-def sample(name: str, f: Any, x: Array, *t: float, variable: str = "x") -> Array:
-    """Evaluate a user's function, or number, at the read-only points x."""
-    if len(x) == 1:  # NumPy would let a scalar function take this array, but with a warning
-        return sample(name, f, x.repeat(2), *t, variable=variable)[:1]
-    values = f
-    if callable(f):
-        try:
-            values = f(x, *t)
-        except (TypeError, ValueError):  # it may accept only scalars
-            values = [_at_point(name, f, point, t, variable) for point in x]
-    values = checks.numeric(name, values)
-    if values.shape != x.shape:
-        if values.ndim:
-            raise ValueError(
-                f"{name} gave shape {values.shape} for {len(x)} points; "
-                "it must give one value a point, or a single number"
-            )
-        values = np.full(x.shape, values)
-    if not np.isfinite(values).all():
-        i = np.argmin(np.isfinite(values))
-        where = _where(variable, x[i], t)
-        raise ValueError(f"{name} is {values[i]} at {where}; it must be finite there")
-    return values
-
-
-def coefficient(name: str, f: Field, x: Array, signed: bool = False) -> Array:
-    """Sample a real coefficient, which must not be negative unless it is `signed`."""
-    values = sample(name, f, x)
-    if np.iscomplexobj(values):
-        raise ValueError(f"{name} is complex; a coefficient must be real")
-    if not signed and values.min() < 0:
-        where = f" at x = {x[values.argmin()]:g}" if callable(f) else ""
-        raise ValueError(
-            f"{name} is negative ({values.min():g}){where}, which makes the problem ill-posed; "
-            "use a diffusion coefficient of 0 or more"
+def _check_field(name: str, field: Any, variables: str) -> None:
+    if callable(field):
+        vet(name, field, variables)
+    elif checks.finite(name, field).ndim:
+        v = variables[0]
+        raise TypeError(
+            f"{name} must be a number or a function, not an array; to interpolate samples, "
+            f"pass lambda {v}: numpy.interp({v}, points, values)"
         )
-    return values
 
 
-def _where(variable: str, point: float, t: tuple[float, ...]) -> str:
-    return f"{variable} = {point:g}" + "".join(f", t = {time:g}" for time in t)
-
-
-def _at_point(name: str, f: Any, point: float, t: tuple[float, ...], variable: str) -> Any:
-    try:
-        return f(point, *t)
-    except (TypeError, ValueError, ArithmeticError) as error:
-        raise ValueError(f"{name} failed at {_where(variable, point, t)}: {error}") from error
+def _ends(boundary: Any) -> tuple[Field, Field]:
+    """The lower and the upper end, from a pair or from one value for both."""
+    both = callable(boundary) or np.isscalar(boundary) or getattr(boundary, "ndim", 1) == 0
+    pair = (boundary, boundary) if both else boundary
+    # Iterating a dict or a DataFrame gives its keys, and a set has no order.
+    ordered = not isinstance(pair, Mapping | Set) and getattr(pair, "ndim", 1) == 1
+    if not (ordered and hasattr(pair, "__len__") and len(pair) == 2):
+        raise ValueError(
+            f"boundary must be a pair (g_lower, g_upper), not {boundary!r}; pass the two values, "
+            "or functions of t, as a tuple"
+        )
+    lower, upper = pair
+    for i, g in enumerate((lower, upper)):
+        if isinstance(g, str):
+            raise TypeError(
+                f"boundary[{i}] is {g!r}, but an end can only be held at a value; give that "
+                "number, or a function of t. To imitate an open end, move it far away and give 0"
+            )
+        _check_field(f"boundary[{i}]", g, "t")
+    return lower, upper

@@ -10,7 +10,9 @@ from ..meshes import Mesh
 from ..numerics import Array
 from ..operators import SchemeLike
 from .advice import growth_risk, unattained_boundary
-from .problem import Diffusion, sample
+from .functions import Sampler
+from .problem import Diffusion
+from .signatures import vet
 from .solution import Solution
 from .steppers import STEPPERS
 from .system import System
@@ -109,9 +111,12 @@ def _initial(problem: Diffusion, mesh: Mesh) -> Array:
     initial, x = problem.initial, mesh.nodes
     if initial is None:
         raise ValueError("problem has no initial value; give Diffusion an initial(x), or 0")
-    if callable(initial) or np.ndim(initial) == 0:
-        return sample("initial", initial, x[1:-1])
+    if callable(initial):
+        vet("initial", initial, "x")
+        return Sampler("initial", initial)(x[1:-1])
     values = checks.finite("initial", initial)
+    if values.ndim == 0:
+        return np.full(len(x) - 2, values)
     if values.shape != x.shape:
         raise ValueError(
             f"initial has shape {values.shape}; give one value at each of {len(x)} nodes"

@@ -12,7 +12,8 @@ from ..meshes import Mesh, lumped_mass
 from ..numerics import Array, by_parts, gauss, power
 from ..operators import SchemeLike
 from ..operators.schemes import discretise
-from .problem import Diffusion, coefficient, depends_on_time, sample
+from .functions import Sampler, coefficient
+from .problem import Diffusion
 
 
 class System:
@@ -28,13 +29,14 @@ class System:
         x = mesh.nodes
         self.n, self.mass = len(x) - 2, lumped_mass(x)
         self.fast = is_fast(method, self.n)
-        self._unsteady = depends_on_time(problem.source)
         self.points = x[1:-1]
         self._averages = checks.choice("sampling", sampling, ("point", "average")) == "average"
         if self._averages:
             inside = np.nextafter(x[[0, -1]], x[[-1, 0]])
             self.points = np.clip(x[:-1, None] + np.outer(np.diff(x), _T), *inside).ravel()
             self.points.flags.writeable = False
+        self.f = Sampler("source", problem.source, trial=(self.points, 0.0))
+        self.g = [Sampler(f"boundary[{i}]", g, "t") for i, g in enumerate(problem.boundary)]
 
         self.terms: list[tuple[Array, BlockMatrix]] = []
         self._singular_terms = np.zeros((self.n, 2))
@@ -80,11 +82,11 @@ class System:
 
     @cached_property
     def _steady_source(self) -> Array:
-        return self.average(sample("source", self.problem.source, self.points))
+        return self.average(self.f(self.points))
 
     def source(self, t: float) -> Array:
-        if self._unsteady:
-            return self.average(sample("source", self.problem.source, self.points, t))
+        if self.f.takes_time:
+            return self.average(self.f(self.points, t))
         return self._steady_source
 
     def load(self, t: float, boundary: Array) -> Array:
@@ -94,10 +96,7 @@ class System:
 
     def boundary(self, t: Array) -> Array:
         """The two boundary values at each of the times t."""
-        t = t.copy()
-        t.flags.writeable = False
-        pair = enumerate(self.problem.boundary)
-        return np.column_stack([sample(f"boundary[{i}]", g, t, variable="t") for i, g in pair])
+        return np.column_stack([g(t) for g in self.g])
 
     def solver(self, identity: float, step: float) -> Callable[[Array], Array]:
         """Factorise identity * I - step * A."""

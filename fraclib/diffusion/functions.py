@@ -1,0 +1,119 @@
+"""Evaluate users' functions. Every one of them is called through a `Sampler`."""
+
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+
+from .. import checks
+from ..numerics import Array
+from .signatures import ignores_argument, with_time
+
+Field = Callable[..., Any] | complex
+
+
+class Sampler:
+    """A user's function or number, as a map from an array of points to finite values.
+
+    A source is also given a `trial` (x, t), at which to find out whether it takes the time.
+    """
+
+    def __init__(
+        self, name: str, f: Any, variable: str = "x", trial: tuple[Array, float] | None = None
+    ) -> None:
+        self.name, self.variable = name, variable
+        # Unless it is told a type, np.vectorize casts every value to the type of the first.
+        self._scalar_only = isinstance(f, np.vectorize) and not (f.otypes or f.signature)
+        f = f.pyfunc if self._scalar_only else f
+        timed = with_time(name, f, *trial) if trial and callable(f) else None
+        self._f, self.takes_time = timed or f, timed is not None
+        self._constant, self._vetted = ignores_argument(f), False
+
+    def __call__(self, x: Array, *t: float) -> Array:
+        if len(x) == 1:  # one point would pass for a scalar, and two values for two points
+            return self(x.repeat(3), *t)[:1]
+        x, t = x.view(), t if self.takes_time else ()
+        x.flags.writeable = False
+        if callable(self._f):
+            values = self._evaluate(x, t)
+        else:
+            values = np.full(x.shape, checks.numeric(self.name, self._f))
+        if not np.isfinite(values).all():
+            i = np.argmin(np.isfinite(values))
+            where = self._where(x[i], t)
+            raise ValueError(f"{self.name} is {values[i]} at {where}; it must be finite there")
+        return values
+
+    def _evaluate(self, x: Array, t: tuple[float, ...]) -> Array:
+        if self._scalar_only:
+            return self._one_by_one(x, t)
+        try:
+            result = self._f(x, *t)
+        except (TypeError, ValueError):  # it may accept only scalars
+            return self._one_by_one(x, t)
+        values = checks.numeric(self.name, result)
+        if values.ndim == 0:  # a constant, or a formula for one point that reduced the array
+            return np.full(x.shape, values) if self._constant else self._one_by_one(x, t)
+        self._require_shape(values, x)
+        if not self._vetted and values.any():
+            self._vetted = True
+            self._compare_with_single_points(values, x, t)
+        return values
+
+    def _require_shape(self, values: Array, x: Array) -> None:
+        if values.shape == x.shape:
+            return
+        mend = "it must give one value a point, or a single number"
+        if self.variable == "t":
+            mend = "it must give one value a time; for two ends, pass two functions (g0, g1)"
+        raise ValueError(f"{self.name} gave shape {values.shape} for {len(x)} points; {mend}")
+
+    def _one_by_one(self, x: Array, t: tuple[float, ...]) -> Array:
+        values = checks.numeric(self.name, [self._at_point(point, t) for point in x])
+        values = values[:, 0] if values.shape == (len(x), 1) else values
+        self._require_shape(values, x)
+        return values
+
+    def _at_point(self, point: float, t: tuple[float, ...]) -> Any:
+        try:
+            return self._f(point, *t)
+        except (TypeError, ValueError, IndexError, ArithmeticError) as error:
+            try:
+                return self._f(np.array([point]), *t)  # as x[0] or x @ x needs
+            except Exception:
+                where = self._where(point, t)
+                raise ValueError(f"{self.name} failed at {where}: {error}") from error
+
+    def _compare_with_single_points(self, values: Array, x: Array, t: tuple[float, ...]) -> None:
+        """Warn if a reduction inside the formula, as in x * norm(x), has mixed the points."""
+        for i in (int(abs(values).argmax()), 0, len(x) // 3, -1):
+            try:
+                with np.errstate(all="ignore"):
+                    alone = complex(np.asarray(self._f(x[i], *t)).item())
+            except Exception:  # it takes only arrays, so there is no other reading
+                return
+            if abs(alone - values[i]) > 1e-4 * abs(values[i]) + 1e-6 * abs(values).max():
+                checks.warn(
+                    f"{self.name} gives {values[i]:.6g} at {self._where(x[i], t)} as part of an "
+                    f"array, but {alone if alone.imag else alone.real:.6g} at that point alone, "
+                    "and the first is used; if it is written for one point, wrap it in "
+                    "numpy.vectorize, and if not, take the sum, norm or random draw out of it"
+                )
+                return
+
+    def _where(self, point: float, t: tuple[float, ...]) -> str:
+        return f"{self.variable} = {point:g}" + "".join(f", t = {time:g}" for time in t)
+
+
+def coefficient(name: str, f: Field, x: Array, signed: bool = False) -> Array:
+    """Sample a real coefficient, which must not be negative unless it is `signed`."""
+    values = Sampler(name, f)(x)
+    if np.iscomplexobj(values):
+        raise ValueError(f"{name} is complex; a coefficient must be real")
+    if not signed and values.min() < 0:
+        where = f" at x = {x[values.argmin()]:g}" if callable(f) else ""
+        raise ValueError(
+            f"{name} is negative ({values.min():g}){where}, which makes the problem ill-posed; "
+            "use a diffusion coefficient of 0 or more"
+        )
+    return values
