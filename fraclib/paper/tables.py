@@ -71,7 +71,7 @@ RECIPES = {
 
 @dataclass(frozen=True, repr=False)
 class PaperTable:
-    """One of the paper's tables, recomputed. It prints as Markdown.
+    """One of the paper's tables, recomputed. It prints as Markdown, in ASCII if need be.
 
     ``values[scheme, inverse_step, alpha, quantity]`` is a computed entry. The scheme is ``""``
     in Tables 1 to 5. The quantity is ``"error"`` or ``"rate"``, and in Table 12 ``"cond"`` or
@@ -82,6 +82,12 @@ class PaperTable:
     values: dict[Key, float]
 
     def __repr__(self) -> str:
+        return repr(self._table())
+
+    def __str__(self) -> str:
+        return str(self._table())
+
+    def _table(self) -> Table:
         recipe, paper = RECIPES[self.number], printed(self.number)
         quantities = list(dict.fromkeys(key.quantity for key in self.values))
         misses = [key for key in paper if units_apart(self.values[key], paper[key]) > 1]
@@ -98,13 +104,11 @@ class PaperTable:
         ]
         skip = int(self.number <= 5)
         others = " and then ".join(show(key, float(paper[key])) for key in misses)
-        return repr(
-            Table(
-                header[skip:],
-                [row[skip:] for row in rows],
-                f"**Table {self.number}.** {recipe.title}.",
-                f"† The paper prints {others}." if misses else "",
-            )
+        return Table(
+            header[skip:],
+            [row[skip:] for row in rows],
+            f"**Table {self.number}.** {recipe.title}.",
+            f"† The paper prints {others}." if misses else "",
         )
 
     def _repr_markdown_(self) -> str:
