@@ -3,7 +3,8 @@
 import inspect
 import math
 import warnings
-from collections.abc import Collection
+from collections.abc import Collection, Sequence
+from datetime import date, timedelta
 from numbers import Integral, Real
 from typing import Any
 
@@ -12,14 +13,22 @@ from numpy.typing import ArrayLike
 
 from .numerics import Array
 
-MAX_DENSE_ENTRIES = 2**28  # 2 GiB of float64
+MAX_BYTES = 2**31  # of a dense matrix or a result
+MAX_CELLS = 2**25  # of a mesh that we build
+MAX_UNKNOWNS = 2**21  # of a solve, which takes about 7 kB for each
 SMALLEST_CELL = 1e-100  # below this, h^(-alpha) and the quadrature behind it overflow
+_DATES = (
+    "dates and durations need a unit, so convert them, as in "
+    "(dates - dates[0]) / numpy.timedelta64(1, 's')"
+)
 
 
 def number(name: str, value: Any, above: float = -math.inf, at_most: float = math.inf) -> float:
     """Return `value` as a finite float in (above, at_most]."""
     if isinstance(value, np.ndarray) and value.ndim == 0:
         value = value.item()
+    if _is_date(value):
+        raise TypeError(f"{name} must be one real number: {_DATES}")
     if isinstance(value, bool) or not isinstance(value, Real):
         raise TypeError(f"{name} must be one real number, not {type(value).__name__}")
     result = float(value)
@@ -50,17 +59,37 @@ def choice(name: str, value: Any, options: Collection[str]) -> str:
 
 def numeric(name: str, values: ArrayLike) -> Array:
     """Return `values` as float64 or complex128. The result may share their memory."""
-    if np.ma.is_masked(values):
+    if _has_masked(values):
         raise ValueError(f"{name} has masked entries; fill them or drop them first")
     try:
         array = np.asarray(values)
-        if array.dtype.kind not in "biufcO" or values is None:
-            raise TypeError(f"got {'None' if values is None else array.dtype}")
-        if array.dtype.kind == "O" and any(isinstance(v, complex) for v in array.flat):
-            return array.astype(complex)
-        return array.astype(complex if array.dtype.kind == "c" else float, copy=False)
+        kind = array.dtype.kind
+        if kind in "biufc":
+            return array.astype(complex if kind == "c" else float, copy=False)
+        cause = f"got {'None' if values is None else array.dtype}"
+        if kind == "O" and values is not None and not any(map(_is_date, array.flat)):
+            return array.astype(complex if any(map(np.iscomplexobj, array.flat)) else float)
+        if any(map(_is_date, array.flat)):
+            cause = _DATES
     except (TypeError, ValueError) as error:
-        raise TypeError(f"{name} must be numbers in a regular array ({error})") from None
+        cause = str(error)
+    raise TypeError(f"{name} must be numbers in a regular array: {cause}")
+
+
+def _has_masked(values: Any) -> bool:
+    """Look inside lists too: NumPy drops the masks of the arrays that it stacks."""
+    if isinstance(values, np.ndarray):
+        if values.dtype.kind != "O" or np.ma.is_masked(values):
+            return np.ma.is_masked(values)
+        values = values.ravel().tolist()
+    if not isinstance(values, Sequence) or isinstance(values, str):
+        return False
+    nested = any(issubclass(kind, np.ndarray | Sequence) for kind in set(map(type, values)))
+    return nested and any(map(_has_masked, values))
+
+
+def _is_date(value: Any) -> bool:
+    return isinstance(value, date | timedelta | np.datetime64 | np.timedelta64)
 
 
 def finite(name: str, values: ArrayLike) -> Array:
@@ -73,16 +102,23 @@ def finite(name: str, values: ArrayLike) -> Array:
     return array
 
 
-def nodes(name: str, values: ArrayLike, at_least: int) -> Array:
-    """Return `values` as strictly increasing real positions."""
+def nodes(name: str, values: ArrayLike, at_least: int, may_shift: bool = False) -> Array:
+    """Return `values` as strictly increasing real positions.
+
+    Integers too large for float64 are measured from the first, if the caller allows that.
+    """
     x = finite(name, values)
     positions = "pass the positions of the nodes, such as numpy.linspace(lower, upper, n)"
     if x.ndim == 0:
         raise ValueError(f"{name} is a single number, perhaps a spacing; {positions}")
     if x.ndim > 1 or np.iscomplexobj(x):
-        raise ValueError(f"{name} must be real and one-dimensional, not {x.dtype} {x.shape}")
+        raise ValueError(
+            f"{name} must be real and one-dimensional, not {x.dtype} {x.shape}; pass one column"
+        )
     if len(x) < at_least:
         raise ValueError(f"{name} has {len(x)} nodes; at least {at_least} are needed")
+    if max(abs(x[0]), abs(x[-1])) >= 2**53:
+        x = _large_integers(name, values, x, may_shift)
     h = np.diff(x)
     if h.min() >= SMALLEST_CELL:
         return x
@@ -91,21 +127,61 @@ def nodes(name: str, values: ArrayLike, at_least: int) -> Array:
     if (h < 0).all():
         raise ValueError(f"{name} is descending; reverse it, and any samples with it")
     i = int(np.argmax(h < SMALLEST_CELL))
-    pair = f"{name}[{i}] = {x[i]:g} and {name}[{i + 1}] = {x[i + 1]:g}"
+    both = pair(name, x, i)
     if h[i] < 0:
-        raise ValueError(f"{name} is unsorted: {pair}; sort it, and any samples with it")
+        raise ValueError(f"{name} is unsorted: {both}; sort it, and any samples with it")
     if h[i] == 0:
-        raise ValueError(f"{name} has a repeated node: {pair}; drop one of them")
-    raise ValueError(f"{pair} are closer than {SMALLEST_CELL:g}; rescale or drop one of them")
+        raise ValueError(f"{name} has a repeated node: {both}; drop one of them")
+    raise ValueError(f"{both} are closer than {SMALLEST_CELL:g}; rescale or drop one of them")
 
 
-def dense_size(rows: int, columns: int) -> None:
-    """Refuse a dense matrix that is too large, before it is allocated."""
-    if rows * columns > MAX_DENSE_ENTRIES:
+def pair(name: str, x: Array, i: int) -> str:
+    """Nodes i and i + 1, with the digits to tell them apart."""
+    return f"{name}[{i}] = {float(x[i])!r} and {name}[{i + 1}] = {float(x[i + 1])!r}"
+
+
+def interval(lower: Any, upper: Any) -> tuple[float, float]:
+    """Return the two ends of an interval as floats."""
+    ends = np.array([number("lower", lower), number("upper", upper)])
+    _large_integers("(lower, upper)", [lower, upper], ends, may_shift=False)
+    return float(ends[0]), number("upper", upper, above=float(ends[0]))
+
+
+def _large_integers(name: str, values: Any, x: Array, may_shift: bool) -> Array:
+    """Return the floats x of `values`, or shifted ones, if they keep the spacing of integers."""
+    given = np.asarray(values, dtype=object)
+    if not all(isinstance(v, Integral) for v in given):
+        return x
+    exact = np.array([int(v) for v in given], dtype=object)
+    x = (exact - exact[0]).astype(float) if may_shift else x
+    if not np.allclose(np.diff(x), np.diff(exact).astype(float), rtol=1e-9, atol=0):
+        mend = "use a coarser unit" if may_shift else "subtract the first from each, as integers"
+        raise ValueError(f"{name} has integers past 2**53, whose spacing float64 loses; {mend}")
+    return x
+
+
+def array_size(what: str, size: int, mend: str) -> None:
+    """Refuse an array of too many bytes, before it is allocated."""
+    if size > MAX_BYTES:
         raise ValueError(
-            f"a dense {rows:,} by {columns:,} matrix needs {rows * columns / 2**27:.1f} GiB, and "
-            f"the limit is {MAX_DENSE_ENTRIES / 2**27:g} GiB; use a smaller mesh, or use D @ u "
-            "and solve with method='auto', which form no matrix"
+            f"{what} needs {size / 2**30:.1f} GiB, and the limit is {MAX_BYTES >> 30} GiB; {mend}"
+        )
+
+
+def cells(name: str, wanted: float, mend: str) -> None:
+    """Refuse a mesh that is too large, before it is built."""
+    if wanted > MAX_CELLS:
+        raise ValueError(
+            f"{name} asks for {wanted:,.0f} cells, and the limit is {MAX_CELLS:,}; {mend}"
+        )
+
+
+def unknowns(n: int) -> None:
+    """Refuse a mesh that is too large to compress or solve on."""
+    if n > MAX_UNKNOWNS:
+        raise ValueError(
+            f"mesh has {n:,} interior nodes, and the limit for this work is {MAX_UNKNOWNS:,}; "
+            "use fewer cells, graded towards where they are needed"
         )
 
 

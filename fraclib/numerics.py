@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 from scipy import fft, special
 
 Array = NDArray[Any]
+EPS = float(np.finfo(float).eps)
 
 
 def power(z: Array, p: float) -> Array:

@@ -1,6 +1,7 @@
 import math
 
 import numpy as np
+import pandas as pd
 import pytest
 
 import fraclib as fl
@@ -29,6 +30,9 @@ CASES = {
     "masked": lambda: fl.derivative(np.ma.masked_equal(X, 1), X, 0.5),
     "u must be numbers": lambda: fl.derivative(list("abcde"), X, 0.5),
     "no axis 1": lambda: fl.derivative(X, X, 0.5, axis=1),
+    "pass axis=0.*DataFrame": lambda: fl.derivative(pd.DataFrame({"a": X, "b": X}), X, 0.5),
+    "pass one column": lambda: fl.derivative(X, pd.DataFrame({"x": X}), 0.5),
+    "transpose it": lambda: fl.RiemannLiouville(1.5, MESH) @ np.ones((2, 5)),
     "order must be at most 2": lambda: fl.derivative(X, X, 2.5),
     "order must be greater than 0": lambda: fl.integral(X, X, 0),
     "order must be one real number": lambda: fl.derivative(X, 0.5, X),

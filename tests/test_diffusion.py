@@ -162,21 +162,6 @@ def test_progress_bar_and_plot(capsys):
     assert len(fl.solve_steady(problem, mesh).plot().lines) == 1
 
 
-@pytest.mark.parametrize(
-    ("problem", "mesh", "scheme"),
-    [
-        (fl.Diffusion(1.01, np.sin), fl.SplitMesh(0, 4, 1 / 8, 1 / 40, 1, 1), None),
-        (fl.Diffusion(1.9, np.sin), fl.SplitMesh(0, 4, 1 / 80, 1 / 8, 0.25, 0.125), "11"),
-        (fl.Diffusion(1.2, np.sin, drift=1), fl.SplitMesh(0, 4, 1 / 80, 1 / 16, 0.25, 1.75), "21"),
-        (fl.Diffusion(1.1, np.sin, k_right=1), fl.Mesh.uniform(0, 4, 20), "compact"),
-    ],
-)
-def test_growth_is_announced_and_the_advice_works(problem, mesh, scheme):
-    with pytest.warns(RuntimeWarning, match="may grow.*stable choice.*spline"):
-        assert abs(fl.solve(problem, mesh, 150, 15_000, scheme).u[-1]).max() > 100
-    assert abs(fl.solve(problem, mesh, 150, 300, "spline").u[-1]).max() < 0.1
-
-
 @pytest.mark.parametrize(("alpha", "beta"), [(1.2, 0), (1.8, 0), (1.5, 0.8)])
 def test_levy_flight_against_scipy(alpha, beta):
     sol = applications.levy_flight(alpha, beta)
@@ -187,13 +172,6 @@ def test_levy_flight_against_scipy(alpha, beta):
 
 
 def test_crank_nicolson_rings_on_the_same_pulse():
-    assert applications.peaks(applications.levy_flight(1.5, stepper="crank-nicolson").u[-1]) > 1
-
-
-@pytest.mark.parametrize("boundary", [(1, 0), (0, 1)])
-def test_a_boundary_value_that_cannot_be_attained_is_announced(boundary):
-    problem = fl.Diffusion.riesz(1.5, 0, boundary=boundary)
-    mesh = fl.Mesh.graded(0, 1, 100, 3, 3)
-    with pytest.warns(UserWarning, match=f"at x = {boundary[1]} is not attained"):
-        u = fl.solve(problem, mesh, 1, 10).u[-1]
-    assert abs(u[10:-10]).max() < 0.05  # a value of 1 has all but gone by x = 0.01
+    with pytest.warns(RuntimeWarning, match="maximum principle.*tr-bdf2"):
+        sol = applications.levy_flight(1.5, stepper="crank-nicolson")
+    assert applications.peaks(sol.u[-1]) > 1

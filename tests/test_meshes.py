@@ -1,3 +1,5 @@
+import copy
+import pickle
 import re
 
 import numpy as np
@@ -59,3 +61,14 @@ def test_a_mesh_owns_its_nodes():
     assert mesh.nodes[1] == 1
     with pytest.raises(ValueError, match="read-only"):
         mesh.nodes[1] = 5
+
+
+@pytest.mark.parametrize("mesh", [fl.Mesh([0, 1, 3]), fl.SplitMesh(0, 4, 0.5, 1, 1, 1)], ids=repr)
+@pytest.mark.parametrize(
+    "clone", [copy.copy, copy.deepcopy, lambda m: pickle.loads(pickle.dumps(m))]
+)
+def test_a_copy_is_read_only_too(mesh, clone):
+    other = clone(mesh)
+    assert (repr(other), other.nodes.tolist()) == (repr(mesh), mesh.nodes.tolist())
+    with pytest.raises(ValueError, match="read-only"):
+        other.nodes[1] = 5

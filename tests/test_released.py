@@ -47,6 +47,7 @@ def test_released_pickles_load_whole(release):
     assert {k: type(v) for k, v in old.items()} == {k: type(new[k]) for k in old}
     for name in ("graded", "split"):
         np.testing.assert_allclose(old[name].nodes, new[name].nodes, rtol=1e-14)
+        assert not old[name].nodes.flags.writeable
     assert repr(old["split"]) == repr(new["split"])
     assert (old["scheme"], old["example"]) == (new["scheme"], new["example"])
     assert old["table"].values == pytest.approx(new["table"].values)

@@ -1,29 +1,47 @@
-"""Warnings about solves that run, but may not give what the user wants."""
+"""What can be said of a solve before it starts: whether it may grow, or lose its digits."""
 
-from ..numerics import Array, power
+import numpy as np
+
+from .. import checks
+from ..meshes.rounding import judge, narrowness
+from ..numerics import EPS, Array
 from .system import System
 
 
-def growth_risk(system: System) -> str | None:
-    """Why the scheme may grow, and a stable choice; or None."""
+def stable_choice(system: System) -> str:
+    """A scheme that is proved not to grow on this problem; the book's limits page says why."""
+    k, drift = system.k_left + system.k_right, system.drift
+
+    def is_constant(values: Array) -> bool:
+        return bool(np.ptp(values) <= 1e-12 * abs(values).max())
+
+    # If every term is a constant times one function, that function only reweights the norm.
+    terms = (system.k_left, system.k_right, drift)
+    if all(map(is_constant, terms)) or (k.all() and all(is_constant(c / k) for c in terms)):
+        return "a stable choice is scheme='spline'"
+    if not drift.any():
+        return "a stable choice is scheme='11' on a uniform mesh"
+    return "no scheme is proved stable for these coefficients with a drift, so compare two meshes"
+
+
+def announce_growth(system: System) -> None:
     two_sided = bool(system.k_left.any() and system.k_right.any())
-    if not (risk := system.scheme.growth_risk(two_sided, bool(system.drift.any()))):
-        return None
-    cause, stable = risk
-    return f"the solution may grow without bound, because of {cause}; a stable choice is {stable}"
+    if cause := system.scheme.growth_risk(two_sided, bool(system.drift.any())):
+        checks.warn(
+            f"the solution may grow without bound, because of {cause}; {stable_choice(system)}",
+            RuntimeWarning,
+        )
 
 
-def unattained_boundary(system: System, u: Array, t: float) -> str | None:
-    """Why the solution u at time t cannot attain one of its end values; or None."""
+def check_rounding(system: System, t_end: float | None) -> None:
+    """The entries beside a narrow cell are large and cancel, so their rounding acts as a source.
+
+    That spreads as far as the nearer end, or as far as diffusion gets in the time.
+    """
     x, alpha = system.mesh.nodes, system.problem.alpha
-    # Three nodes, since the terms of a proper source may happen to cancel at one.
-    for end, near, k in ((0, slice(3), system.k_left), (-1, slice(-3, None), system.k_right)):
-        singular = abs(k[near] * u[end] * power(abs(x[1:-1][near] - x[end]), -alpha))
-        matters = abs(u[end]) > 1e-3 * abs(u).max()
-        if matters and (abs(system.source(t)[near]) < 0.1 * singular).all():
-            return (
-                f"the boundary value {u[end]:.3g} at x = {x[end]:g} is not attained, because a "
-                "Riemann-Liouville derivative starts there; to hold u at a value g, add "
-                "-k g distance^(-alpha) / gamma(1 - alpha) to the source"
-            )
-    return None
+    reach = np.minimum(x[1:] - x[0], x[-1] - x[:-1])
+    if t_end is not None:
+        k = np.pad(system.k_left + system.k_right, 1)
+        reach = np.minimum(reach, (np.maximum(k[:-1], k[1:]) * t_end) ** (1 / alpha))
+    h = np.diff(x)
+    judge("nodes", x, narrowness(h), EPS * (reach / h) ** (alpha - 1))

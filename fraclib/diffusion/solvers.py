@@ -1,6 +1,6 @@
 """Solve a `Diffusion` problem, in time or for its steady state."""
 
-import warnings
+import math
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -9,12 +9,14 @@ from .. import checks
 from ..meshes import Mesh
 from ..numerics import Array
 from ..operators import SchemeLike
-from .advice import growth_risk, unattained_boundary
+from .advice import announce_growth, check_rounding
 from .functions import Sampler
+from .history import History
 from .problem import Diffusion
+from .review import Review
 from .signatures import vet
 from .solution import Solution
-from .steppers import STEPPERS
+from .steppers import STEPPERS, Step
 from .system import System
 
 
@@ -33,11 +35,15 @@ def solve(
 ) -> Solution:
     """Advance ``problem`` from time 0 to ``t_end`` in equal steps, with one factorisation.
 
+    A warning follows if the result clearly leaves the range that its data allow, or if an end
+    value cannot be attained.
+
     :param scheme: As for `RiemannLiouville`. A choice that may grow gives a warning.
     :param stepper: ``"crank-nicolson"``, the default of the Grünwald schemes, or the L-stable
         ``"tr-bdf2"``, the default of ``"spline"``. Both are second order.
     :param times: The increasing times to keep, or ``"all"``; ``t_end`` is always kept. The
-        default is 0 and ``t_end``. A time between two steps is interpolated linearly.
+        default is 0 and ``t_end``. A time between two steps is interpolated linearly. A
+        result of more than 2 GiB is refused.
     :param progress: Show a progress bar.
     :param sampling: ``"point"`` takes the source and the coefficients at the nodes.
         ``"average"`` averages them around each node, which suits a source with jumps.
@@ -49,28 +55,27 @@ def solve(
     [0. 1.] 0.3679
     """
     t_end, steps = checks.number("t_end", t_end, above=0), checks.count("steps", steps, 1)
-    kept = _kept_times(times, t_end, steps)
     system = System(problem, mesh, scheme, method, sampling)
-    if stepper is None:
-        stepper = system.scheme.stepper
+    history = History(times, t_end, steps, len(mesh.nodes))
+    stepper = system.scheme.stepper if stepper is None else stepper
     u, ends = _initial(problem, mesh), system.boundary(np.zeros(1))[0]
     march = STEPPERS[checks.choice("stepper", stepper, STEPPERS)](system, u, t_end, steps)
-    if risk := growth_risk(system):
-        warnings.warn(risk, RuntimeWarning, stacklevel=2)
+    check_rounding(system, t_end)
+    announce_growth(system)
     if progress:
         from tqdm.auto import tqdm  # may load IPython
 
         march = iter(tqdm(march, total=steps, unit="step"))
 
-    due = (kept / t_end * steps).tolist()  # the kept times, counted in steps
-    saved: list[Array] = []
-    for step, (new, new_ends) in enumerate(march, start=1):
-        while len(saved) < len(due) and due[len(saved)] <= step:
-            share = step - due[len(saved)]
-            g = share * ends + (1 - share) * new_ends
-            saved.append(np.concatenate([g[:1], share * u + (1 - share) * new, g[1:]]))
-        u, ends = new, new_ends
-    return Solution(mesh.nodes, kept, _checked(system, np.array(saved), t_end))
+    review = Review(system, _joined(u, ends))
+    for count, step in enumerate(march, start=1):
+        review.follow(step)
+        while history.is_due(count):
+            t, values = history.keep(count, _joined(u, ends), _joined(step.u, step.ends))
+            review.check(values, t, starting=t <= 1.5 * t_end / steps < t_end)
+        u, ends = step.u, step.ends
+    review.announce()
+    return Solution(mesh.nodes, history.t, history.u)
 
 
 def solve_steady(
@@ -101,10 +106,20 @@ def solve_steady(
             f"k_left and k_right are both 0 at x = {x:g}, so the steady state is not determined; "
             "make one of them positive"
         )
-    g = system.boundary(np.zeros(1))[0]
-    load = system.load(0.0, g)
-    u = system.solver(0, 1)(load)
-    return Solution(mesh.nodes, None, _checked(system, np.concatenate([g[:1], u, g[1:]]), 0.0))
+    check_rounding(system, None)
+    f, g = system.source(0.0), system.boundary(np.zeros(1))[0]
+    u, review = (
+        system.solver(0, 1)(system.load(f, g)),
+        Review(system, _joined(np.zeros(system.n), g)),
+    )
+    review.follow(Step(u, g, [(0.0, f, g, math.inf)]))
+    review.check(values := _joined(u, g), None)
+    review.announce()
+    return Solution(mesh.nodes, None, values)
+
+
+def _joined(u: Array, ends: Array) -> Array:
+    return np.concatenate([ends[:1], u, ends[1:]])
 
 
 def _initial(problem: Diffusion, mesh: Mesh) -> Array:
@@ -122,27 +137,3 @@ def _initial(problem: Diffusion, mesh: Mesh) -> Array:
             f"initial has shape {values.shape}; give one value at each of {len(x)} nodes"
         )
     return values[1:-1]
-
-
-def _kept_times(times: ArrayLike | None, t_end: float, steps: int) -> Array:
-    if isinstance(times, str):
-        checks.choice("times", times, ["all"])
-        return np.linspace(0, t_end, steps + 1)
-    t = np.atleast_1d(checks.finite("times", 0.0 if times is None else times))
-    slack = 1e-12 * t_end
-    if t.ndim > 1 or np.iscomplexobj(t) or (np.diff(t) <= 0).any():
-        raise ValueError("times must be a strictly increasing list of numbers; sort it")
-    if ((t < 0) | (t > t_end + slack)).any():
-        raise ValueError(f"times runs from {t[0]:g} to {t[-1]:g}; keep it within [0, {t_end:g}]")
-    return np.append(t[t < t_end - slack], t_end)
-
-
-def _checked(system: System, u: Array, t: float) -> Array:
-    """Return the solution u, which ends at time t, after a last look at it."""
-    if not np.isfinite(u).all():
-        raise FloatingPointError(
-            "the solution overflowed; rescale the data, or use the stable scheme='spline'"
-        )
-    if advice := unattained_boundary(system, np.atleast_2d(u)[-1], t):
-        warnings.warn(advice, stacklevel=3)
-    return u

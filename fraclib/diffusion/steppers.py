@@ -1,17 +1,32 @@
-"""Time steppers. Each factorises one matrix, and yields the interior and end values each step."""
+"""Time steppers. Each factorises one matrix, and yields its steps one by one."""
 
 import math
 from collections.abc import Iterator
+from typing import NamedTuple
 
 import numpy as np
 
 from ..numerics import Array
 from .system import System
 
-Steps = Iterator[tuple[Array, Array]]
+
+class Step(NamedTuple):
+    """The interior and the end values after a step, and the data that went into it.
+
+    A stage is (t, source, end values, duration); the durations add up to the step.
+    """
+
+    u: Array
+    ends: Array
+    stages: list[tuple[float, Array, Array, float]]
 
 
-def _schedule(system: System, t_end: float, steps: int, *stages: float) -> Steps:
+Steps = Iterator[Step]
+
+
+def _schedule(
+    system: System, t_end: float, steps: int, *stages: float
+) -> Iterator[tuple[Array, Array]]:
     """For each step, the times of its stages and the boundary values at them."""
     for start in range(0, steps, 1024):  # in batches: few calls, and bounded memory
         t = t_end * (np.add.outer(np.arange(start, min(start + 1024, steps)), stages) / steps)
@@ -23,9 +38,10 @@ def crank_nicolson(system: System, u: Array, t_end: float, steps: int) -> Steps:
     half = t_end / steps / 2
     solve = system.solver(1, half)
     for (t, _), (before, after) in _schedule(system, t_end, steps, 0, 1):
+        f, g = system.source(t + half), (before + after) / 2
         # Solving for the mean of the two time levels saves the product with A.
-        u = 2 * solve(u + half * system.load(t + half, (before + after) / 2)) - u
-        yield u, after
+        u = 2 * solve(u + half * system.load(f, g)) - u
+        yield Step(u, after, [(t + half, f, g, 2 * half)])
 
 
 def tr_bdf2(system: System, u: Array, t_end: float, steps: int) -> Steps:
@@ -34,9 +50,11 @@ def tr_bdf2(system: System, u: Array, t_end: float, steps: int) -> Steps:
     half, weight = gamma * t_end / steps / 2, 2 / (gamma * (2 - gamma))
     solve = system.solver(1, half)
     for t, g in _schedule(system, t_end, steps, gamma / 2, 1):
-        middle = solve(u + half * system.load(t[0], g[0]))
-        u = solve(u + weight * (middle - u) + half * system.load(t[1], g[1]))
-        yield u, g[1]
+        first = system.source(t[0])
+        middle = solve(u + half * system.load(first, g[0]))
+        second = system.source(t[1])
+        u = solve(u + weight * (middle - u) + half * system.load(second, g[1]))
+        yield Step(u, g[1], [(t[0], first, g[0], weight * half), (t[1], second, g[1], half)])
 
 
 STEPPERS = {"crank-nicolson": crank_nicolson, "tr-bdf2": tr_bdf2}

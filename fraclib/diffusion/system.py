@@ -27,6 +27,7 @@ class System:
         self.problem, self.mesh = problem, mesh
         self.scheme = discretise(scheme, problem.alpha, mesh)
         x = mesh.nodes
+        checks.unknowns(len(x) - 2)
         self.n, self.mass = len(x) - 2, lumped_mass(x)
         self.fast = is_fast(method, self.n)
         self.points = x[1:-1]
@@ -39,7 +40,7 @@ class System:
         self.g = [Sampler(f"boundary[{i}]", g, "t") for i, g in enumerate(problem.boundary)]
 
         self.terms: list[tuple[Array, BlockMatrix]] = []
-        self._singular_terms = np.zeros((self.n, 2))
+        self.singular_terms, self._corrections = np.zeros((2, self.n, 2))
         self.k_left = self._add_derivative("k_left", 0)
         self.k_right = self._add_derivative("k_right", -1)
         self.drift = drift = self.average(
@@ -60,7 +61,8 @@ class System:
             # A boundary value brings the term distance^(-alpha). Only if that is sampled like
             # the source can a singular source cancel it.
             sampled = self.average(k * power(abs(self.points - self.mesh.nodes[start]), -alpha))
-            self._singular_terms[:, start] = sampled - at_nodes * left.of_one[:: start or 1]
+            self.singular_terms[:, start] = sampled
+            self._corrections[:, start] = sampled - at_nodes * left.of_one[:: start or 1]
         return at_nodes
 
     def average(self, values: Array) -> Array:
@@ -78,7 +80,7 @@ class System:
     def ends(self) -> Array:
         """The columns that multiply the two boundary values."""
         rows, columns = np.arange(1, self.n + 1), np.array([0, self.n + 1])
-        return assemble(Sum(self.terms), rows, columns) + self._singular_terms
+        return assemble(Sum(self.terms), rows, columns) + self._corrections
 
     @cached_property
     def _steady_source(self) -> Array:
@@ -89,9 +91,8 @@ class System:
             return self.average(self.f(self.points, t))
         return self._steady_source
 
-    def load(self, t: float, boundary: Array) -> Array:
-        """The source at time t, plus the effect of the two boundary values."""
-        source = self.source(t)
+    def load(self, source: Array, boundary: Array) -> Array:
+        """The source, plus the effect of the two boundary values."""
         return source + self.ends @ boundary if boundary[0] or boundary[1] else source
 
     def boundary(self, t: Array) -> Array:

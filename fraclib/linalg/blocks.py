@@ -29,7 +29,11 @@ class BlockMatrix(Protocol):
 
 def assemble(matrix: BlockMatrix, rows: Array, columns: Array) -> Array:
     """A block of any size, built in strips to bound the temporary memory."""
-    checks.dense_size(len(rows), len(columns))
+    checks.array_size(
+        f"a dense {len(rows):,} by {len(columns):,} matrix",
+        8 * len(rows) * len(columns),
+        "use a smaller mesh, or use D @ u and solve with method='auto', which form no matrix",
+    )
     result = np.empty((len(rows), len(columns)))
     strip = 256 if len(columns) > 2 else 4096
     for i in range(0, len(rows), strip):

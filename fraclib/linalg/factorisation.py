@@ -8,7 +8,8 @@ from scipy.linalg import lapack
 from .. import checks
 from ..numerics import Array
 from .blocks import BlockMatrix, assemble
-from .skeletons import Level, Telescope, compress, one_thread
+from .skeletons import Level, Telescope, compress
+from .threads import one_thread
 
 
 def is_fast(method: str, unknowns: int) -> bool:

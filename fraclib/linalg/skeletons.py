@@ -7,16 +7,15 @@ those of its two children.
 
 import math
 from collections.abc import Callable
-from contextlib import AbstractContextManager
-from functools import cache
 from typing import NamedTuple
 
 import numpy as np
 from scipy.linalg import lapack
-from threadpoolctl import ThreadpoolController
 
+from .. import checks
 from ..numerics import Array
 from .blocks import BlockMatrix
+from .threads import one_thread
 
 LEAF = 128  # most nodes in a smallest box
 TOLERANCE = 1e-14  # on probes whose largest entry is 1
@@ -55,16 +54,9 @@ class Telescope(NamedTuple):
         return Telescope(flipped, self.live)
 
 
-_controller = cache(ThreadpoolController)
-
-
-def one_thread() -> AbstractContextManager[object]:
-    """On small blocks, the thread pools of NumPy and SciPy only get in each other's way."""
-    return _controller().limit(limits=1, user_api="blas")
-
-
 def compress(matrix: BlockMatrix, n: int) -> Telescope:
     """Compress rows and columns 1..n."""
+    checks.unknowns(n)
     boxes = 2 ** max(0, math.ceil(math.log2(n / LEAF)))
     edges = 1 + np.arange(boxes + 1) * n // boxes
     rows = edges[:-1, None] + np.arange(np.diff(edges).max())

@@ -2,13 +2,14 @@
 
 import math
 from bisect import bisect_left
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 from scipy import special
 
 from .. import checks
-from ..numerics import Array
+from ..numerics import EPS, Array
 
 
 class Mesh:
@@ -21,6 +22,11 @@ class Mesh:
 
     def __init__(self, nodes: ArrayLike) -> None:
         self._nodes = checks.nodes("nodes", nodes, at_least=3).copy()
+        self._nodes.flags.writeable = False
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        # Pickling and copying make an array writable again.
+        vars(self).update(state, _nodes=state["_nodes"].copy())
         self._nodes.flags.writeable = False
 
     @property
@@ -44,9 +50,9 @@ class Mesh:
         >>> Mesh.graded(0, 16, 4, left=2).nodes.round(12).tolist()
         [0.0, 1.0, 4.0, 9.0, 16.0]
         """
-        lower = checks.number("lower", lower)
-        upper = checks.number("upper", upper, above=lower)
+        lower, upper = checks.interval(lower, upper)
         cells = checks.count("cells", cells, 2)
+        checks.cells("cells", cells, "use fewer")
         for name, exponent in (("left", left), ("right", right)):
             if checks.number(name, exponent) < 1:
                 raise ValueError(f"{name} must be at least 1 (no grading), not {exponent}")
@@ -91,7 +97,7 @@ def lumped_mass(x: Array) -> Array:
 
 def is_uniform(x: Array, slack: float = 0) -> bool:
     """Whether the nodes are uniform to the rounding of the interval's length, plus `slack`."""
-    tolerance = slack + 8 * np.finfo(float).eps * (x[-1] - x[0])
+    tolerance = slack + 8 * EPS * (x[-1] - x[0])
     deviation = np.linspace(x[0], x[-1], len(x))
     deviation -= x
     return bool(max(deviation.max(), -deviation.min()) <= tolerance)

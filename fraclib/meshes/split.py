@@ -28,8 +28,7 @@ class SplitMesh(Mesh):
     def __init__(
         self, lower: float, upper: float, h1: float, h2: float, a: float, eps: float
     ) -> None:
-        lower = checks.number("lower", lower)
-        upper = checks.number("upper", upper, above=lower)
+        lower, upper = checks.interval(lower, upper)
         self.h1, self.h2 = checks.number("h1", h1, above=0), checks.number("h2", h2, above=0)
         self.a, self.eps = checks.number("a", a), checks.number("eps", eps, above=0)
         if not lower < self.a < self.a + 2 * self.eps < upper:
@@ -37,9 +36,11 @@ class SplitMesh(Mesh):
                 f"the overlap [a, a + 2 eps] = [{self.a:g}, {self.a + 2 * self.eps:g}] must lie "
                 f"strictly inside [{lower:g}, {upper:g}]; move a or reduce eps"
             )
+        fine = min(self.h1, self.h2)
+        mend = "enlarge that step, since its grid spans the whole interval"
+        checks.cells("h1" if fine == self.h1 else "h2", (upper - lower) / fine, mend)
         self.m = self._ratio()
         self._check_steps(lower, upper)
-        fine = min(self.h1, self.h2)
         ticks = np.arange(round((upper - lower) / fine) + 1)
         if self.h1 <= self.h2:
             on_fine_part = ticks <= round((self.a + 2 * self.eps - lower) / fine)

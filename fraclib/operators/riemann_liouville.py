@@ -1,5 +1,6 @@
 """The Riemann-Liouville derivative on a mesh, as a SciPy linear operator."""
 
+from collections.abc import Callable
 from functools import cached_property
 from typing import Any
 
@@ -11,6 +12,7 @@ from ..linalg import is_fast
 from ..linalg.blocks import BlockMatrix, Reflected, Sum, assemble
 from ..linalg.skeletons import Telescope, compress
 from ..meshes import Mesh, lumped_mass
+from ..meshes.rounding import check_derivative
 from ..numerics import Array, by_parts
 from .schemes import SchemeLike, discretise
 
@@ -92,24 +94,42 @@ class RiemannLiouville(LinearOperator):
         inner, mass, ends = self._compressed
         return np.vstack([ends[:, 0] @ v, inner.transposed().apply(v / mass), ends[:, 1] @ v])
 
+    def _checked_apply(self, u: Array) -> Array:
+        result = self._apply(u)
+        if not self._toeplitz:
+            at_nodes = np.pad(result, ((1, 1), (0, 0)), mode="edge")
+            check_derivative("nodes", self.mesh.nodes, u, at_nodes, self.alpha, [], cubic=False)
+        return result
+
     def _matmat(self, u: Array) -> Array:
-        return by_parts(self._apply, checks.finite("u", u))
+        return _on_batches(self._checked_apply, checks.finite("u", u))
 
     def _rmatmat(self, v: Array) -> Array:
-        return by_parts(self._apply_transpose, checks.finite("v", v))
+        return _on_batches(self._apply_transpose, checks.finite("v", v))
 
     def _rmatvec(self, v: Array) -> Array:
-        return self._rmatmat(v.reshape(-1, 1))
+        is_column = v.shape == (self.shape[0], 1)
+        return self._rmatmat(v if is_column else v[..., None])[..., 0]
 
     def dot(self, x: Any) -> Any:
-        if not isinstance(x, LinearOperator) and np.ndim(x) > 0:
-            x = checks.finite("u", x)
-            if len(x) != self.shape[1]:
-                raise ValueError(
-                    f"u has {len(x)} values, but the mesh has {self.shape[1]} nodes; "
-                    "give a value at every node, both ends included"
-                )
-        return super().dot(x)
+        if isinstance(x, LinearOperator) or np.ndim(x) == 0:
+            return super().dot(x)
+        x = checks.finite("u", x)
+        if (given := x.shape[-min(x.ndim, 2)]) != self.shape[1]:
+            mend = "give a value at every node, both ends included"
+            if self.shape[1] in x.shape:
+                mend = "transpose it, so that the nodes run down each column"
+            raise ValueError(
+                f"u has {given} values, but the mesh has {self.shape[1]} nodes; {mend}"
+            )
+        return self._matmat(x) if x.ndim > 2 else super().dot(x)
 
     def __repr__(self) -> str:
         return f"<{self.side} RiemannLiouville of order {self.alpha:g} on {self.mesh!r}>"
+
+
+def _on_batches(real_map: Callable[[Array], Array], u: Array) -> Array:
+    """Apply a map of columns to a stack of matrices, as `@` does."""
+    stack = np.moveaxis(u, -2, 0)
+    result = by_parts(real_map, stack.reshape(len(stack), -1))
+    return np.moveaxis(result.reshape(len(result), *stack.shape[1:]), 0, -2)

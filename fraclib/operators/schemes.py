@@ -25,8 +25,8 @@ class Discretisation(Protocol):
     def applies_by_fft(self) -> bool:
         """Whether the operator's own `apply` works on this mesh."""
 
-    def growth_risk(self, two_sided: bool, drift: bool) -> tuple[str, str] | None:
-        """Why a solve may grow, and a stable choice; or None. This rests on eigenvalue scans."""
+    def growth_risk(self, two_sided: bool, drift: bool) -> str | None:
+        """Why a solve may grow; or None. This rests on eigenvalue scans."""
 
     def singularity(self) -> str | None:
         """Why the matrix has no inverse; or None."""
@@ -69,10 +69,10 @@ class GrunwaldScheme:
     def applies_by_fft(self) -> bool:
         return True
 
-    def growth_risk(self, two_sided: bool, drift: bool) -> tuple[str, str] | None:
+    def growth_risk(self, two_sided: bool, drift: bool) -> str | None:
         compact = self.formula == named_schemes(self.alpha)["compact"]
         if compact and self.alpha < (1.35 if two_sided else 1.15):
-            return f"the compact scheme at alpha = {self.alpha:g}", "scheme='spline'"
+            return f"the compact scheme at alpha = {self.alpha:g}"
         return None
 
     def singularity(self) -> None:
@@ -102,16 +102,17 @@ class SplitScheme:
     def applies_by_fft(self) -> bool:
         return True
 
-    def growth_risk(self, two_sided: bool, drift: bool) -> tuple[str, str] | None:
-        mesh, named, stable = self.mesh, named_schemes(self.alpha), "scheme='spline'"
+    def growth_risk(self, two_sided: bool, drift: bool) -> str | None:
+        mesh, alpha, named = self.mesh, self.alpha, named_schemes(self.alpha)
         if mesh.eps < 3.999 * max(mesh.h1, mesh.h2):
-            return "a cut-off with eps under 4 coarse steps", f"a finer mesh, or {stable}"
+            return "a cut-off with eps under 4 coarse steps"
         if drift:
-            return "a drift on a split mesh", stable
-        safe = {named["11"]} if two_sided else {named["11"], named["22"]}
-        if self.alpha < 1.2 and set(self.formulas) - safe:
-            cause = f"this second-order split scheme at alpha = {self.alpha:g}"
-            return cause, f"scheme='11+11' or {stable}"
+            return "a drift on a split mesh"
+        damped = {named["11"]} if two_sided else {named["11"], named["22"]}
+        if alpha < 1.2 and set(self.formulas) - damped:
+            return f"this second-order split scheme at alpha = {alpha:g}"
+        if mesh.m > 12 and alpha < 1.5:
+            return f"steps in the ratio m = {mesh.m} at alpha = {alpha:g}"
         return None
 
     def singularity(self) -> str | None:

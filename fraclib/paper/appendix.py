@@ -7,7 +7,8 @@ from scipy.sparse.linalg import LinearOperator
 
 from ..linalg import invert
 from ..linalg.blocks import Banded, Sum
-from ..linalg.skeletons import compress, one_thread
+from ..linalg.skeletons import compress
+from ..linalg.threads import one_thread
 from ..meshes import SplitMesh
 from ..mollifier import cutoffs
 from ..numerics import Array

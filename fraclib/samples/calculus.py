@@ -9,12 +9,11 @@ from numpy.typing import ArrayLike
 
 from .. import checks
 from ..meshes import Mesh, is_uniform
-from ..numerics import Array, by_parts, power
+from ..meshes.rounding import check_derivative
+from ..numerics import EPS, Array, by_parts, power
 from .interpolants import first_slope, pieces, slopes
 from .tree_sum import tree_sum
 from .uniform_sum import FEWEST_NODES, HIGHEST_ORDER, uniform_sum
-
-_EPS = np.finfo(float).eps
 
 
 def derivative(
@@ -43,6 +42,9 @@ def derivative(
     there, or if the order exceeds 1 and the samples show a slope. For data like distance^s with
     s < 1, or s equal to the order, ignore the starting node.
 
+    Two nodes that are so close that rounding would spoil the result are refused by name. If the
+    narrow cells belong to a grading, a warning names the nodes whose values suffer.
+
     >>> x = np.linspace(0, 1, 101)
     >>> d = derivative(x**3, x, 0.6)
     >>> print(f"{d[0]} {d[-1]:.6f}")
@@ -53,7 +55,8 @@ def derivative(
     if kind == "riesz":
         if order <= 0:
             raise ValueError("a Riesz derivative needs order > 0; see integral(..., kind='riesz')")
-        return _along_axis(partial(_riesz_derivative, order), u, x, _no_side(side), axis, order)
+        riesz = partial(_riesz_derivative, order)
+        return _along_axis(riesz, u, x, _no_side(side), axis, order, two_sided=True)
     if order < 0:
         return integral(u, x, -order, side, axis=axis)
     return _along_axis(partial(_derivative, order, kind == "caputo"), u, x, side, axis, order)
@@ -100,32 +103,49 @@ def _along_axis(
     side: str,
     axis: int,
     order: float,
+    two_sided: bool = False,
 ) -> Array:
     """Check the input, and reduce it to a left operator on real columns."""
     step = -1 if checks.choice("side", side, ("left", "right")) == "right" else 1
-    nodes = checks.nodes("x", x.nodes if isinstance(x, Mesh) else x, 3 if order > 1 else 2)
+    given = x.nodes if isinstance(x, Mesh) else x
+    nodes = checks.nodes("x", given, 3 if order > 1 else 2, may_shift=True)
     values = checks.finite("u", u)
     if checks.count("axis", axis, -64) not in range(-values.ndim, values.ndim):
         raise ValueError(f"u has shape {values.shape} and no axis {axis}; give one sample a node")
+    _require_a_sample_a_node(values.shape, axis, len(nodes))
     values = np.moveaxis(values, axis, 0)
-    if len(values) != len(nodes):
-        hint = ", not the spacings between them" if len(values) == len(nodes) + 1 else ""
-        raise ValueError(
-            f"u has {len(values)} samples along axis {axis}, but x has {len(nodes)} nodes; "
-            f"give the position of every sample{hint}"
-        )
     columns = values.reshape(len(nodes), -1)[::step]
-    nodes = nodes if step == 1 else -nodes[::-1]
+    seen_from_start = nodes if step == 1 else -nodes[::-1]
     result = np.empty(columns.shape, columns.dtype)
     batch = max(1, 2**16 // len(nodes))
     try:
         with np.errstate(over="raise", invalid="raise"):
             for j in range(0, columns.shape[1], batch):
                 signals = slice(j, j + batch)
-                result[:, signals] = by_parts(lambda v: left(v, nodes), columns[:, signals])
+                result[:, signals] = by_parts(
+                    lambda v: left(v, seen_from_start), columns[:, signals]
+                )
     except FloatingPointError:
         raise OverflowError("the result overflows float64; rescale u or x") from None
+    if order > 0:
+        starts = [0, -1] if two_sided else [min(step, 0)]
+        check_derivative("x", nodes, columns[::step], result[::step], order, starts, cubic=True)
     return np.moveaxis(result[::step].reshape(values.shape), 0, axis)
+
+
+def _require_a_sample_a_node(shape: tuple[int, ...], axis: int, nodes: int) -> None:
+    if shape[axis] == nodes:
+        return
+    mend = "give the position of every sample"
+    if nodes in shape:
+        mend = f"pass axis={shape.index(nodes)} if the samples run along that axis"
+        if len(shape) == 2 and shape[0] == nodes:
+            mend += ", as they do down the columns of a DataFrame"
+    elif shape[axis] == nodes + 1:
+        mend += ", not the spacings between them"
+    raise ValueError(
+        f"u has {shape[axis]} samples along axis {axis}, but x has {nodes} nodes; {mend}"
+    )
 
 
 def _integral(gamma: float, u: Array, x: Array, cubic: bool = False) -> Array:
@@ -155,7 +175,7 @@ def _derivative(order: float, caputo: bool, u: Array, x: Array) -> Array:
 
 def _at_start(order: float, u: Array, x: Array, slope: Array) -> Array:
     """The limit at the starting node: 0, or infinite with the sign of the leading term."""
-    noise = 16 * _EPS * np.maximum(u.max(axis=0), -u.min(axis=0))  # as in sin(pi)
+    noise = 16 * EPS * np.maximum(u.max(axis=0), -u.min(axis=0))  # as in sin(pi)
     leading = np.where(abs(u[0]) > noise, u[0] * np.sign(1 - order), 0)
     if order > 1:
         rise, h = u[1:3] - u[0], x[1:3] - x[0]

@@ -23,8 +23,14 @@ def slopes(u: Array, x: Array) -> Array:
 
 
 def first_slope(u: Array, x: Array) -> Array:
-    """The first row of `slopes`."""
-    return _lagrange_slope(u, x, 0, list(range(1, min(5, len(x)))))
+    """The first row of `slopes`; but from nodes further in, if rounding hides the first rise."""
+    slope = _lagrange_slope(u, x, 0, list(range(1, min(5, len(x)))))
+    reach = 1e-7 * (x[-1] - x[0])
+    if x[1] - x[0] < reach / 10:
+        further = np.unique(np.searchsorted(x, x[0] + reach * np.array([1, 2, 4, 8])))
+        hidden = abs(u[1] - u[0]) < 1e-8 * abs(u[0])
+        slope = np.where(hidden, _lagrange_slope(u, x, 0, list(further)), slope)
+    return slope
 
 
 def _lagrange_slope(u: Array, x: Array, i: Array | int, others: Sequence[Array | int]) -> Array:

@@ -1,5 +1,7 @@
 """Figures of solutions."""
 
+import warnings
+
 import numpy as np
 
 from ...diffusion import Diffusion, Solution, solve_steady
@@ -42,7 +44,9 @@ def ringing(alpha: float = 1.5) -> None:
         for ax, stepper, colour in zip(
             axes, ("crank-nicolson", "tr-bdf2"), (ORANGE, BLUE), strict=True
         ):
-            sol = levy_flight(alpha, steps=20, stepper=stepper)
+            with warnings.catch_warnings():  # the breach is what the figure shows
+                warnings.filterwarnings("ignore", "the result breaks the maximum principle")
+                sol = levy_flight(alpha, steps=20, stepper=stepper)
             near = abs(sol.x) < 2
             ax.plot(sol.x[near], sol.u[-1, near], color=colour)
             ax.set(title=stepper, xlabel="$x$", ylabel="density at $t$ = 1")

@@ -1,0 +1,66 @@
+"""Whether the solution can attain its value g at an end where a derivative starts.
+
+There the derivative holds the term k g distance^(-alpha) / Gamma(1 - alpha). The value is attained
+only if the source cancels that term, which shows in the source's limit at the end.
+"""
+
+import numpy as np
+
+from ..numerics import Array, power
+from .functions import Sampler
+from .system import System
+
+NEGLIGIBLE = 1e-6  # an end value, over the largest |u|
+
+
+class Attainment:
+    """Watches one end, 0 or -1. `fault` says what it found, if anything."""
+
+    def __init__(self, system: System, end: int) -> None:
+        self.system, self.end, self.fault = system, end, ""
+        self.name = "k_right" if end else "k_left"
+        self._near = [-1, -min(2, system.n)] if end else [0, min(2, system.n) - 1]
+        self._terms: list[float] = system.singular_terms[self._near, end].tolist()
+        self._matching = [-term for term in self._terms]  # f / g at the nearest nodes
+
+    def see(self, t: float, f: Array, ends: Array, u: Array) -> None:
+        """Take in the source and the end values that a stage used at time t."""
+        g = ends.item(self.end)
+        if not g or self.fault or not any(self._terms):
+            return
+        # This runs at every stage, so the source is probed only when it looks new.
+        ratios = [f.item(i) / g for i in self._near]
+        pairs = zip(ratios, self._matching, self._terms, strict=True)
+        if all(abs(ratio - known) <= 0.05 * abs(term) for ratio, known, term in pairs):
+            return
+        g = self.system.g[self.end](np.array([t])).item()  # a stage may have averaged it
+        if abs(g) <= NEGLIGIBLE * abs(u).max():
+            return
+        (nearer, farther), k = self._cancelled_value(t, f)
+        # Weaker singularities fade on the way to the end, and are given the benefit of the doubt.
+        if abs(nearer - g) > max(0.1 * abs(g), 10 * abs(nearer - farther)):
+            self.fault = self._describe(g, t, k)
+        self._matching = ratios
+
+    def _cancelled_value(self, t: float, f: Array) -> tuple[list[complex], float]:
+        """The end value that the source would match, seen from two distances; and k there."""
+        system, x, end = self.system, self.system.mesh.nodes, self.end
+        cell, length = abs(x[-2 if end else 1] - x[end]), x[-1] - x[0]
+        gap = min(max(1e-12 * length, 4096 * np.spacing(abs(x[end]))), cell)
+        points = x[end] + (-1 if end else 1) * np.array([gap, min(1000 * gap, length / 2)])
+        with np.errstate(all="ignore"):
+            try:
+                k = Sampler(self.name, getattr(system.problem, self.name))(points)
+                term = k * power(abs(points - x[end]), -system.problem.alpha)
+                return (-system.f(points, t) / term).tolist(), k[0]
+            except Exception:  # a function need not work anywhere but at the nodes
+                return (-f[self._near] / self._terms).tolist(), getattr(system, self.name)[end]
+
+    def _describe(self, g: complex, t: float, k: float) -> str:
+        when = f" at t = {t:.3g}" if t and callable(self.system.problem.boundary[self.end]) else ""
+        return (
+            f"the boundary value {g:.3g} at x = {self.system.mesh.nodes[self.end]:g} is not "
+            f"attained{when}, because a Riemann-Liouville derivative starts there; to hold u at a "
+            f"value g, the source needs the term -{self.name} g distance^(-alpha) / "
+            f"gamma(1 - alpha), where {self.name} is {k:.6g} at that end"
+        )

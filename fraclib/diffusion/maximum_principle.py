@@ -1,0 +1,67 @@
+"""Compare a result with the range that the equation allows.
+
+The operator cannot raise a positive maximum or lower a negative minimum, whatever the coefficients
+and the drift. So u stays within the range of 0, the initial values and the end values, widened
+over time by the integrals of the least and the greatest source.
+"""
+
+import numpy as np
+
+from ..meshes import lumped_mass
+from ..numerics import Array
+
+# A breach counts if it exceeds a share of the largest |u| at its time. What is left of a solution
+# that has all but gone does not count: that is anything below shares of both the largest |u| and
+# the largest mean of |u| so far.
+OF_PRESENT, OF_PEAK, OF_MEAN = 0.1, 0.02, 0.2
+AFTER_A_JUMP = 0.3  # TR-BDF2 undershoots by up to a quarter in its first step, however short
+
+
+class Bounds:
+    """The allowed range of the real and of the imaginary part, and the worst breach of it."""
+
+    def __init__(self, x: Array, initial: Array) -> None:
+        self.x, self.low, self.high = x, [0.0, 0.0], [0.0, 0.0]
+        self.breach, self._worst, self._peak, self._mean = "", 0.0, 0.0, 0.0
+        self._shares = lumped_mass(x)[1:-1] / (x[-1] - x[0])
+        self.admit(initial)
+        self.follow(initial[1:-1])
+
+    def admit(self, values: Array) -> None:
+        """Widen the range to hold some initial or end values."""
+        for i, part in enumerate(_parts(values)):
+            numbers = part.tolist()
+            self.low[i], self.high[i] = min(self.low[i], *numbers), max(self.high[i], *numbers)
+
+    def add_source(self, f: Array, duration: float) -> None:
+        """Widen the range by what the source f can do in that time, which may be infinite."""
+        for i, part in enumerate(_parts(f)):
+            if (least := part.item(part.argmin())) < 0:
+                self.low[i] += duration * least
+            if (greatest := part.item(part.argmax())) > 0:
+                self.high[i] += duration * greatest
+
+    def follow(self, u: Array) -> None:
+        """Note the size of the interior values u, at a time that may not be kept."""
+        size = abs(u)
+        self._peak = max(self._peak, size.item(size.argmax()))
+        self._mean = max(self._mean, size.dot(self._shares))
+
+    def check(self, u: Array, t: float | None, share: float = OF_PRESENT) -> None:
+        """Record a clear breach by the values u, at all the nodes and time t."""
+        slack = max(share * abs(u).max(), min(OF_PEAK * self._peak, OF_MEAN * self._mean))
+        names = ("Re u", "Im u") if np.iscomplexobj(u) else ("u",)
+        when = "" if t is None else f", t = {t:g}"
+        for name, part, low, high in zip(names, _parts(u), self.low, self.high, strict=False):
+            for j, bound, word in ((part.argmin(), low, "less"), (part.argmax(), high, "more")):
+                excess = bound - part[j] if word == "less" else part[j] - bound
+                if excess > max(slack, self._worst):
+                    self._worst = excess
+                    self.breach = (
+                        f"{name} = {part[j]:.3g} at x = {self.x[j]:g}{when}, where the data allow "
+                        f"no {word} than {bound:.3g}"
+                    )
+
+
+def _parts(values: Array) -> tuple[Array, ...]:
+    return (values.real, values.imag) if values.dtype.kind == "c" else (values,)

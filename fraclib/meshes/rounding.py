@@ -1,0 +1,105 @@
+"""Cells so narrow that rounding spoils a result.
+
+A stray pair of close nodes is refused, since one of them can simply go. Narrow cells that belong
+to a grading are there on purpose, and get a warning.
+"""
+
+import numpy as np
+
+from .. import checks
+from ..numerics import EPS, Array
+
+# A cell is refused if its `narrowness` is below the first number of a pair, and the relative error
+# that it may cause is above the second.
+STRAY, ODD = (1e-5, 1e-6), (1e-3, 1e-4)
+ANNOUNCED = 1e-3  # the relative error that earns any other cell a warning
+
+
+def narrowness(h: Array) -> Array:
+    """Each cell's width over what the next two, on either side, would lead one to expect."""
+
+    def expected(h: Array) -> Array:
+        near, far = np.append(h[1:], 0), np.append(h[2:], [h[-1], h[-1]])[: len(h)]
+        # With the square, no power-law or geometric grading falls short.
+        return near * np.minimum(1, near / far) ** 2
+
+    return h / np.maximum(h, np.maximum(expected(h), expected(h[::-1])[::-1]))
+
+
+def judge(name: str, x: Array, narrow: Array, error: Array, seen: Array | None = None) -> None:
+    """Act on each cell's estimated relative error; a warning also needs it to be `seen`."""
+    h = np.diff(x)
+    for width, tolerance in (STRAY, ODD):
+        if len(cells := np.flatnonzero((narrow < width) & (error > tolerance))):
+            i, others = cells[0], f", and likewise at {len(cells) - 1} more" * (len(cells) > 1)
+            raise ValueError(
+                f"{checks.pair(name, x, i)} are only {h[i]:.1e} apart, far closer than their "
+                f"neighbours, so rounding or a jump there would spoil the result; drop one of "
+                f"them{others}"
+            )
+    error = error if seen is None else np.minimum(error, seen)
+    if len(cells := np.flatnonzero(error > ANNOUNCED)):
+        checks.warn(
+            f"rounding may spoil the result, by a relative error of {min(error.max(), 1):.0e}, "
+            f"because of cells as narrow as {h[cells].min():.1e} between {name}[{cells[0]}] and "
+            f"{name}[{cells[-1] + 1}]; use a weaker grading or fewer nodes there",
+            RuntimeWarning,
+        )
+
+
+def check_derivative(
+    name: str, x: Array, u: Array, result: Array, order: float, starts: list[int], cubic: bool
+) -> None:
+    """Judge a derivative of each column of u, of the cubic or else the linear interpolant.
+
+    The values at the nodes `starts` were subtracted from u on the way, and add their rounding.
+    """
+    h = np.diff(x) / (length := x[-1] - x[0])
+    if h.min() > max(ODD[0] * h.max(), (10 * EPS / ANNOUNCED) ** (1 / max(order, 1))):
+        return
+    varying = (u != u[0]).any(axis=0)
+    u, result = u[:, varying], result[:, varying]
+    with np.errstate(all="ignore"):  # what overflows is far beyond any tolerance
+        narrow, gain = _cubic_gain(h, order) if cubic else _linear_gain(h, order)
+        stray, h = narrow[:, None] < STRAY[0], h[:, None]
+
+        # In these units the interval has length 1, and each signal varies by 1.
+        spread = abs(u - u[0]).max(axis=0)
+        result = np.where(np.isfinite(result), result, 0) * (length**order / spread)
+        size, slope = abs(u) / spread, abs(np.diff(u, axis=0)) / spread / h
+        variation = (h * slope).sum(axis=0)
+
+        size = np.maximum(np.maximum(size[:-1], size[1:]), size[starts].max(axis=0, initial=0))
+        size = np.where(stray, np.maximum(size, np.maximum(*_beside(size))), size)
+        noise = 2 * EPS * (size + abs(x[1:, None]) / length * np.minimum(slope, variation))
+        scale = np.maximum(variation**order, np.maximum(abs(result[:-1]), abs(result[1:])))
+        if cubic:  # the result is no measure here, as a false slope inflates it
+            jumps = stray & (slope > 1e3 * np.maximum(np.maximum(*_beside(slope)), 1))
+            noise = np.where(jumps, h * slope, noise)
+            scale = np.where(stray, variation**order, scale)
+        error = noise * gain[:, None] / scale
+        seen = np.fmin(error, abs(np.diff(result, axis=0)) / scale)  # rounding is rough
+    judge(name, x, narrow, *(np.fmax.reduce(e, axis=1, initial=0) for e in (error, seen)))
+
+
+def _linear_gain(h: Array, order: float) -> tuple[Array, Array]:
+    """The narrowness of each cell, and how much an error in its samples is magnified."""
+    return narrowness(h), h ** (1 - order) / (h + np.minimum(*_beside(h)))
+
+
+def _cubic_gain(h: Array, order: float) -> tuple[Array, Array]:
+    """The same, where the slope across a narrow cell also bends the wide pieces beside it."""
+    narrow, gain = narrowness(h), np.maximum(h**-order, np.maximum(*_beside(h)) ** (1 - order) / h)
+    # The slopes at an end look four cells inwards, and the narrow ones among them multiply.
+    for cells in (np.arange(len(h))[:4], np.arange(len(h))[::-1][:4]):
+        wide, i = h[cells[:2]].max(), cells[h[cells].argmin()]
+        if len(ratios := h[cells][h[cells] < 0.1 * wide] / wide) > 1:
+            narrow[i] = min(narrow[i], ratios.prod())
+            gain[i] = max(gain[i], wide**-order / ratios.prod())
+    return narrow, gain
+
+
+def _beside(values: Array) -> tuple[Array, Array]:
+    """The rows before and after each row; the first and last have only one neighbour."""
+    padded = np.pad(values, [(1, 1)] + [(0, 0)] * (values.ndim - 1), mode="reflect")
+    return padded[:-2], padded[2:]
