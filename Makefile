@@ -1,6 +1,16 @@
 PYTHON ?= python3
 BIN := .venv/bin
 ENV := .venv/installed
+KEEP := $(BIN)/python -m pip --version >/dev/null 2>&1
+
+# If PYTHON is given and .venv was made by another interpreter, make it anew.
+ifneq ($(origin PYTHON),file)
+IDENTIFY := -c 'import os, sys; print(os.path.realpath(sys.base_prefix), sys.version)' 2>/dev/null
+ifneq ($(shell $(PYTHON) $(IDENTIFY)),$(shell $(BIN)/python $(IDENTIFY)))
+KEEP := false
+.PHONY: $(ENV)
+endif
+endif
 
 .PHONY: book test refresh lab check-book check-install bench clean
 
@@ -32,7 +42,7 @@ check-install: $(ENV)
 	$(BIN)/pytest -q tests/check_install.py
 
 bench: $(ENV)
-	$(BIN)/pip install --quiet --constraint requirements.txt --editable ".[bench]"
+	$(BIN)/pip install --quiet --requirement requirements.txt --editable ".[bench]"
 	$(BIN)/python -m benchmarks
 	$(MAKE) refresh NOTEBOOKS=chapters/16_performance.ipynb
 
@@ -41,6 +51,6 @@ clean:
 
 $(ENV): requirements.txt pyproject.toml
 	@$(PYTHON) -c 'import sys; sys.exit("Python 3.11 or later is needed: make PYTHON=python3.12" if sys.version_info < (3, 11) else 0)'
-	$(PYTHON) -m venv .venv
-	$(BIN)/pip install --quiet --requirement requirements.txt --editable .
+	$(KEEP) || $(PYTHON) -m venv --clear .venv
+	$(BIN)/pip install --quiet --requirement requirements.txt
 	touch $@

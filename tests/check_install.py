@@ -24,13 +24,18 @@ print(fraclib.paper.table(8))
 """
 
 
+def build(kind, folder):
+    """From a copy of the tracked files, so that no stale build folder can supply one."""
+    source = folder / "source"
+    for name in subprocess.check_output(["git", "ls-files"], cwd=ROOT, text=True).splitlines():
+        (source / name).parent.mkdir(parents=True, exist_ok=True)
+        shutil.copy(ROOT / name, source / name)
+    subprocess.run([sys.executable, "-m", "build", f"--{kind}", "-o", folder, source], check=True)
+    return next(folder.glob("fraclib_nonuniform-*"))
+
+
 def wheel(folder):
-    source = folder / "source"  # a copy, so that no stale build folder can supply a file
-    shutil.copytree(ROOT / "fraclib", source / "fraclib")
-    for name in ("pyproject.toml", "README.md"):
-        shutil.copy(ROOT / name, source)
-    subprocess.run([sys.executable, "-m", "build", "--wheel", "-o", folder, source], check=True)
-    return next(folder.glob("fraclib_nonuniform-*.whl"))
+    return build("wheel", folder)
 
 
 def git_url(folder):
@@ -53,3 +58,19 @@ def test_clean_install(package, tmp_path):
     example = re.search(r"```python\n(.*?)```", readme, re.S)[1]
     assert python("-c", example).splitlines() == re.findall(r"^print.*  # (.*)", example, re.M)
     assert re.search(r"21 \| 1/128 \|.*9\.79×10⁻⁵", python("-c", PROBE))
+
+
+def test_the_sdist_and_its_requirements_run_a_notebook_and_the_tests(tmp_path):
+    shutil.unpack_archive(build("sdist", tmp_path), tmp_path / "unpacked")
+    (source,) = (tmp_path / "unpacked").iterdir()
+    environment = {k: v for k, v in os.environ.items() if k != "PYTHONPATH"}
+
+    def run(program, *arguments, folder=source):
+        command = [tmp_path / "env" / "bin" / program, *arguments]
+        subprocess.run(command, cwd=folder, env=environment, check=True)
+
+    subprocess.run([sys.executable, "-m", "venv", tmp_path / "env"], check=True)
+    run("pip", "install", "--quiet", "--no-compile", "-r", "requirements.txt")
+    run("pytest", "-q", "01_introduction.ipynb", folder=source / "chapters")
+    run("pytest", "-q", "--collect-only", "tests")
+    run("pytest", "-q", "tests/test_layers.py", "tests/test_released.py", "-k", "not chapter")

@@ -108,6 +108,7 @@ TWICE_THE_TIME = {
     "hidden": hidden(lambda x, s: 2 * s),
     "hidden, optional": hidden(lambda x, t=0: 2 * t),
     "hidden, scalar": hidden(lambda x, s: 2 * s + 0 * math.sin(x)),
+    "RectBivariateSpline": interpolate.RectBivariateSpline(X, 3 * X, np.outer(ONES, 6 * X)),
     "indexed": lambda *args: 2 * args[1],
 }
 
@@ -165,8 +166,9 @@ def test_a_reduction_inside_a_formula_is_announced_and_the_advice_works():
     def f(x):
         return x * np.linalg.norm(x)
 
-    with pytest.warns(UserWarning, match="at that point alone.*numpy.vectorize"):
+    with pytest.warns(UserWarning, match="at that point alone.*numpy.vectorize") as caught:
         integrated(f)
+    assert caught[0].filename == __file__
     np.testing.assert_allclose(integrated(np.vectorize(f)), 3 * (X * abs(X))[1:-1], atol=1e-14)
 
 

@@ -54,25 +54,22 @@ class Sampler:
         values = checks.numeric(self.name, result)
         if values.ndim == 0:  # a constant, or a formula for one point that reduced the array
             return np.full(x.shape, values) if self._constant else self._one_by_one(x, t)
-        self._require_shape(values, x)
+        values = self._shaped(values, x)
         if not self._vetted and values.any():
             self._vetted = True
             self._compare_with_single_points(values, x, t)
         return values
 
-    def _require_shape(self, values: Array, x: Array) -> None:
-        if values.shape == x.shape:
-            return
+    def _shaped(self, values: Array, x: Array) -> Array:
+        if values.shape in (x.shape, (len(x), 1)):
+            return values.ravel()
         mend = "it must give one value a point, or a single number"
         if self.variable == "t":
             mend = "it must give one value a time; for two ends, pass two functions (g0, g1)"
         raise ValueError(f"{self.name} gave shape {values.shape} for {len(x)} points; {mend}")
 
     def _one_by_one(self, x: Array, t: tuple[float, ...]) -> Array:
-        values = checks.numeric(self.name, [self._at_point(point, t) for point in x])
-        values = values[:, 0] if values.shape == (len(x), 1) else values
-        self._require_shape(values, x)
-        return values
+        return self._shaped(checks.numeric(self.name, [self._at_point(p, t) for p in x]), x)
 
     def _at_point(self, point: float, t: tuple[float, ...]) -> Any:
         try:
