@@ -59,6 +59,8 @@ def choice(name: str, value: Any, options: Collection[str]) -> str:
 
 def numeric(name: str, values: ArrayLike) -> Array:
     """Return `values` as float64 or complex128. The result may share their memory."""
+    if type(values) is np.ndarray and values.dtype == np.float64:
+        return values
     if _has_masked(values):
         raise ValueError(f"{name} has masked entries; fill them or drop them first")
     try:

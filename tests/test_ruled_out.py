@@ -58,7 +58,7 @@ def test_a_large_ratio_of_steps_grows_even_at_alpha_one_point_two():
 def test_a_scan_finds_no_growth_without_a_warning(m, fine_on_left):
     mesh = fl.SplitMesh(0, 17, *((1 / m, 1, 1) if fine_on_left else (1, 1 / m, 8)), eps=4)
     silent = 0
-    for alpha, scheme in itertools.product((1.001, 1.1, 1.2, 1.5), ("11", "21", "22")):
+    for alpha, scheme in itertools.product((1.001, 1.1, 1.2, 1.7), ("11", "21", "22")):
         with warnings.catch_warnings(record=True) as caught:
             warnings.simplefilter("always")
             fl.solve(fl.Diffusion(alpha, 0), mesh, 1, 1, scheme)

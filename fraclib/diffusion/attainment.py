@@ -4,6 +4,8 @@ There the derivative holds the term k g distance^(-alpha) / Gamma(1 - alpha). Th
 only if the source cancels that term, which shows in the source's limit at the end.
 """
 
+from functools import cached_property
+
 import numpy as np
 
 from ..numerics import Array, power
@@ -29,9 +31,9 @@ class Attainment:
         if not g or self.fault or not any(self._terms):
             return
         # This runs at every stage, so the source is probed only when it looks new.
-        ratios = [f.item(i) / g for i in self._near]
-        pairs = zip(ratios, self._matching, self._terms, strict=True)
-        if all(abs(ratio - known) <= 0.05 * abs(term) for ratio, known, term in pairs):
+        (i, j), (known_i, known_j), (term_i, term_j) = self._near, self._matching, self._terms
+        ratios = [f.item(i) / g, f.item(j) / g]
+        if abs(ratios[0] - known_i) + abs(ratios[1] - known_j) <= 0.05 * abs(term_i + term_j):
             return
         g = self.system.g[self.end](np.array([t])).item()  # a stage may have averaged it
         if abs(g) <= NEGLIGIBLE * abs(u).max():
@@ -44,17 +46,23 @@ class Attainment:
 
     def _cancelled_value(self, t: float, f: Array) -> tuple[list[complex], float]:
         """The end value that the source would match, seen from two distances; and k there."""
-        system, x, end = self.system, self.system.mesh.nodes, self.end
+        with np.errstate(all="ignore"):
+            try:
+                points, k, term = self._probes
+                return (-self.system.f(points, t) / term).tolist(), k[0]
+            except Exception:  # a function need not work anywhere but at the nodes
+                k = getattr(self.system, self.name)
+                return (-f[self._near] / self._terms).tolist(), k[self.end]
+
+    @cached_property
+    def _probes(self) -> tuple[Array, Array, Array]:
+        """Two points very near the end, with the coefficient and the singular term there."""
+        problem, x, end = self.system.problem, self.system.mesh.nodes, self.end
         cell, length = abs(x[-2 if end else 1] - x[end]), x[-1] - x[0]
         gap = min(max(1e-12 * length, 4096 * np.spacing(abs(x[end]))), cell)
         points = x[end] + (-1 if end else 1) * np.array([gap, min(1000 * gap, length / 2)])
-        with np.errstate(all="ignore"):
-            try:
-                k = Sampler(self.name, getattr(system.problem, self.name))(points)
-                term = k * power(abs(points - x[end]), -system.problem.alpha)
-                return (-system.f(points, t) / term).tolist(), k[0]
-            except Exception:  # a function need not work anywhere but at the nodes
-                return (-f[self._near] / self._terms).tolist(), getattr(system, self.name)[end]
+        k = Sampler(self.name, getattr(problem, self.name))(points)
+        return points, k, k * power(abs(points - x[end]), -problem.alpha)
 
     def _describe(self, g: complex, t: float, k: float) -> str:
         when = f" at t = {t:.3g}" if t and callable(self.system.problem.boundary[self.end]) else ""

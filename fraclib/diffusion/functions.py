@@ -32,13 +32,15 @@ class Sampler:
     def __call__(self, x: Array, *t: float) -> Array:
         if len(x) == 1:  # one point would pass for a scalar, and two values for two points
             return self(x.repeat(3), *t)[:1]
-        x, t = x.view(), t if self.takes_time else ()
-        x.flags.writeable = False
+        t = t if self.takes_time else ()
+        if x.flags.writeable:
+            x = x.view()
+            x.flags.writeable = False
         if callable(self._f):
             values = self._evaluate(x, t)
         else:
             values = np.full(x.shape, checks.numeric(self.name, self._f))
-        if not np.isfinite(values).all():
+        if np.count_nonzero(np.isfinite(values)) < len(x):  # quicker than all(), at every step
             i = np.argmin(np.isfinite(values))
             where = self._where(x[i], t)
             raise ValueError(f"{self.name} is {values[i]} at {where}; it must be finite there")

@@ -29,13 +29,17 @@ class Bounds:
 
     def admit(self, values: Array) -> None:
         """Widen the range to hold some initial or end values."""
-        for i, part in enumerate(_parts(values)):
-            numbers = part.tolist()
-            self.low[i], self.high[i] = min(self.low[i], *numbers), max(self.high[i], *numbers)
+        low, high = self.low, self.high
+        for i, part in _parts(values):
+            for value in part.tolist():
+                if value < low[i]:
+                    low[i] = value
+                elif value > high[i]:
+                    high[i] = value
 
     def add_source(self, f: Array, duration: float) -> None:
         """Widen the range by what the source f can do in that time, which may be infinite."""
-        for i, part in enumerate(_parts(f)):
+        for i, part in _parts(f):
             if (least := part.item(part.argmin())) < 0:
                 self.low[i] += duration * least
             if (greatest := part.item(part.argmax())) > 0:
@@ -50,9 +54,10 @@ class Bounds:
     def check(self, u: Array, t: float | None, share: float = OF_PRESENT) -> None:
         """Record a clear breach by the values u, at all the nodes and time t."""
         slack = max(share * abs(u).max(), min(OF_PEAK * self._peak, OF_MEAN * self._mean))
-        names = ("Re u", "Im u") if np.iscomplexobj(u) else ("u",)
         when = "" if t is None else f", t = {t:g}"
-        for name, part, low, high in zip(names, _parts(u), self.low, self.high, strict=False):
+        for i, part in _parts(u):
+            name = ("Re u", "Im u")[i] if np.iscomplexobj(u) else "u"
+            low, high = self.low[i], self.high[i]
             for j, bound, word in ((part.argmin(), low, "less"), (part.argmax(), high, "more")):
                 excess = bound - part[j] if word == "less" else part[j] - bound
                 if excess > max(slack, self._worst):
@@ -63,5 +68,5 @@ class Bounds:
                     )
 
 
-def _parts(values: Array) -> tuple[Array, ...]:
-    return (values.real, values.imag) if values.dtype.kind == "c" else (values,)
+def _parts(values: Array) -> list[tuple[int, Array]]:
+    return [(0, values.real), (1, values.imag)] if values.dtype.kind == "c" else [(0, values)]

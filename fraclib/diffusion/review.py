@@ -16,7 +16,9 @@ class Review:
 
     def __init__(self, system: System, initial: Array) -> None:
         self.system, self.bounds = system, Bounds(system.mesh.nodes, initial)
-        self.ends = [Attainment(system, end) for end in (0, -1)]
+        self.ends = [
+            Attainment(system, end) for end in (0, -1) if system.singular_terms[:, end].any()
+        ]
 
     def follow(self, step: Step) -> None:
         self.bounds.follow(step.u)

@@ -37,11 +37,12 @@ def crank_nicolson(system: System, u: Array, t_end: float, steps: int) -> Steps:
     """As in the paper: the source at the half step, the boundary values averaged over the step."""
     half = t_end / steps / 2
     solve = system.solver(1, half)
-    for (t, _), (before, after) in _schedule(system, t_end, steps, 0, 1):
-        f, g = system.source(t + half), (before + after) / 2
+    for times, ends in _schedule(system, t_end, steps, 0, 1):
+        t, after = times[0] + half, ends[1]
+        f, g = system.source(t), (ends[0] + after) / 2
         # Solving for the mean of the two time levels saves the product with A.
         u = 2 * solve(u + half * system.load(f, g)) - u
-        yield Step(u, after, [(t + half, f, g, 2 * half)])
+        yield Step(u, after, [(t, f, g, 2 * half)])
 
 
 def tr_bdf2(system: System, u: Array, t_end: float, steps: int) -> Steps:

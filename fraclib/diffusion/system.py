@@ -93,7 +93,7 @@ class System:
 
     def load(self, source: Array, boundary: Array) -> Array:
         """The source, plus the effect of the two boundary values."""
-        return source + self.ends @ boundary if boundary[0] or boundary[1] else source
+        return source + self.ends.dot(boundary) if np.count_nonzero(boundary) else source
 
     def boundary(self, t: Array) -> Array:
         """The two boundary values at each of the times t."""

@@ -111,7 +111,7 @@ class SplitScheme:
         damped = {named["11"]} if two_sided else {named["11"], named["22"]}
         if alpha < 1.2 and set(self.formulas) - damped:
             return f"this second-order split scheme at alpha = {alpha:g}"
-        if mesh.m > 12 and alpha < 1.5:
+        if mesh.m > 12 and alpha < 1.7:
             return f"steps in the ratio m = {mesh.m} at alpha = {alpha:g}"
         return None
 
