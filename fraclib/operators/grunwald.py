@@ -5,6 +5,8 @@ from functools import cache, cached_property
 import numpy as np
 
 from ..linalg.blocks import normalised
+from ..meshes import SplitMesh
+from ..mollifier import cutoffs
 from ..numerics import Array, convolve, power
 from ..weights import Scheme
 from .compact import inverse_stencil
@@ -111,3 +113,17 @@ class Grunwald:
 
     def column_probes(self, columns: Array, first: int, last: int) -> Array:
         return np.vstack([part.column_probes(columns, first, last) for part in self.parts])
+
+
+def on_split_mesh(
+    alpha: float, mesh: SplitMesh, formulas: tuple[Scheme, Scheme], reflect: bool
+) -> Grunwald:
+    """Each part has its own formula, step and cut-off. `reflect` mirrors the mesh first."""
+    x, fine = -mesh.nodes[::-1] if reflect else mesh.nodes, min(mesh.h1, mesh.h2)
+    ticks = np.rint((x - x[0]) / fine).astype(int)
+    etas = [eta[::-1] if reflect else eta for eta in cutoffs(mesh.nodes, mesh.a, mesh.eps)]
+    parts = [
+        Part(alpha, formula, ticks, round(h / fine), h, eta)
+        for formula, h, eta in zip(formulas, (mesh.h1, mesh.h2), etas, strict=True)
+    ]
+    return Grunwald(alpha, x, parts)

@@ -6,9 +6,8 @@ from typing import ClassVar, Protocol
 import numpy as np
 
 from ..meshes import Mesh, SplitMesh, is_uniform
-from ..mollifier import cutoffs
 from ..weights import Scheme, named_schemes
-from .grunwald import Grunwald, Part
+from .grunwald import Grunwald, Part, on_split_mesh
 from .spline import Spline
 
 SchemeLike = str | Scheme | tuple[str | Scheme, str | Scheme]
@@ -89,15 +88,7 @@ class SplitScheme:
     stepper: ClassVar[str] = "crank-nicolson"
 
     def left(self, reflect: bool) -> Grunwald:
-        mesh, fine = self.mesh, min(self.mesh.h1, self.mesh.h2)
-        x = -mesh.nodes[::-1] if reflect else mesh.nodes
-        ticks = np.rint((x - x[0]) / fine).astype(int)
-        etas = [e[::-1] if reflect else e for e in cutoffs(mesh.nodes, mesh.a, mesh.eps)]
-        parts = [
-            Part(self.alpha, formula, ticks, round(h / fine), h, eta)
-            for formula, h, eta in zip(self.formulas, (mesh.h1, mesh.h2), etas, strict=True)
-        ]
-        return Grunwald(self.alpha, x, parts)
+        return on_split_mesh(self.alpha, self.mesh, self.formulas, reflect)
 
     def applies_by_fft(self) -> bool:
         return True
