@@ -27,7 +27,8 @@ def time_against_size() -> None:
             label="split, dense LU",
         )
         n, seconds = _curve("uniform", "unknowns", "seconds")
-        slope_guide(ax, n[3:], seconds[-1] / 2, 1, "slope 1")
+        below = n[-1] * min(np.divide(seconds, n)) / 2
+        slope_guide(ax, n[3:], below, 1, "slope 1")
         ax.set(xlabel="unknowns", ylabel="seconds for 400 steps")
 
 
