@@ -108,10 +108,8 @@ def solve_steady(
         )
     check_rounding(system, None)
     f, g = system.source(0.0), system.boundary(np.zeros(1))[0]
-    u, review = (
-        system.solver(0, 1)(system.load(f, g)),
-        Review(system, _joined(np.zeros(system.n), g)),
-    )
+    u = system.solver(0, 1)(system.load(f, g))
+    review = Review(system, _joined(np.zeros(system.n), g))
     review.follow(Step(u, g, [(0.0, f, g, math.inf)]))
     review.check(values := _joined(u, g), None)
     review.announce()
