@@ -68,11 +68,12 @@ def numeric(name: str, values: ArrayLike) -> Array:
         kind = array.dtype.kind
         if kind in "biufc":
             return array.astype(complex if kind == "c" else float, copy=False)
-        cause = f"got {'None' if values is None else array.dtype}"
-        if kind == "O" and values is not None and not any(map(_is_date, array.flat)):
-            return array.astype(complex if any(map(np.iscomplexobj, array.flat)) else float)
         if any(map(_is_date, array.flat)):
             cause = _DATES
+        elif kind == "O" and values is not None:
+            return array.astype(complex if any(map(np.iscomplexobj, array.flat)) else float)
+        else:
+            cause = f"got {'None' if values is None else array.dtype}"
     except (TypeError, ValueError) as error:
         cause = str(error)
     raise TypeError(f"{name} must be numbers in a regular array: {cause}")
@@ -119,8 +120,7 @@ def nodes(name: str, values: ArrayLike, at_least: int, may_shift: bool = False) 
         )
     if len(x) < at_least:
         raise ValueError(f"{name} has {len(x)} nodes; at least {at_least} are needed")
-    if max(abs(x[0]), abs(x[-1])) >= 2**53:
-        x = _large_integers(name, values, x, may_shift)
+    x = _large_integers(name, values, x, may_shift)
     h = np.diff(x)
     if h.min() >= SMALLEST_CELL:
         return x
@@ -151,6 +151,8 @@ def interval(lower: Any, upper: Any) -> tuple[float, float]:
 
 def _large_integers(name: str, values: Any, x: Array, may_shift: bool) -> Array:
     """Return the floats x of `values`, or shifted ones, if they keep the spacing of integers."""
+    if max(abs(x[0]), abs(x[-1])) < 2**53:
+        return x
     given = np.asarray(values, dtype=object)
     if not all(isinstance(v, Integral) for v in given):
         return x

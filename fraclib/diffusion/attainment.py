@@ -25,10 +25,14 @@ class Attainment:
         self._terms: list[float] = system.singular_terms[self._near, end].tolist()
         self._matching = [-term for term in self._terms]  # f / g at the nearest nodes
 
+    def is_needed(self) -> bool:
+        """Whether a fractional derivative starts at this end."""
+        return any(self._terms)
+
     def see(self, t: float, f: Array, ends: Array, u: Array) -> None:
         """Take in the source and the end values that a stage used at time t."""
         g = ends.item(self.end)
-        if not g or self.fault or not any(self._terms):
+        if not g or self.fault:
             return
         # This runs at every stage, so the source is probed only when it looks new.
         (i, j), (known_i, known_j), (term_i, term_j) = self._near, self._matching, self._terms

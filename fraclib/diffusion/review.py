@@ -16,9 +16,8 @@ class Review:
 
     def __init__(self, system: System, initial: Array) -> None:
         self.system, self.bounds = system, Bounds(system.mesh.nodes, initial)
-        self.ends = [
-            Attainment(system, end) for end in (0, -1) if system.singular_terms[:, end].any()
-        ]
+        ends = (Attainment(system, end) for end in (0, -1))
+        self.ends = [end for end in ends if end.is_needed()]
 
     def follow(self, step: Step) -> None:
         self.bounds.follow(step.u)

@@ -22,7 +22,7 @@ def vet(name: str, f: Any, variables: str) -> None:
     """Refuse a function that cannot take `variables` ("x", "t" or "xt"); warn of other names."""
     parameters, call = _parameters(f), f"{name}({', '.join(variables)})"
     positional = [p for p in parameters if p.kind in _POSITIONAL]
-    time = _time_parameter(f)
+    time = _time_parameter(f, parameters)
     given = positional[:1] + ([time] if time and variables == "xt" else [])
     if extra := [p.name for p in parameters if _is_required(p) and p not in given]:
         raise TypeError(
@@ -48,7 +48,8 @@ def with_time(name: str, f: Any, x: Array, t: float) -> Callable[[Any, float], A
 
     A function whose signature is hidden is tried at x and t.
     """
-    parameters, time = _parameters(f), _time_parameter(f)
+    parameters = _parameters(f)
+    time = _time_parameter(f, parameters)
     if time is not None:
         if parameters.index(time) == 1 and time.kind in _POSITIONAL:
             return f
@@ -80,6 +81,8 @@ def ignores_argument(f: Any) -> bool:
 
 def _parameters(f: Any) -> list[Parameter]:
     """The parameters of f; of the function that it wraps, if f only hands its arguments on."""
+    if isinstance(f, np.vectorize):
+        return _parameters(f.pyfunc)
     if isinstance(f, np.ufunc):
         return [Parameter(f"x{i + 1}", Parameter.POSITIONAL_ONLY) for i in range(f.nin)]
     found = [Parameter("args", Parameter.VAR_POSITIONAL), Parameter("kw", Parameter.VAR_KEYWORD)]
@@ -90,12 +93,12 @@ def _parameters(f: Any) -> list[Parameter]:
             continue
         if not _is_open(found):
             break
-    return _parameters(f.pyfunc) if isinstance(f, np.vectorize) else found
+    return found
 
 
-def _time_parameter(f: Any) -> Parameter | None:
+def _time_parameter(f: Any, parameters: list[Parameter]) -> Parameter | None:
     """The second parameter if it is required, or else a later one that is named as time."""
-    later = _parameters(f)[1:]
+    later = parameters[1:]
     if later and later[0].kind in _POSITIONAL and _is_required(later[0]):
         return later[0]
     return next((p for p in later if _meaning(p) == "t" and p.name not in _fixed(f)), None)

@@ -35,7 +35,6 @@ class System:
         if self._averages:
             inside = np.nextafter(x[[0, -1]], x[[-1, 0]])
             self.points = np.clip(x[:-1, None] + np.outer(np.diff(x), _T), *inside).ravel()
-            self.points.flags.writeable = False
         self.f = Sampler("source", problem.source, trial=(self.points, 0.0))
         self.g = [Sampler(f"boundary[{i}]", g, "t") for i, g in enumerate(problem.boundary)]
 

@@ -27,7 +27,7 @@ def narrowness(h: Array) -> Array:
 
 
 def judge(name: str, x: Array, narrow: Array, error: Array, seen: Array | None = None) -> None:
-    """Act on each cell's estimated relative error; a warning also needs it to be `seen`."""
+    """Act on each cell's estimated relative error; a warning counts only the part `seen`."""
     h = np.diff(x)
     for width, tolerance in (STRAY, ODD):
         if len(cells := np.flatnonzero((narrow < width) & (error > tolerance))):
@@ -37,7 +37,7 @@ def judge(name: str, x: Array, narrow: Array, error: Array, seen: Array | None =
                 f"neighbours, so rounding or a jump there would spoil the result; drop one of "
                 f"them{others}"
             )
-    error = error if seen is None else np.minimum(error, seen)
+    error = error if seen is None else seen
     if len(cells := np.flatnonzero(error > ANNOUNCED)):
         checks.warn(
             f"rounding may spoil the result, by a relative error of {min(error.max(), 1):.0e}, "

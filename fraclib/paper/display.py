@@ -63,7 +63,8 @@ class Table:
         return self._text(str)
 
     def __str__(self) -> str:
-        return repr(self) if _can_print(repr(self)) else self._text(_ascii)
+        text = repr(self)
+        return text if _can_print(text) else self._text(_ascii)
 
     def _text(self, spell: Callable[[str], str]) -> str:
         cells = [[spell(str(cell)) for cell in row] for row in (self.header, *self.rows)]
