@@ -5,7 +5,7 @@ them are there to be read, and may change.
 """
 
 from . import _moved  # noqa: F401
-from .diffusion import Diffusion, Solution, solve, solve_steady
+from .diffusion import Diffusion, Solution, eigenmodes, solve, solve_steady
 from .meshes import Mesh, SplitMesh, grading
 from .operators import RiemannLiouville
 from .samples import derivative, integral
@@ -19,6 +19,7 @@ __all__ = [
     "Solution",
     "SplitMesh",
     "derivative",
+    "eigenmodes",
     "grading",
     "integral",
     "solve",

@@ -1,12 +1,14 @@
 """Space-fractional diffusion.
 
-Start with `solvers`. It turns a `problem` into a `system` of ordinary differential equations,
-advances that with one of the `steppers`, and returns a `solution`. Users' functions are called only
-in `functions` and `signatures`, and `review` looks for results that the equation rules out.
+Start with `solvers`, which take a `problem` and return a `solution`. Given an interval, they hand
+it to `adaptive`. Given a mesh, `on_mesh` turns it into a `system` of ordinary differential
+equations, advances that with one of the `steppers`, and has a `review` look for results that the
+equation rules out. Users' functions are called only in `functions` and `signatures`.
 """
 
+from .adaptive import eigenmodes
 from .problem import Diffusion
 from .solution import Solution
 from .solvers import solve, solve_steady
 
-__all__ = ["Diffusion", "Solution", "solve", "solve_steady"]
+__all__ = ["Diffusion", "Solution", "eigenmodes", "solve", "solve_steady"]

@@ -43,9 +43,9 @@ class Attainment:
         if abs(g) <= NEGLIGIBLE * abs(u).max():
             return
         (nearer, farther), k = self._cancelled_value(t, f)
-        # Weaker singularities fade on the way to the end, and are given the benefit of the doubt.
-        if abs(nearer - g) > max(0.1 * abs(g), 10 * abs(nearer - farther)):
-            self.fault = self._describe(g, t, k)
+        if is_missed(g, nearer, farther, slack=0.1):
+            when = t if callable(self.system.problem.boundary[self.end]) else 0
+            self.fault = describe(g, self.system.mesh.nodes[self.end], when, self.name, k)
         self._matching = ratios
 
     def _cancelled_value(self, t: float, f: Array) -> tuple[list[complex], float]:
@@ -62,17 +62,28 @@ class Attainment:
     def _probes(self) -> tuple[Array, Array, Array]:
         """Two points very near the end, with the coefficient and the singular term there."""
         problem, x, end = self.system.problem, self.system.mesh.nodes, self.end
-        cell, length = abs(x[-2 if end else 1] - x[end]), x[-1] - x[0]
-        gap = min(max(1e-12 * length, 4096 * np.spacing(abs(x[end]))), cell)
-        points = x[end] + (-1 if end else 1) * np.array([gap, min(1000 * gap, length / 2)])
+        points = probe_points(x, end, abs(x[-2 if end else 1] - x[end]))
         k = Sampler(self.name, getattr(problem, self.name))(points)
         return points, k, k * power(abs(points - x[end]), -problem.alpha)
 
-    def _describe(self, g: complex, t: float, k: float) -> str:
-        when = f" at t = {t:.3g}" if t and callable(self.system.problem.boundary[self.end]) else ""
-        return (
-            f"the boundary value {g:.3g} at x = {self.system.mesh.nodes[self.end]:g} is not "
-            f"attained{when}, because a Riemann-Liouville derivative starts there; to hold u at a "
-            f"value g, the source needs the term -{self.name} g distance^(-alpha) / "
-            f"gamma(1 - alpha), where {self.name} is {k:.6g} at that end"
-        )
+
+def probe_points(x: Array, end: int, within: float) -> Array:
+    """Two points very near x[end], the nearer of them at most `within` from it."""
+    length = x[-1] - x[0]
+    gap = min(max(1e-12 * length, 4096 * np.spacing(abs(x[end]))), within)
+    return x[end] + (-1 if end else 1) * np.array([gap, min(1000 * gap, length / 2)])
+
+
+def is_missed(g: complex, nearer: complex, farther: complex, slack: float) -> bool:
+    """Whether g differs from the end value that the source matches, as seen from the two points."""
+    # Weaker singularities fade on the way to the end, and are given the benefit of the doubt.
+    return abs(nearer - g) > max(slack * abs(g), 10 * abs(nearer - farther))
+
+
+def describe(g: complex, x: float, t: float, name: str, k: float) -> str:
+    when = f" at t = {t:.3g}" if t else ""
+    return (
+        f"the boundary value {g:.3g} at x = {x:g} is not attained{when}, because a "
+        "Riemann-Liouville derivative starts there; to hold u at a value g, the source needs the "
+        f"term -{name} g distance^(-alpha) / gamma(1 - alpha), where {name} is {k:.6g} at that end"
+    )

@@ -16,7 +16,7 @@ class History:
             _require_room(steps + 1, nodes, np.dtype(float))
             self.t = np.linspace(0, t_end, steps + 1)
         else:
-            self.t = _listed(times, t_end)
+            self.t = listed_times(times, t_end)
             _require_room(len(self.t), nodes, np.dtype(float))
         self.u, self._filled = np.empty((0, nodes)), 0
         self._t_end, self._steps = t_end, steps
@@ -40,7 +40,7 @@ class History:
         return self.t.item(self._filled) / self._t_end * self._steps
 
 
-def _listed(times: ArrayLike | None, t_end: float) -> Array:
+def listed_times(times: ArrayLike | None, t_end: float) -> Array:
     t = np.atleast_1d(checks.finite("times", 0.0 if times is None else times))
     slack = 1e-12 * t_end
     if t.ndim > 1 or np.iscomplexobj(t) or (np.diff(t) <= 0).any():

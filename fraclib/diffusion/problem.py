@@ -81,6 +81,26 @@ class Diffusion:
         return cls(alpha, initial, k_left=each, k_right=each, **rest)
 
 
+def require_problem(problem: Any) -> None:
+    if not isinstance(problem, Diffusion):
+        raise TypeError(f"problem must be a Diffusion, not {type(problem).__name__}")
+
+
+def initial_of(problem: Diffusion) -> Field | ArrayLike:
+    if problem.initial is None:
+        raise ValueError("problem has no initial value; give Diffusion an initial(x), or 0")
+    return problem.initial
+
+
+def require_diffusion(k: Array, x: Array, what: str) -> None:
+    """Refuse a sum k of the two coefficients that is 0 at one of the points x."""
+    if not k.all():
+        raise ValueError(
+            f"k_left and k_right are both 0 at x = {x[k.argmin()]:g}, so {what} not determined; "
+            "make one of them positive"
+        )
+
+
 def _scaled(scale: float, k: Field, x: Array) -> Array:
     return scale * coefficient("k", k, x)
 

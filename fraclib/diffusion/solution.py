@@ -1,11 +1,14 @@
 """What the solvers return."""
 
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
+from numpy.typing import ArrayLike
 
-from ..numerics import Array
+from .. import checks
+from ..meshes.cells import Cells
+from ..numerics import EPS, Array
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -15,12 +18,56 @@ if TYPE_CHECKING:
 class Solution:
     """``u[i]`` holds the values at all nodes ``x`` at time ``t[i]``.
 
-    For a steady problem ``t`` is None, and ``u`` holds the values at the nodes.
+    For a steady problem ``t`` is None, and ``u`` holds the values at the nodes. After a solve to a
+    tolerance, ``x`` holds points that are good to plot.
     """
 
     x: Array
     t: Array | None
     u: Array
+
+    @property
+    def error(self) -> float | None:
+        """The estimate of the error, in the measure of ``tol``; None after a solve on a mesh."""
+        return None
+
+    def __call__(self, x: ArrayLike, t: float | None = None) -> Any:
+        """The values at any points of the interval, at a kept time. The default is the last.
+
+        After a solve on a mesh, they are interpolated linearly between the nodes.
+
+        >>> sol = solve(Diffusion(2, initial=np.sin), (0, np.pi), t_end=1, times=[0.5])
+        >>> print(f"{sol(np.pi / 2, 0.5):.8f}")   # exp(-0.5)
+        0.60653066
+        """
+        points, (lower, upper) = checks.finite("x", x), self.x[[0, -1]]
+        if np.iscomplexobj(points):
+            raise ValueError("x is complex; pass real points")
+        slack = 4 * EPS * max(abs(lower), abs(upper))
+        if (outside := (points < lower - slack) | (points > upper + slack)).any():
+            raise ValueError(
+                f"x holds {float(points[outside].flat[0])!r}, which is outside the interval "
+                f"[{lower:g}, {upper:g}]; pass points within it"
+            )
+        values = self._values(points.ravel().clip(lower, upper), self._row(t))
+        return values.reshape(points.shape)[()]
+
+    def _row(self, t: float | None) -> int:
+        if self.t is None:
+            if t is not None:
+                raise ValueError("t is given, but this solution is steady; leave it out")
+            return 0
+        t = self.t[-1] if t is None else checks.number("t", t)
+        row = int(abs(self.t - t).argmin())
+        if abs(self.t[row] - t) > 1e-12 * max(t, self.t[row]):
+            raise ValueError(
+                f"t = {t:g} was not kept, and the nearest time that was is {float(self.t[row])!r}; "
+                "list it in the times of solve"
+            )
+        return row
+
+    def _values(self, x: Array, row: int) -> Array:
+        return np.interp(x, self.x, np.atleast_2d(self.u)[row])
 
     def plot(self, ax: "Axes | None" = None) -> "Axes":
         """Draw the real part of ``u`` at up to eight of the kept times, and return the axes."""
@@ -36,6 +83,51 @@ class Solution:
         ax.set(xlabel="x", ylabel="Re u" if np.iscomplexobj(self.u) else "u")
         return ax
 
+    def _when(self) -> str:
+        return "steady" if self.t is None else f"at {len(self.t)} times up to {self.t[-1]:g}"
+
     def __repr__(self) -> str:
-        when = "steady" if self.t is None else f"at {len(self.t)} times up to {self.t[-1]:g}"
-        return f"<Solution on {len(self.x)} nodes, {when}>"
+        return f"<Solution on {len(self.x)} nodes, {self._when()}>"
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class PolynomialSolution(Solution):
+    """From a solve to a tolerance. Each of the `parts` has cells, and a series for some times."""
+
+    parts: list[tuple[Cells, Array]]
+    estimate: float
+
+    @classmethod
+    def of(
+        cls, parts: list[tuple[Cells, Array]], ends: Array, t: Array | None, estimate: float
+    ) -> "PolynomialSolution":
+        """Sample the parts evenly, and more densely where their cells are narrow."""
+        lower, upper = parts[0][0].nodes[[0, -1]].real
+        points = [np.linspace(lower, upper, 401)]
+        for cells, _ in parts:
+            cell, n = cells.terms
+            share = cells.widths[cell] / (upper - lower)
+            inside = cells.nodes[cell].real + cells.widths[cell] * (n + 0.5) / (
+                cells.degrees[cell] + 1
+            )
+            points.append(inside[(share > 1e-6) & (share < cells.degrees[cell] / 200)])
+        x = np.unique(np.concatenate(points))
+        u = np.concatenate([cells.evaluate(series, x) for cells, series in parts])
+        u = u.astype(np.result_type(u, ends), copy=False)
+        u[:, [0, -1]] = ends
+        return cls(x, t, u[0] if t is None else u, parts, estimate)
+
+    @property
+    def error(self) -> float:
+        return self.estimate
+
+    def _values(self, x: Array, row: int) -> Array:
+        u, (cells, series) = np.atleast_2d(self.u)[row], self.parts[0]
+        if row >= len(series):
+            row, (cells, series) = row - len(series), self.parts[1]
+        return np.select(
+            [x == self.x[0], x == self.x[-1]], u[[0, -1]], cells.evaluate(series[row], x)
+        )
+
+    def __repr__(self) -> str:
+        return f"<Solution {self._when()}, with an estimated error of {self.estimate:.1e}>"

@@ -1,137 +1,129 @@
-"""Solve a `Diffusion` problem, in time or for its steady state."""
+"""Solve a `Diffusion` problem, in time or for its steady state: to a tolerance, or on a mesh."""
 
-import math
+from typing import Any
 
-import numpy as np
 from numpy.typing import ArrayLike
 
 from .. import checks
 from ..meshes import Mesh
-from ..numerics import Array
 from ..operators import SchemeLike
-from .advice import announce_growth, check_rounding
-from .functions import Sampler
-from .history import History
+from .adaptive import steady_to_tolerance, transient_to_tolerance
+from .adaptive.request import corners_of, longest_step, tolerance
+from .on_mesh import steady_on_mesh, transient_on_mesh
 from .problem import Diffusion
-from .review import Review
-from .signatures import vet
 from .solution import Solution
-from .steppers import STEPPERS, Step
-from .system import System
 
 
 def solve(
     problem: Diffusion,
-    mesh: Mesh,
+    mesh: Mesh | tuple[float, ...],
     t_end: float,
-    steps: int,
+    steps: int | None = None,
     scheme: SchemeLike | None = None,
     *,
-    stepper: str | None = None,
+    tol: float | None = None,
     times: ArrayLike | None = None,
+    max_step: float | None = None,
     progress: bool = False,
+    stepper: str | None = None,
     sampling: str = "point",
     method: str = "auto",
 ) -> Solution:
-    """Advance ``problem`` from time 0 to ``t_end`` in equal steps, with one factorisation.
+    """Advance ``problem`` from time 0 to ``t_end``.
 
-    A warning follows if the result clearly leaves the range that its data allow, or if an end
-    value cannot be attained.
+    **Given an interval**, the solver picks its own cells, degrees and steps, and estimates its
+    error. If it cannot reach ``tol``, it returns its best with a `RuntimeWarning`.
 
-    :param scheme: As for `RiemannLiouville`. A choice that may grow gives a warning.
-    :param stepper: ``"crank-nicolson"``, the default of the Grünwald schemes, or the L-stable
-        ``"tr-bdf2"``, the default of ``"spline"``. Both are second order.
-    :param times: The increasing times to keep, or ``"all"``; ``t_end`` is always kept. The
-        default is 0 and ``t_end``. A time between two steps is interpolated linearly. A
-        result of more than 2 GiB is refused.
-    :param progress: Show a progress bar.
-    :param sampling: ``"point"`` takes the source and the coefficients at the nodes.
+    **Given a** `Mesh`, it takes ``steps`` equal steps with one factorisation. A warning follows if
+    the result clearly leaves the range that its data allow, or if an end value cannot be attained.
+
+    :param mesh: A `Mesh`, or the interval as a tuple ``(lower, upper)``. Breakpoints of the data
+        may stand between the two ends, and should for a feature under 1/4000 of the interval.
+    :param tol: With an interval: a bound on the :math:`L^2` error at each kept time, relative to
+        the largest :math:`L^2` norm of :math:`u` at those times. The default is ``1e-8``.
+    :param times: The increasing times to keep; ``t_end`` is always kept, and the default adds 0.
+        ``"all"`` keeps every step: with an interval, those of a first solve with the default. On a
+        mesh, a time between two steps is interpolated linearly. A result over 2 GiB is refused.
+    :param max_step: With an interval: the longest step. Set it to the length of the shortest event
+        in the data, if that is under 1/400 of ``t_end``.
+    :param progress: Show a progress bar; with an interval, one for each round.
+    :param scheme: On a mesh: as for `RiemannLiouville`. A choice that may grow gives a warning.
+    :param stepper: On a mesh: ``"crank-nicolson"``, the default of the Grünwald schemes, or the
+        L-stable ``"tr-bdf2"``, the default of ``"spline"``. Both are second order.
+    :param sampling: On a mesh: ``"point"`` takes the source and the coefficients at the nodes.
         ``"average"`` averages them around each node, which suits a source with jumps.
-    :param method: ``"dense"`` (LU), ``"fast"`` (near-linear), or ``"auto"`` to choose by size.
+    :param method: On a mesh: ``"dense"`` (LU), ``"fast"`` (near-linear), or ``"auto"`` to choose
+        by size.
 
     >>> heat = Diffusion(2, initial=np.sin)
+    >>> sol = solve(heat, (0, np.pi), t_end=1, tol=1e-10)
+    >>> print(f"{sol(np.pi / 2):.10f}", sol.error < 1e-10)   # exp(-1)
+    0.3678794412 True
     >>> sol = solve(heat, Mesh.uniform(0, np.pi, 200), t_end=1, steps=100)
-    >>> print(sol.t, f"{sol.u[-1].max():.4f}")   # exp(-1)
+    >>> print(sol.t, f"{sol.u[-1].max():.4f}")
     [0. 1.] 0.3679
     """
-    t_end, steps = checks.number("t_end", t_end, above=0), checks.count("steps", steps, 1)
-    system = System(problem, mesh, scheme, method, sampling)
-    history = History(times, t_end, steps, len(mesh.nodes))
-    stepper = system.scheme.stepper if stepper is None else stepper
-    u, ends = _initial(problem, mesh), system.boundary(np.zeros(1))[0]
-    march = STEPPERS[checks.choice("stepper", stepper, STEPPERS)](system, u, t_end, steps)
-    check_rounding(system, t_end)
-    announce_growth(system)
-    if progress:
-        from tqdm.auto import tqdm  # may load IPython
-
-        march = iter(tqdm(march, total=steps, unit="step"))
-
-    review = Review(system, _joined(u, ends))
-    for count, step in enumerate(march, start=1):
-        review.follow(step)
-        while history.is_due(count):
-            t, values = history.keep(count, _joined(u, ends), _joined(step.u, step.ends))
-            review.check(values, t, starting=t <= 1.5 * t_end / steps < t_end)
-        u, ends = step.u, step.ends
-    review.announce()
-    return Solution(mesh.nodes, history.t, history.u)
+    t_end = checks.number("t_end", t_end, above=0)
+    if isinstance(mesh, tuple):
+        _refuse_mesh_options(sampling, method, steps=steps, scheme=scheme, stepper=stepper)
+        corners, longest = corners_of("mesh", mesh), longest_step(max_step, t_end)
+        return transient_to_tolerance(
+            problem, corners, t_end, times, tolerance(tol), longest, progress
+        )
+    _require_mesh(mesh, tol=tol, max_step=max_step)
+    if steps is None:
+        raise TypeError(f"steps is needed with a Mesh; give their number, or {_USE_INTERVAL}")
+    steps = checks.count("steps", steps, 1)
+    return transient_on_mesh(
+        problem, mesh, t_end, steps, scheme, stepper, times, progress, sampling, method
+    )
 
 
 def solve_steady(
     problem: Diffusion,
-    mesh: Mesh,
+    mesh: Mesh | tuple[float, ...],
     scheme: SchemeLike = "spline",
     *,
+    tol: float | None = None,
     sampling: str = "point",
     method: str = "auto",
 ) -> Solution:
     """Solve ``problem`` with :math:`u_t = 0`. Data that depend on time are taken at time 0.
 
-    The default is ``"spline"`` on every mesh, because the paper's operator on a mesh with two
-    steps is singular to rounding. ``sampling`` and ``method`` are as for `solve`.
+    The arguments are as for `solve`. The default scheme is ``"spline"`` on every mesh, because the
+    paper's operator on a mesh with two steps is singular to rounding.
 
-    >>> sol = solve_steady(Diffusion(2, source=2), Mesh.uniform(0, 2, 4))
-    >>> sol.u.round(12).tolist()   # x (2 - x)
+    >>> problem = Diffusion(2, source=2)   # u = x (2 - x)
+    >>> print(f"{solve_steady(problem, (0, 2))(0.3):.8f}")
+    0.51000000
+    >>> solve_steady(problem, Mesh.uniform(0, 2, 4)).u.round(12).tolist()
     [0.0, 0.75, 1.0, 0.75, 0.0]
     """
-    system = System(problem, mesh, scheme, method, sampling)
-    if cause := system.scheme.singularity():
-        raise ValueError(
-            f"scheme {scheme!r} has no steady state on {mesh!r}: {cause}; use scheme='spline'"
+    if isinstance(mesh, tuple):
+        _refuse_mesh_options(sampling, method, scheme=None if scheme == "spline" else scheme)
+        return steady_to_tolerance(problem, corners_of("mesh", mesh), tolerance(tol))
+    _require_mesh(mesh, tol=tol)
+    return steady_on_mesh(problem, mesh, scheme, sampling, method)
+
+
+_USE_INTERVAL = "pass the interval (lower, upper) as a tuple, to solve to a tolerance"
+
+
+def _require_mesh(mesh: Any, **interval_options: Any) -> None:
+    if not isinstance(mesh, Mesh):
+        raise TypeError(
+            f"mesh must be a Mesh, not {type(mesh).__name__}; use Mesh(nodes), or {_USE_INTERVAL}"
         )
-    if not (k := system.k_left + system.k_right).all():
-        x = mesh.nodes[1 + k.argmin()]
-        raise ValueError(
-            f"k_left and k_right are both 0 at x = {x:g}, so the steady state is not determined; "
-            "make one of them positive"
+    for name, value in interval_options.items():
+        if value is not None:
+            raise TypeError(f"{name} has no effect on a Mesh; drop it, or {_USE_INTERVAL}")
+
+
+def _refuse_mesh_options(sampling: str, method: str, **options: Any) -> None:
+    given = [name for name, value in options.items() if value is not None]
+    given += ["sampling"] * (sampling != "point") + ["method"] * (method != "auto")
+    if given:
+        raise TypeError(
+            f"{given[0]} is for a Mesh, but a tuple is an interval, on which the solver chooses "
+            "for itself; drop it and give tol=, or pass Mesh(nodes)"
         )
-    check_rounding(system, None)
-    f, g = system.source(0.0), system.boundary(np.zeros(1))[0]
-    u = system.solver(0, 1)(system.load(f, g))
-    review = Review(system, _joined(np.zeros(system.n), g))
-    review.follow(Step(u, g, [(0.0, f, g, math.inf)]))
-    review.check(values := _joined(u, g), None)
-    review.announce()
-    return Solution(mesh.nodes, None, values)
-
-
-def _joined(u: Array, ends: Array) -> Array:
-    return np.concatenate([ends[:1], u, ends[1:]])
-
-
-def _initial(problem: Diffusion, mesh: Mesh) -> Array:
-    initial, x = problem.initial, mesh.nodes
-    if initial is None:
-        raise ValueError("problem has no initial value; give Diffusion an initial(x), or 0")
-    if callable(initial):
-        vet("initial", initial, "x")
-        return Sampler("initial", initial)(x[1:-1])
-    values = checks.finite("initial", initial)
-    if values.ndim == 0:
-        return np.full(len(x) - 2, values)
-    if values.shape != x.shape:
-        raise ValueError(
-            f"initial has shape {values.shape}; give one value at each of {len(x)} nodes"
-        )
-    return values[1:-1]

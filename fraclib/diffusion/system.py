@@ -13,7 +13,7 @@ from ..numerics import Array, by_parts, gauss, power
 from ..operators import SchemeLike
 from ..operators.schemes import discretise
 from .functions import Sampler, coefficient
-from .problem import Diffusion
+from .problem import Diffusion, require_problem
 
 
 class System:
@@ -22,8 +22,7 @@ class System:
     def __init__(
         self, problem: Diffusion, mesh: Mesh, scheme: SchemeLike | None, method: str, sampling: str
     ) -> None:
-        if not isinstance(problem, Diffusion):
-            raise TypeError(f"problem must be a Diffusion, not {type(problem).__name__}")
+        require_problem(problem)
         self.problem, self.mesh = problem, mesh
         self.scheme = discretise(scheme, problem.alpha, mesh)
         x = mesh.nodes

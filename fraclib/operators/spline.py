@@ -15,6 +15,7 @@ from scipy import special
 from ..linalg.blocks import Banded, assemble, normalised
 from ..meshes import lumped_mass
 from ..numerics import Array, convolve, gauss, power
+from .exponentials import decay, rates
 
 
 class Spline:
@@ -45,12 +46,7 @@ class Spline:
     def _rates(self, first: int, last: int) -> tuple[Array, Array]:
         """Nodes s and weights ds for the integral over s, good for hats first..last."""
         h = self.h[max(first, 1) : min(last + 2, len(self.x))]
-        low, high, step = -math.log(h.sum()) - 2, -math.log(h.min()) + 4, 0.22
-        # The trapezoidal rule in log s, with the two tails made to decay double exponentially.
-        t = step * np.arange((low - 3.6) // step, (high + 3.6) // step + 1)
-        below, above = np.exp(low - t), np.exp(t - high)
-        s = np.exp(t - below + above)
-        return s, step * s * (1 + below + above)
+        return rates(h.min(), h.sum())
 
     def block(self, rows: Array, columns: Array) -> Array:
         result = self.band.block(rows, columns)
@@ -87,8 +83,8 @@ class Spline:
         """The kernel against hats `depth` inside a box, from points at every distance outside."""
         s, ds = self._rates(first, last)
         z = np.minimum(np.outer(1 / s, s), 200)
-        kernel = z ** (1 + self.alpha) * _decay(1 / s, s) * (ds / s)
-        return normalised(kernel @ (_hat_transform(near, far, s) * _decay(depth, s)).T)
+        kernel = z ** (1 + self.alpha) * decay(1 / s, s) * (ds / s)
+        return normalised(kernel @ (_hat_transform(near, far, s) * decay(depth, s)).T)
 
 
 def _mean_kernel(alpha: float, a: Array, b: Array, gap: Array) -> Array:
@@ -113,22 +109,16 @@ def _mean_kernel(alpha: float, a: Array, b: Array, gap: Array) -> Array:
     return result
 
 
-def _decay(distance: Array, s: Array) -> Array:
-    """exp(-s distance), but 0 for a negative distance and where it would be subnormal and slow."""
-    z = np.multiply.outer(distance, s)
-    return np.exp(-z, out=np.zeros(z.shape), where=(z >= 0) & (z < 200))
-
-
 def _hat_transform(near: Array, far: Array, s: Array) -> Array:
     """The integral of exp(-s z) times the hat that rises over [0, near] and falls over `far`."""
     widths, index = np.unique(np.concatenate([near, far]), return_inverse=True)
     z = np.maximum(np.outer(widths, s), 1e-300)
-    decay, mean = _decay(widths, s), -np.expm1(-z) / z
-    rising = (mean - decay) / z
+    across, mean = decay(widths, s), -np.expm1(-z) / z
+    rising = (mean - across) / z
     small = z < 0.25
     rising[small] = np.polyval(_RISING_SERIES, z[small])
     i, j = index[: len(near)], index[len(near) :]
-    return near[:, None] * rising[i] + far[:, None] * decay[i] * (mean - rising)[j]
+    return near[:, None] * rising[i] + far[:, None] * across[i] * (mean - rising)[j]
 
 
 _RISING_SERIES = [(-1) ** k / (math.factorial(k) * (k + 2)) for k in range(11, -1, -1)]
@@ -137,12 +127,12 @@ _RISING_SERIES = [(-1) ** k / (math.factorial(k) * (k + 2)) for k in range(11, -
 def _add_exponentials(out: Array, U: Array, V: Array, a: Array, b: Array, s: Array) -> None:
     """Add sum_q U[i, q] V[j, q] exp(-s[q] (a[i] - b[j])) to out[i, j] wherever a[i] >= b[j]."""
     if out.size <= 100:
-        out += np.einsum("iq,jq,ijq->ij", U, V, _decay(np.subtract.outer(a, b), s))
+        out += np.einsum("iq,jq,ijq->ij", U, V, decay(np.subtract.outer(a, b), s))
         return
     # Across a dividing point the exponential factorises, and the sum is a matrix product.
     start, stop = np.searchsorted(a, [b[0], b[-1]])
     i = min((start + stop) // 2, len(a) - 1)
     j = np.searchsorted(b, a[i], side="right")
-    out[i:, :j] += (U[i:] * _decay(a[i:] - a[i], s)) @ (V[:j] * _decay(a[i] - b[:j], s)).T
+    out[i:, :j] += (U[i:] * decay(a[i:] - a[i], s)) @ (V[:j] * decay(a[i] - b[:j], s)).T
     _add_exponentials(out[start:i, :j], U[start:i], V[:j], a[start:i], b[:j], s)
     _add_exponentials(out[i + 1 :, j:], U[i + 1 :], V[j:], a[i + 1 :], b[j:], s)

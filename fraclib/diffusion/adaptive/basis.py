@@ -1,0 +1,94 @@
+"""A basis of the continuous piecewise polynomials, and its values at quadrature points.
+
+The coefficients are those of u' in the modes of `operators.elements`, and then the two end values.
+The first mode of a cell is the rise of u across it. The widest cell has no rise of its own: it
+takes up whatever the others and the ends leave. Unlike hats, such steps never ask for the
+difference of two nearly equal values across a tiny cell.
+"""
+
+import numpy as np
+from scipy import sparse
+
+from ...meshes.cells import Cells, gap, legendre
+from ...numerics import Array, gauss
+from .scan import Pieces
+
+
+class Basis:
+    """Sparse maps from the coefficients: `to_modes` of u', and `to_series` of u.
+
+    `to_shapes` gives those of 1 - t, t and the integrals of P_1, P_2, ... on each cell.
+    """
+
+    def __init__(self, cells: Cells) -> None:
+        (cell, n), count, size = cells.terms, len(cells.degrees), int(cells.degrees.sum())
+        widest = int(cells.widths.argmax())
+        first = cells.degrees.cumsum() - cells.degrees
+        self.column = np.arange(size) - (np.arange(size) > first[widest])  # of each mode
+
+        node, rise = np.arange(count + 1)[:, None], np.arange(count)
+        nodal = np.zeros((count + 1, size + 1))
+        nodal[:, self.column[first]] = ((rise < node) & (node <= widest)) * 1.0 - (
+            (widest < node) & (node <= rise) & (rise != widest)
+        )
+        nodal[: widest + 1, -2] = nodal[widest + 1 :, -1] = 1
+        inner = np.flatnonzero(n >= 2)
+        modes = first[cell[inner]] + n[inner] - 1
+        bubbles = self.column[modes]
+        self.to_shapes = _stacked(
+            nodal[(cell + n)[n < 2]], np.flatnonzero(n < 2), inner, bubbles, len(n)
+        )
+        self.to_modes = _stacked(np.diff(nodal, axis=0), first, modes, bubbles, size)
+
+        # The integral of P_m is (P_(m+1) - P_(m-1)) / (4m + 2).
+        own, ramp = np.where(n < 2, 0.5, 1 / (4 * n - 2)), 0.5 * (n[1:] == 1)
+        diagonals = [-ramp, own, ramp, -(own * (n >= 2))[2:]]
+        shapes = sparse.diags_array(diagonals, offsets=[-1, 0, 1, 2], format="csr")
+        self.to_series = shapes @ self.to_shapes
+
+
+def _stacked(dense: Array, rows: Array, i: Array, j: Array, height: int) -> sparse.csr_array:
+    """A matrix with `dense` in the given rows, and a 1 at each (i, j)."""
+    r, c = np.nonzero(dense)
+    entries = np.append(dense[r, c], np.ones(len(i))), (np.append(rows[r], i), np.append(c, j))
+    return sparse.csr_array(entries, shape=(height, dense.shape[1]))
+
+
+class Quadrature:
+    """A Gauss rule on each overlap of a cell with a piece of the data.
+
+    `shapes` and `slopes` hold the shapes of `Basis` and their derivatives at the points `x`. The
+    rule of a check has other points, and stays further from the corners.
+    """
+
+    def __init__(self, cells: Cells, pieces: Pieces, check: bool) -> None:
+        edges = np.union1d(cells.nodes, pieces.edges)[:, None]
+        start, stop, degree = edges[:-1], edges[1:], cells.degrees.max()
+        t, w = gauss(max(degree + 2, 14) - check)
+        width, cell = gap(start, stop), np.searchsorted(cells.nodes, start, side="right") - 1
+        below = start.real - (start.imag < 0) * np.spacing(abs(start.real))
+        x = start.real + (start.imag + width * t)
+        self.x = pieces.inside(x, below, widen=8 if check else 1).ravel()
+        self.x.flags.writeable = False
+        self.weights, self.cell = (width * w).ravel(), cell.repeat(len(t))
+
+        # A singular source multiplies these, so they must be small to many digits near a node.
+        h = cells.widths[cell]
+        rising = ((gap(cells.nodes[cell], start) + width * t) / h).ravel()
+        falling = ((gap(stop, cells.nodes[cell + 1]) + width * (1 - t)) / h).ravel()
+        self.legendre, m = legendre(rising, degree), np.arange(1, degree)
+        bubbles = self.legendre @ (-derivative_matrix(degree)[:, 1:-1] / (m * (m + 1)))
+        bubbles *= (rising * falling)[:, None]
+        self.shapes = cells.by_cell(self.cell, np.column_stack([falling, rising, bubbles]))
+        self._cells = cells
+
+    @property
+    def slopes(self) -> sparse.csr_array:
+        slopes = np.column_stack([-self.legendre[:, 0], self.legendre[:, :-1]])
+        return self._cells.by_cell(self.cell, slopes / self._cells.widths[self.cell, None])
+
+
+def derivative_matrix(degree: int) -> Array:
+    """Column n holds the Legendre coefficients of the derivative of P_n on [0, 1]."""
+    m, n = np.ogrid[: degree + 1, : degree + 1]
+    return (4.0 * m + 2) * ((n > m) & ((n - m) % 2 == 1))

@@ -1,0 +1,97 @@
+"""Solve, refine on the evidence of the solution, and check against a second solve."""
+
+import math
+from dataclasses import dataclass
+from typing import Any, Protocol
+
+import numpy as np
+
+from ...meshes.cells import Cells
+from ...numerics import EPS, Array
+from .refinement import Evidence
+from .survey import Survey
+
+MAX_ROUNDS = 24
+ROUGH = 1e-5  # enough for the first round, whose cells are only a guess
+FINEST = 2e-14  # the tails of a series are rounding below this
+
+
+@dataclass(frozen=True)
+class Trial:
+    """One solve: a series for each kept time or mode, and what the task wants to remember."""
+
+    cells: Cells
+    series: Array
+    scale: float  # that errors are relative to
+    details: Any = None
+
+
+class Task(Protocol):
+    survey: Survey
+    corners: Array
+    max_unknowns: int
+
+    def solve(self, cells: Cells, accuracy: float) -> Trial:
+        """Solve on the cells, with any error besides theirs below `accuracy`."""
+
+    def check(self, cells: Cells, trial: Trial) -> tuple[Array, float]:
+        """The series of a second solve on lower degrees, and any error that they do not show."""
+
+    def is_spent(self) -> bool:
+        """Whether a limit of the task's own has been reached."""
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """The best trial and its estimate. The largest share of that is at `place`, in series `row`."""
+
+    trial: Trial
+    error: float
+    place: float
+    row: int
+    limit: str = ""  # what ended a search that failed: "unknowns", "steps" or "progress"
+
+
+def to_tolerance(task: Task, cells: Cells, tol: float) -> Outcome:
+    aim, outcomes, limit = max(tol / 2, FINEST), list[Outcome](), ""
+    for count in range(1, MAX_ROUNDS + 1):
+        accuracy = max(aim, ROUGH * (count == 1))
+        trial = task.solve(cells, accuracy)
+        if not np.isfinite(trial.series).all() or not math.isfinite(trial.scale):
+            raise FloatingPointError("the solution overflowed; rescale the data")
+        sizes = abs(trial.series).max(axis=0) * cells.sizes / (trial.scale or 1)
+        evidence = Evidence(cells, sizes, task.corners, task.survey.spreads)
+        limit = "steps" if task.is_spent() else limit or "progress" * (count == MAX_ROUNDS)
+        tails = float(np.linalg.norm(evidence.tails))
+        if tails <= aim or limit or count % 8 == 0:
+            outcomes.append(last := _checked(task, trial, tails))
+            stalled = len(outcomes) > 3 and last.error > outcomes[-4].error / 2
+            if last.error <= tol or limit or stalled or (tails <= aim == FINEST):
+                break
+            if tails <= aim == accuracy:  # the tails hide some of the error, so ask for more
+                aim = max(FINEST, min(aim, tails) * max(tol / last.error / 3, 1e-3))
+        cells, limit = _affordable(evidence, aim, task.max_unknowns)
+    best = min(outcomes, key=lambda outcome: outcome.error)
+    return Outcome(best.trial, best.error, best.place, best.row, limit or "progress")
+
+
+def _affordable(evidence: Evidence, aim: float, most: int) -> tuple[Cells, str]:
+    """Cells for the aim. If they are too many, those for the nearest aim, and then no more."""
+    target, limit = aim / math.sqrt(max(len(evidence.tails), 16)), ""
+    while (cells := evidence.refined(target)).unknowns > max(most, evidence.cells.unknowns):
+        target, limit = 2 * target, "unknowns"
+    return cells, limit
+
+
+def _checked(task: Task, trial: Trial, tails: float) -> Outcome:
+    cells, (cell, n) = trial.cells, trial.cells.terms
+    lower, other_error = task.check(Cells(cells.nodes, cells.degrees - 2), trial)
+    difference = trial.series.astype(np.result_type(trial.series, lower))
+    difference[:, n <= cells.degrees[cell] - 2] -= lower
+    errors = np.nan_to_num(cells.norm(difference) / (trial.scale or 1), nan=math.inf)
+    row = int(errors.argmax())
+    worst = cell[(abs(difference[row]) * cells.sizes).argmax()]
+    # The two solves share the rounding of the kernel, which near alpha = 1 is nearly constant.
+    rounding = 20 * EPS / (task.survey.alpha - 1) * bool(trial.scale)
+    error = max(errors[row], tails, other_error, rounding)
+    return Outcome(trial, float(error), float(cells.nodes[worst : worst + 2].real.mean()), row)

@@ -1,0 +1,46 @@
+"""Checks of the arguments of a solve to a tolerance."""
+
+from typing import Any
+
+from ... import checks
+from ...numerics import Array
+
+DEFAULT_TOL = 1e-8
+MAX_FORCED_STEPS = 10**5
+
+
+def corners_of(name: str, interval: Any) -> Array:
+    """The two ends, with any breakpoints between them."""
+    form = "pass (lower, upper), with any breakpoints between the two"
+    if not isinstance(interval, tuple):
+        raise TypeError(f"{name} must be a tuple, not {type(interval).__name__}; {form}")
+    if len(interval) < 2:
+        raise ValueError(f"{name} is {interval}, which lacks an end; {form}")
+    for i, point in enumerate(interval):
+        checks.number(f"{name}[{i}]", point)
+    x = checks.nodes(name, interval, 2).copy()
+    if x[-1] - x[0] < 1e-9 * abs(x).max():
+        raise ValueError(
+            f"{name} is too short for its distance from 0, so float64 has few points in it; "
+            "shift it to start at 0"
+        )
+    if (close := x[1:] - x[:-1] < 1e-15 * abs(x).max()).any():
+        pair = checks.pair(name, x, int(close.argmax()))
+        raise ValueError(f"{pair} differ only by rounding; drop one of them")
+    return x
+
+
+def tolerance(tol: Any) -> float:
+    return DEFAULT_TOL if tol is None else checks.number("tol", tol, above=0, at_most=0.1)
+
+
+def longest_step(max_step: Any, t_end: float) -> float:
+    if max_step is None or (isinstance(max_step, float) and max_step == float("inf")):
+        return t_end
+    longest = checks.number("max_step", max_step, above=0)
+    if t_end > MAX_FORCED_STEPS * longest:
+        raise ValueError(
+            f"max_step asks for {t_end / longest:,.0f} steps, and the limit is "
+            f"{MAX_FORCED_STEPS:,}; raise it, or shorten t_end"
+        )
+    return min(longest, t_end)

@@ -1,0 +1,153 @@
+"""Cut an interval into pieces on which some data are polynomials, and find where they are not.
+
+The data are a function from an array of points to an array with a row for each. A *corner* is an
+end, a breakpoint, or a jump, kink or singularity that was found. Samples keep off the corners.
+"""
+
+from collections.abc import Callable
+from contextlib import suppress
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.polynomial.chebyshev import chebvander
+
+from ...numerics import EPS, Array
+
+DEGREE = 16
+MAX_PIECES = 4096
+NEAREST = 1e-30  # to a corner, as a share of the interval
+_T = (1 - np.cos(np.linspace(0, np.pi, DEGREE + 1))) / 2
+_FIT = np.linalg.inv(chebvander(2 * _T - 1, DEGREE))
+
+
+@dataclass(frozen=True, eq=False)
+class Pieces:
+    """The `edges` include the `corners`. Samples keep `margin` away from a corner, at least."""
+
+    corners: Array
+    edges: Array
+    margin: float
+
+    def inside(self, x: Array, start: Array, widen: float = 1) -> Array:
+        """Move x off the corners around the piece that begins at `start`."""
+        i = np.searchsorted(self.corners[1:-1], start, side="right")
+        lower, upper = self.corners[i], self.corners[i + 1]
+        lo, hi = (
+            np.minimum(widen * self.margin_at(end), (upper - lower) / 2) for end in (lower, upper)
+        )
+        return np.clip(x, lower + lo, upper - hi)
+
+    def margin_at(self, corner: Array) -> Array:
+        return np.maximum(self.margin, 2 * np.spacing(abs(corner)))
+
+
+def witnesses(corners: Array, count: int) -> Array:
+    """Evenly spread points that avoid round numbers, and a few more between any two corners."""
+    even = corners[0] + (corners[-1] - corners[0]) * (np.arange(count) + 0.4817) / count
+    between = corners[:-1, None] + np.outer(np.diff(corners), [0.2113, 0.5309, 0.8171])
+    return np.setdiff1d(np.append(even, between), corners)
+
+
+class Scan:
+    """A piece is accepted if its polynomial ends in small terms, and matches the witnesses in it.
+
+    `tol` is relative to the size of the data. In time a piece matters by its length, and in space
+    by the root of that: this is the `exponent`. `budget` limits the samples of each sweep.
+    """
+
+    def __init__(
+        self, f: Callable[[Array], Array], x: Array, tol: float, exponent: float, budget: float
+    ) -> None:
+        self.f, self.x, self.tol, self.exponent, self.budget = f, x, tol, exponent, budget
+        self.values = f(x)
+        t = np.linspace(0, 1, len(x) + 2)[1:-1]  # a singular end must not set the scale
+        self.typical = 6 * t * (1 - t) / len(x) @ abs(self.values)
+
+    def pieces(self, corners: Array) -> Pieces:
+        length = corners[-1] - corners[0]
+        known = Pieces(corners, corners, NEAREST * length)
+        try:
+            self.f(known.inside(np.append(corners[:-1], corners[1:]), np.tile(corners[:-1], 2)))
+        except ValueError:  # a formula such as 1 - (2x - 1)^2 cannot tell 1e-30 from 0
+            known = Pieces(corners, corners, 2 * EPS * length)
+        # The first sweep cuts off centre, so that a jump at a round number lies inside a piece.
+        while True:
+            _, suspects, complete = self._sweep(known, 0.4871, 1e-6 * length, exponent=0)
+            if complete or self.tol > 1e-5:
+                break
+            self.tol *= 1000  # the data are rough everywhere, as noise is
+        for lower, upper in sorted(suspects, key=lambda span: span[1] - span[0]):
+            if upper - lower < min(3e-4 * length, abs(corners - lower).min() / 8):
+                corners = np.union1d(corners, self._locate(lower, upper))
+        found = Pieces(corners, corners, known.margin)
+        return Pieces(corners, self._sweep(found, 0.5, 0, self.exponent)[0], known.margin)
+
+    def _sweep(
+        self, given: Pieces, cut: float, narrowest: float, exponent: float
+    ) -> tuple[Array, list[tuple[float, float]], bool]:
+        """Divide what fails. Return the edges, the last pieces to fail, and if it finished."""
+        edges, length = given.corners, given.corners[-1] - given.corners[0]
+        live, spent, failed = np.arange(len(edges) - 1), 0, []
+        while len(live) and (spent := spent + len(live) * len(_T)) < self.budget:
+            lo, hi = edges[live], edges[live + 1]
+            bad = ~self._accepted(given, lo, hi, exponent)
+            lo, hi = lo[bad], hi[bad]
+            failed.append(np.column_stack([lo, hi]))
+            wide = hi - lo > np.maximum(narrowest, 8 * given.margin_at(lo))
+            lo, hi = lo[wide], hi[wide]
+            if len(lo) + (0 if narrowest else len(edges)) > MAX_PIECES:
+                break
+            new = [lo + cut * (hi - lo)]
+            for end, other in ((lo, hi), (hi, lo)):  # towards a singular corner, take strides
+                for i in np.flatnonzero(np.isin(end, given.corners) & (hi - lo < 1e-3 * length)):
+                    steps = (other[i] - end[i]) * 0.5 ** np.arange(2, 4 if exponent == 1 else 13)
+                    new.append(end[i] + steps[abs(steps) > 4 * given.margin_at(end[i])])
+            edges = np.union1d(edges, np.concatenate(new))
+            opened, closed = (np.searchsorted(end, edges, side="right") for end in (lo, hi))
+            live = np.flatnonzero(opened > closed)
+        spans = np.concatenate([np.empty((0, 2)), *failed])
+        last = np.diff(np.searchsorted(edges, spans))[:, 0] <= 2
+        return edges, [(lower, upper) for lower, upper in spans[last]], not len(live)
+
+    def _accepted(self, given: Pieces, lo: Array, hi: Array, exponent: float) -> Array:
+        width, corners = (hi - lo)[:, None], given.corners
+        x = given.inside(lo[:, None] + width * _T, lo[:, None])
+        values = self.f(x.ravel()).reshape(*x.shape, -1)
+        terms = _FIT @ values
+        size = np.maximum(abs(values).max(axis=1), self.typical)
+        share = width / (corners[-1] - corners[0])
+        allowed = self.tol * np.maximum(size, self.typical / share**exponent)
+        # The data carry the rounding of their argument.
+        at_corner = np.isin(lo, corners) | np.isin(hi, corners)
+        reach = np.where(at_corner, np.maximum(abs(lo), abs(hi)), abs(corners).max())[:, None]
+        allowed += 8 * EPS * reach / width * abs(terms[:, 1:]).sum(axis=1)
+        good = (abs(terms[:, -2:]).max(axis=1) <= allowed).all(axis=1)
+
+        i = np.searchsorted(lo, self.x) - 1
+        seen = (i >= 0) & good[i] & (self.x < hi[i])
+        i = i[seen]
+        basis = chebvander(2 * (self.x[seen] - lo[i]) / width[i, 0] - 1, DEGREE)
+        miss = abs(np.einsum("pn,pnc->pc", basis, terms[i]) - self.values[seen])
+        good[i[(miss > 10 * allowed[i]).any(axis=1)]] = False
+        return good
+
+    def _locate(self, lower: float, upper: float) -> float:
+        """Close in on the sharpest bend between two points, down to the last bit."""
+        for _ in range(20):
+            x = np.linspace(lower, upper, 17)
+            if upper - lower <= np.spacing(abs(x[8])):
+                break
+            try:
+                values = self.f(x)
+            except ValueError:  # the data are infinite at one of the points
+                return next(point for point in x if not self._is_finite(point))
+            size = np.maximum(abs(values).max(axis=0), self.typical) + 1e-300
+            i = int((abs(np.diff(values, 2, axis=0)) / size).max(axis=1).argmax())
+            lower, upper = x[i], x[i + 2]
+        return 0.0 if lower <= 0 <= upper else lower
+
+    def _is_finite(self, point: float) -> bool:
+        with suppress(ValueError):
+            self.f(np.array([point]))
+            return True
+        return False

@@ -1,0 +1,142 @@
+"""The solution in time, to a tolerance."""
+
+import math
+from collections.abc import Iterable
+from dataclasses import replace
+from functools import lru_cache
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ... import checks
+from ...linalg.threads import one_thread
+from ...meshes.cells import Cells, legendre
+from ...numerics import Array
+from ..history import listed_times
+from ..problem import Diffusion
+from ..solution import PolynomialSolution
+from .control import ROUGH, Trial, to_tolerance
+from .galerkin import Galerkin
+from .radau import STAGES, Radau, Step, march, repeat
+from .refinement import features, first_cells
+from .shortfall import announce, unattained
+from .survey import Survey, fitted
+
+# A step with n unknowns counts n^2 + 200,000. Past this, a solve hurries to its end.
+MAX_WORK = 5e9
+
+
+class Transient:
+    """A trial's rows are the kept times after 0, and its details the ends of the steps."""
+
+    max_unknowns = 1200
+
+    def __init__(self, survey: Survey, kept: Array, max_step: float, progress: bool) -> None:
+        self.survey, self.max_step, self.progress = survey, max_step, progress
+        self.later, self.t_end = kept[kept > 0], float(kept[-1])
+        self.in_time, source_times = survey.in_time(self.t_end, max_step)
+        in_space = survey.in_space(source_times)
+        self.initial, at_start = survey.initial(in_space.corners)
+        self.start, self.corners = fitted(self.initial, at_start), at_start.corners
+        self.pieces = replace(
+            at_start,
+            edges=np.union1d(in_space.edges, at_start.edges),
+            margin=max(in_space.margin, at_start.margin),
+        )
+        self._least_scale = self.scale = float(self.start[0].norm(self.start[1])) * (kept[0] == 0)
+        self._work, self._first, self._surviving = 0.0, math.inf, lru_cache(survey.surviving)
+
+        # Of the initial value's features, the cells need only those that last until they are seen.
+        nodes, wave = features(at_start), survey.surviving(self.later[0])[0]
+        _, first = np.unique((nodes - nodes[0]) * wave // 12, return_index=True)
+        self.first_cells = first_cells(np.union1d(features(in_space), nodes[first]))
+
+    def solve(self, cells: Cells, accuracy: float) -> Trial:
+        radau, state = self._begin(cells, check=False)
+        cost, spent = cells.unknowns**2 + 2e5, self._work
+        # Shorter steps would only follow modes that die before the next kept time.
+        reach = min(3.0, 4 * accuracy**0.01, accuracy * 1e13 + 1)
+
+        def harmless(t: float) -> float:
+            if spent + cost * (radau.work - t / self.max_step) > MAX_WORK:
+                return self.t_end / 200
+            wait = self.later[np.searchsorted(self.later, t, side="right")] - t
+            return reach / self._surviving(2 ** (math.floor(2 * math.log2(wait)) / 2))[1]
+
+        # At first, guess that u changes like exp(-t / t_end).
+        first = min(self._first, 11 * self.t_end * accuracy ** (1 / (STAGES - 1)))
+        steps = march(radau, state, accuracy / 2, self.scale, first, self.max_step, harmless)
+        series, grid = self._at_kept_times(steps, f"{cells.unknowns} unknowns")
+        self._work += cost * (radau.work - self.t_end / self.max_step)
+        self.scale = max(self._least_scale, cells.norm(series).max())
+        self._first = grid[1] if accuracy < ROUGH else math.inf
+        return Trial(cells, series, self.scale, grid)
+
+    def check(self, cells: Cells, trial: Trial) -> tuple[Array, float]:
+        steps = repeat(*self._begin(cells, check=True), trial.details)
+        return self._at_kept_times(steps, "checking")[0], 0.0
+
+    def is_spent(self) -> bool:
+        return self._work > MAX_WORK
+
+    def _begin(self, cells: Cells, check: bool) -> tuple[Radau, Array]:
+        size = 32 * len(self.later) * len(cells.sizes)
+        checks.array_size(f"times: a result with {len(self.later):,} times", size, "keep fewer")
+        system = Galerkin(self.survey, self.pieces, cells, check)
+        return Radau(system, self.in_time, STAGES - check), system.moments(
+            self.initial(system.rule.x)
+        )
+
+    def _at_kept_times(self, steps: Iterable[Step], label: str) -> tuple[Array, list[float]]:
+        rows, grid, done = [], [0.0], 0
+        for start, stop, u in self._shown(steps, label) if self.progress else steps:
+            # A jump in the data is found only to the last bits, and acts after a time kept there.
+            due = int(np.searchsorted(self.later, stop + 4 * math.ulp(stop), side="right"))
+            if due > done:
+                rows.append(
+                    legendre((self.later[done:due] - start) / (stop - start), len(u) - 1) @ u
+                )
+            grid.append(stop)
+            done = due
+        return np.concatenate(rows), grid
+
+    def _shown(self, steps: Iterable[Step], label: str) -> Iterable[Step]:
+        from tqdm.auto import tqdm  # may load IPython
+
+        with tqdm(total=100, desc=label, bar_format="{l_bar}{bar}| {elapsed}") as bar:
+            for step in steps:
+                bar.update(int(step[1] / self.t_end * 100) - bar.n)
+                yield step
+
+
+@one_thread()
+def transient_to_tolerance(
+    problem: Diffusion,
+    corners: Array,
+    t_end: float,
+    times: ArrayLike | None,
+    tol: float,
+    max_step: float,
+    progress: bool,
+) -> PolynomialSolution:
+    survey = Survey(problem, corners, tol)
+    if isinstance(times, str):
+        checks.choice("times", times, ["all"])
+        task = Transient(survey, np.array([0, t_end]), max_step, progress)
+        times = to_tolerance(task, task.first_cells, tol).trial.details
+    kept = listed_times(times, t_end)
+    task = Transient(survey, kept, max_step, progress)
+    outcome = to_tolerance(task, task.first_cells, tol)
+    trial, rows = outcome.trial, task.later
+    parts = [(trial.cells, trial.series)]
+    if kept[0] == 0:
+        cells, series = task.start
+        parts.insert(0, (cells, series[None]))
+        tails = abs(cells.padded(series * cells.sizes)[:, -2:]).max(axis=1) / (trial.scale or 1)
+        if (error := 3 * float(np.linalg.norm(tails))) > outcome.error:
+            place, rows = cells.nodes[tails.argmax()].real, kept
+            outcome = replace(outcome, error=error, place=place, row=0, limit="initial")
+    grid = np.array(trial.details)
+    faults = unattained(survey, (grid[:-1] + grid[1:]) / 2, trial.scale)
+    announce(outcome, tol, task, faults, f" and t = {rows[outcome.row]:.4g}")
+    return PolynomialSolution.of(parts, survey.ends(kept), kept, outcome.error)

@@ -1,0 +1,93 @@
+"""Solves on a given mesh, in equal steps."""
+
+import math
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from .. import checks
+from ..meshes import Mesh
+from ..numerics import Array
+from ..operators import SchemeLike
+from .advice import announce_growth, check_rounding
+from .functions import Sampler
+from .history import History
+from .problem import Diffusion, initial_of, require_diffusion
+from .review import Review
+from .signatures import vet
+from .solution import Solution
+from .steppers import STEPPERS, Step
+from .system import System
+
+
+def transient_on_mesh(
+    problem: Diffusion,
+    mesh: Mesh,
+    t_end: float,
+    steps: int,
+    scheme: SchemeLike | None,
+    stepper: str | None,
+    times: ArrayLike | None,
+    progress: bool,
+    sampling: str,
+    method: str,
+) -> Solution:
+    system = System(problem, mesh, scheme, method, sampling)
+    history = History(times, t_end, steps, len(mesh.nodes))
+    stepper = system.scheme.stepper if stepper is None else stepper
+    u, ends = _initial(problem, mesh), system.boundary(np.zeros(1))[0]
+    march = STEPPERS[checks.choice("stepper", stepper, STEPPERS)](system, u, t_end, steps)
+    check_rounding(system, t_end)
+    announce_growth(system)
+    if progress:
+        from tqdm.auto import tqdm  # may load IPython
+
+        march = iter(tqdm(march, total=steps, unit="step"))
+
+    review = Review(system, _joined(u, ends))
+    for count, step in enumerate(march, start=1):
+        review.follow(step)
+        while history.is_due(count):
+            t, values = history.keep(count, _joined(u, ends), _joined(step.u, step.ends))
+            review.check(values, t, starting=t <= 1.5 * t_end / steps < t_end)
+        u, ends = step.u, step.ends
+    review.announce()
+    return Solution(mesh.nodes, history.t, history.u)
+
+
+def steady_on_mesh(
+    problem: Diffusion, mesh: Mesh, scheme: SchemeLike, sampling: str, method: str
+) -> Solution:
+    system = System(problem, mesh, scheme, method, sampling)
+    if cause := system.scheme.singularity():
+        raise ValueError(
+            f"scheme {scheme!r} has no steady state on {mesh!r}: {cause}; use scheme='spline'"
+        )
+    require_diffusion(system.k_left + system.k_right, mesh.nodes[1:-1], "the steady state is")
+    check_rounding(system, None)
+    f, g = system.source(0.0), system.boundary(np.zeros(1))[0]
+    u = system.solver(0, 1)(system.load(f, g))
+    review = Review(system, _joined(np.zeros(system.n), g))
+    review.follow(Step(u, g, [(0.0, f, g, math.inf)]))
+    review.check(values := _joined(u, g), None)
+    review.announce()
+    return Solution(mesh.nodes, None, values)
+
+
+def _joined(u: Array, ends: Array) -> Array:
+    return np.concatenate([ends[:1], u, ends[1:]])
+
+
+def _initial(problem: Diffusion, mesh: Mesh) -> Array:
+    initial, x = initial_of(problem), mesh.nodes
+    if callable(initial):
+        vet("initial", initial, "x")
+        return Sampler("initial", initial)(x[1:-1])
+    values = checks.finite("initial", initial)
+    if values.ndim == 0:
+        return np.full(len(x) - 2, values)
+    if values.shape != x.shape:
+        raise ValueError(
+            f"initial has shape {values.shape}; give one value at each of {len(x)} nodes"
+        )
+    return values[1:-1]

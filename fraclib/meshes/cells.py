@@ -1,0 +1,86 @@
+"""Cells with a polynomial degree on each, which may be far narrower than float64 can tell apart.
+
+A position is held as a complex number: the nearest float, plus 1j times what that leaves over.
+NumPy sorts and searches such numbers in the right order.
+"""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from numpy.polynomial.legendre import legvander
+from scipy import sparse
+
+from ..numerics import Array
+
+
+def shifted(position: Array, distance: Array) -> Array:
+    """The position that lies `distance` further on."""
+    first, second = position.real, position.imag + distance
+    nearest = first + second
+    taken = nearest - first
+    return nearest + 1j * ((first - (nearest - taken)) + (second - taken))
+
+
+def gap(start: Array, stop: Array) -> Array:
+    """The distance from one position to another."""
+    return (stop.real - start.real) + (stop.imag - start.imag)
+
+
+def legendre(t: Array, degree: int) -> Array:
+    """The Legendre polynomials of [0, 1] at t, along a new last axis."""
+    return legvander(2 * t - 1, degree)
+
+
+@dataclass(frozen=True, eq=False)
+class Cells:
+    """A function on them is a `series`: the Legendre coefficients of each cell in turn."""
+
+    nodes: Array
+    degrees: Array
+
+    @cached_property
+    def widths(self) -> Array:
+        return gap(self.nodes[:-1], self.nodes[1:])
+
+    @property
+    def unknowns(self) -> int:
+        """Of a continuous function with given end values."""
+        return int(self.degrees.sum()) - 1
+
+    @cached_property
+    def terms(self) -> tuple[Array, Array]:
+        """The cell and the degree of each term of a series."""
+        cell, n = np.nonzero(np.arange(self.degrees.max() + 1) <= self.degrees[:, None])
+        return cell, n
+
+    @cached_property
+    def sizes(self) -> Array:
+        """The L2 norm of each term, with the length of the interval as the unit."""
+        cell, n = self.terms
+        return np.sqrt(self.widths[cell] / self.widths.sum() / (2 * n + 1))
+
+    def norm(self, series: Array) -> Array:
+        """The root mean square of each function."""
+        return np.hypot.reduce(abs(series) * self.sizes, axis=-1)  # squares could overflow
+
+    def padded(self, series: Array) -> Array:
+        """The series with one row for each cell."""
+        result = np.zeros((*series.shape[:-1], len(self.degrees), self.degrees.max() + 1))
+        result = result.astype(series.dtype, copy=False)
+        result[(..., *self.terms)] = series
+        return result
+
+    def by_cell(self, cell: Array, values: Array) -> sparse.csr_array:
+        """A matrix whose row i has values[i] in the columns of the terms of cell[i]."""
+        counts, n = self.degrees[cell] + 1, np.arange(values.shape[1])
+        used = n < counts[:, None]
+        columns = np.searchsorted(self.terms[0], cell)[:, None] + n
+        parts = values[used], columns[used], np.append(0, counts.cumsum())
+        return sparse.csr_array(parts, shape=(len(cell), len(self.sizes)))
+
+    def evaluate(self, series: Array, x: Array) -> Array:
+        """Values at the points x, for one series or for each row."""
+        cell = np.searchsorted(self.nodes[1:-1], x, side="right")
+        t = gap(self.nodes[cell], x) / self.widths[cell]
+        return (self.by_cell(cell, legendre(t, self.degrees.max())) @ series.T).T
