@@ -1,11 +1,14 @@
 """Solve, refine on the evidence of the solution, and check against a second solve."""
 
 import math
-from dataclasses import dataclass
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass, replace
 from typing import Any, Protocol
 
 import numpy as np
 
+from ...linalg.threads import one_thread
 from ...meshes.cells import Cells
 from ...numerics import EPS, Array
 from .refinement import Evidence
@@ -22,6 +25,7 @@ class Trial:
 
     cells: Cells
     series: Array
+    terms: Array  # the largest size of each term, which the cells must resolve
     scale: float  # that errors are relative to
     details: Any = None
 
@@ -52,27 +56,48 @@ class Outcome:
     limit: str = ""  # what ended a search that failed: "unknowns", "steps" or "progress"
 
 
+@contextmanager
+def workspace() -> Iterator[None]:
+    """One BLAS thread, and no floating-point warnings: data are probed where they may overflow.
+
+    Every sample and every result is checked to be finite instead.
+    """
+    with one_thread(), np.errstate(all="ignore"):
+        yield
+
+
 def to_tolerance(task: Task, cells: Cells, tol: float) -> Outcome:
-    aim, outcomes, limit = max(tol / 2, FINEST), list[Outcome](), ""
+    # Two solves share the rounding of the kernel, which near alpha = 1 is nearly constant.
+    rounding = 20 * EPS / (task.survey.alpha - 1)
+    finest, outcomes, limit = max(FINEST, 2 * rounding), list[Outcome](), ""
+    aim = max(tol / 2, finest)
     for count in range(1, MAX_ROUNDS + 1):
         accuracy = max(aim, ROUGH * (count == 1))
         trial = task.solve(cells, accuracy)
         if not np.isfinite(trial.series).all() or not math.isfinite(trial.scale):
-            raise FloatingPointError("the solution overflowed; rescale the data")
-        sizes = abs(trial.series).max(axis=0) * cells.sizes / (trial.scale or 1)
+            if outcomes:  # these cells have a mode that grows
+                break
+            raise FloatingPointError(
+                "the solution overflowed; rescale the data, or if k_left / k_right varies, which "
+                "can let a mode grow, use a Mesh"
+            )
+        sizes = trial.terms * cells.sizes / (trial.scale or 1)
         evidence = Evidence(cells, sizes, task.corners, task.survey.spreads)
-        limit = "steps" if task.is_spent() else limit or "progress" * (count == MAX_ROUNDS)
         tails = float(np.linalg.norm(evidence.tails))
+        limit = "steps" if task.is_spent() else limit or "progress" * (count == MAX_ROUNDS)
         if tails <= aim or limit or count % 8 == 0:
-            outcomes.append(last := _checked(task, trial, tails))
+            outcomes.append(last := _checked(task, trial, max(tails, rounding * bool(trial.scale))))
             stalled = len(outcomes) > 3 and last.error > outcomes[-4].error / 2
-            if last.error <= tol or limit or stalled or (tails <= aim == FINEST):
+            if last.error <= tol or limit or stalled or tails <= aim == finest == accuracy:
                 break
             if tails <= aim == accuracy:  # the tails hide some of the error, so ask for more
-                aim = max(FINEST, min(aim, tails) * max(tol / last.error / 3, 1e-3))
+                aim = max(finest, aim * min(max(tol / last.error, 0.01), 0.3))
+                evidence.blame(last.error, task.survey.alpha)
         cells, limit = _affordable(evidence, aim, task.max_unknowns)
+        if cells.unknowns == trial.cells.unknowns and tails > aim == accuracy:
+            limit = limit or "progress"
     best = min(outcomes, key=lambda outcome: outcome.error)
-    return Outcome(best.trial, best.error, best.place, best.row, limit or "progress")
+    return replace(best, limit=limit or "progress")
 
 
 def _affordable(evidence: Evidence, aim: float, most: int) -> tuple[Cells, str]:
@@ -80,10 +105,12 @@ def _affordable(evidence: Evidence, aim: float, most: int) -> tuple[Cells, str]:
     target, limit = aim / math.sqrt(max(len(evidence.tails), 16)), ""
     while (cells := evidence.refined(target)).unknowns > max(most, evidence.cells.unknowns):
         target, limit = 2 * target, "unknowns"
+        if target > evidence.tails.max():
+            return evidence.cells, limit
     return cells, limit
 
 
-def _checked(task: Task, trial: Trial, tails: float) -> Outcome:
+def _checked(task: Task, trial: Trial, at_least: float) -> Outcome:
     cells, (cell, n) = trial.cells, trial.cells.terms
     lower, other_error = task.check(Cells(cells.nodes, cells.degrees - 2), trial)
     difference = trial.series.astype(np.result_type(trial.series, lower))
@@ -91,7 +118,5 @@ def _checked(task: Task, trial: Trial, tails: float) -> Outcome:
     errors = np.nan_to_num(cells.norm(difference) / (trial.scale or 1), nan=math.inf)
     row = int(errors.argmax())
     worst = cell[(abs(difference[row]) * cells.sizes).argmax()]
-    # The two solves share the rounding of the kernel, which near alpha = 1 is nearly constant.
-    rounding = 20 * EPS / (task.survey.alpha - 1) * bool(trial.scale)
-    error = max(errors[row], tails, other_error, rounding)
+    error = max(errors[row], other_error, at_least)
     return Outcome(trial, float(error), float(cells.nodes[worst : worst + 2].real.mean()), row)

@@ -4,12 +4,11 @@ import numpy as np
 from scipy.sparse.linalg import LinearOperator, eigs
 
 from ... import checks
-from ...linalg.threads import one_thread
 from ...meshes.cells import Cells
 from ...numerics import Array
 from ..problem import Diffusion
 from ..solution import PolynomialSolution, Solution
-from .control import Trial, to_tolerance
+from .control import Trial, to_tolerance, workspace
 from .galerkin import Galerkin, factorised
 from .refinement import features, first_cells
 from .request import corners_of, tolerance
@@ -31,7 +30,7 @@ class Modes:
 
     def solve(self, cells: Cells, accuracy: float) -> Trial:
         values, series = self._slowest(cells, check=False)
-        return Trial(cells, series, 1.0, values)
+        return Trial(cells, series, abs(series).max(axis=0), 1.0, values)
 
     def check(self, cells: Cells, trial: Trial) -> tuple[Array, float]:
         values, series = self._slowest(cells, check=True)
@@ -57,7 +56,7 @@ class Modes:
         return values[order], series / cells.norm(series)[:, None]
 
 
-@one_thread()
+@workspace()
 def eigenmodes(
     problem: Diffusion, interval: tuple[float, ...], count: int = 4, *, tol: float = 1e-8
 ) -> tuple[Array, list[Solution]]:

@@ -11,6 +11,7 @@ from scipy import special
 
 from ...meshes.cells import legendre
 from ...numerics import Array, by_parts, gauss
+from .ends import Ends
 from .galerkin import Galerkin, factorised
 from .scan import Pieces
 
@@ -42,8 +43,8 @@ def tableau(stages: int) -> Tableau:
 class Radau:
     """The state is M c, so the initial value needs no projection, and end values may jump."""
 
-    def __init__(self, system: Galerkin, pieces: Pieces, stages: int) -> None:
-        self.system, self.pieces, self.tableau = system, pieces, tableau(stages)
+    def __init__(self, system: Galerkin, ends: Ends, pieces: Pieces, stages: int) -> None:
+        self.system, self.ends, self.pieces, self.tableau = system, ends, pieces, tableau(stages)
         self._solvers: dict[str, list[Callable[[Array], Array]]] = {}
         self.work, self.price = 0.0, len(system.A) / 40  # in steps; the second of a new length
 
@@ -51,7 +52,7 @@ class Radau:
         """Return the new state, and the Legendre coefficients in time of the series of u."""
         system, rule, tau = self.system, self.tableau, stop - start
         t = self.pieces.inside(start + tau * rule.c, np.array(start))
-        ends, solvers = system.survey.ends(t), self._factorised(tau)
+        ends, solvers = self.ends(t), self._factorised(tau)
         load = tau * system.load(t, ends)
 
         def correction(residual: Array) -> Array:

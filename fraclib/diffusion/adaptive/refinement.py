@@ -11,8 +11,9 @@ from .scan import NEAREST, Pieces
 
 RATIO = 0.35  # of one cell to the next, towards a singular point
 LOWEST = 3  # degree; the check has two less
-# On such a cell the coefficients of a power shrink by this factor with each degree.
-_GAIN = math.log((1 + RATIO**0.5) / (1 - RATIO**0.5))
+# On such a cell the terms of a power shrink by about exp(-_GAIN) with each degree. The limit is
+# log((1 + sqrt(RATIO)) / (1 - sqrt(RATIO))) = 1.36, and the degrees in use do a little better.
+_GAIN = 1.55
 
 
 def features(pieces: Pieces) -> Array:
@@ -26,10 +27,14 @@ def features(pieces: Pieces) -> Array:
 def first_cells(nodes: Array) -> Cells:
     """Some 200 cells at most, on the given nodes, and a few that shrink towards each end."""
     nodes = np.append(nodes[: -1 : math.ceil(len(nodes) / 200)], nodes[-1]) + 0j
-    share = RATIO ** np.arange(1, 4)
+    degrees, share = (
+        np.full(len(nodes) - 1, np.clip(600 // len(nodes), 5, 8)),
+        RATIO ** np.arange(1, 5),
+    )
     ladders = [shifted(nodes[i], (nodes[j] - nodes[i]).real * share) for i, j in ((0, 1), (-1, -2))]
-    nodes = np.union1d(nodes, ladders)
-    return Cells(nodes, np.full(len(nodes) - 1, np.clip(600 // len(nodes), 5, 8)))
+    # Only at a low degree does the check differ enough from the solution at a singular point.
+    rising = [LOWEST, 5, 6, 7]
+    return Cells(np.union1d(nodes, ladders), np.concatenate([rising, degrees, rising[::-1]]))
 
 
 class Evidence:
@@ -39,9 +44,10 @@ class Evidence:
     """
 
     def __init__(self, cells: Cells, sizes: Array, corners: Array, spreads: Array) -> None:
-        self.cells, self.singular = cells, np.isin(cells.nodes, corners)
+        self.cells, self._corners, self.singular = cells, corners, np.isin(cells.nodes, corners)
         padded, p = cells.padded(sizes), cells.degrees
         self._pairs = np.hypot(padded, np.roll(padded, 1, axis=1))  # u may be even or odd
+        self._slopes = padded[:, 1]
         self._local = self._pairs[np.arange(len(p)), p]
         self._shares = cells.widths / cells.widths.sum()
         reach = np.array([self._shares.cumsum(), self._shares[::-1].cumsum()[::-1]])
@@ -51,13 +57,26 @@ class Evidence:
         self.tails = self._local * np.maximum(spread, 1)
         # Below this, a tail may be no more than the echo of a corner that is not yet resolved.
         self._echo = self._local[self.singular[:-1] | self.singular[1:]].max()
+        self._more = np.zeros(len(p), int)
+        self._blamed: dict[int, float] = {}
+
+    def blame(self, error: float, alpha: float) -> None:
+        """Answer an error that the tails do not explain, with a degree more on every inner cell.
+
+        An end cell takes it as its tail: a layer there may be gone by the next kept time, and yet
+        leave an error like h^alpha.
+        """
+        self._more[1:-1] = 1
+        for i in (0, len(self.tails) - 1):
+            if self._shares[i] ** alpha > error:
+                self.tails[i], self._blamed[i] = error, alpha
 
     def refined(self, target: float) -> Cells:
         """Cells on which each tail should be below the target."""
         nodes, degrees = [self.cells.nodes], list[int]()
         for i, (p, tail) in enumerate(zip(self.cells.degrees, self.tails, strict=True)):
             done = tail <= target or self._shares[i] < 100 * NEAREST
-            new, wanted = (np.empty(0), [p]) if done else self._mend(i, target)
+            new, wanted = (np.empty(0), [p + self._more[i]]) if done else self._mend(i, target)
             nodes.append(new)
             degrees += wanted
         return Cells(np.sort(np.concatenate(nodes)), np.clip(degrees, LOWEST, MAX_DEGREE))
@@ -68,10 +87,14 @@ class Evidence:
         excess, back = math.log(self.tails[i] / target), max(p - 3, 2)
         gain = math.log(max(pairs[back] / pairs[p], 1.01)) / (p - back)  # of each further degree
         lower, upper = self.singular[i : i + 2]
+        start, stop = self.cells.nodes[i : i + 2]
+        inside = self._corners[(start < self._corners) & (self._corners < stop)]
+        if len(inside) and gain < 1:
+            return inside[[len(inside) // 2]], [p, p]
         if lower != upper and (gain < 1.5 or p < 6 or p + excess / gain > MAX_DEGREE):
             return self._ladder(i, 1 if lower else -1, target)
         if not (lower or upper) and (p < 6 or self._local[i] < self._echo):
-            gain = max(gain, _GAIN if gain > 1 or p < 6 else 2 * _GAIN)
+            gain = max(gain, _GAIN)
             if p < 12:
                 return np.empty(0), [min(p + math.ceil(excess / gain), 16)]
         if (needed := p + math.ceil(excess / gain)) <= MAX_DEGREE and (gain > 0.7 or not lower):
@@ -89,6 +112,8 @@ class Evidence:
         # The logarithm of the tail at the lowest degree, over the target, and that with its spread.
         local = math.log(max(self._pairs[i, LOWEST], self._local[i]) / target)
         wider, slower = local - spread * math.log(share), max(rate - spread, 0.5)
+        if i in self._blamed:
+            wider, slower = math.log(self.tails[i] / target), self._blamed[i]
         layers = min(1.1 * wider / slower, math.log(share / NEAREST / 10)) / shrink
         depth = shrink * np.arange(max(math.ceil(layers), 1) + 1)
         extra = np.maximum(local - rate * depth, (wider - slower * depth) / 2) / _GAIN
@@ -101,5 +126,9 @@ class Evidence:
         h = self.cells.widths
         if not 0 <= far < len(h) or h[far] < 2 * h[near]:
             return 2.0
-        small, large = self._pairs[[near, far], LOWEST] + 1e-300
-        return min(max(math.log(large / small) / math.log(h[far] / h[near]), 0.5), 3)
+        slopes, bends = (
+            math.log((terms[far] + 1e-300) / (terms[near] + 1e-300)) / math.log(h[far] / h[near])
+            for terms in (self._slopes, self._pairs[:, LOWEST])
+        )
+        # The slopes suffer less from the echo, but show only a power below 1.
+        return min(max(slopes if 0.4 < slopes < 1.35 else bends, 0.5), 3)

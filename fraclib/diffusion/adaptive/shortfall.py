@@ -1,12 +1,7 @@
 """Say so when a tolerance was not reached: by how much, where, and what to try."""
 
-import numpy as np
-
 from ... import checks
-from ...numerics import Array, power
-from ..attainment import NEGLIGIBLE, describe, is_missed, probe_points
 from .control import Outcome, Task
-from .survey import Survey
 
 
 def announce(outcome: Outcome, tol: float, task: Task, faults: list[str], when: str = "") -> None:
@@ -39,24 +34,3 @@ def announce(outcome: Outcome, tol: float, task: Task, faults: list[str], when: 
         f"{when}. The search ended because {cause}; raise tol, or {mend}",
         RuntimeWarning,
     )
-
-
-def unattained(survey: Survey, t: Array, scale: float) -> list[str]:
-    """For each end, whether its value is missed at one of the times t, as `attainment` tells it."""
-    faults, values = [], survey.ends(t)
-    for end, name in ((0, "k_left"), (-1, "k_right")):
-        times = np.flatnonzero(abs(values[:, end]) > NEGLIGIBLE * scale)
-        if survey.alpha == 2 or not len(times):
-            continue
-        x = probe_points(survey.interval, end, survey.length)
-        k = survey.coefficients(x)[:, -end]
-        if k[0] <= k[1] / 2:  # the derivative fades out towards the end
-            continue
-        term = k * power(abs(x - survey.interval[end]), -survey.alpha)
-        for time, g in zip(t[times], values[times, end], strict=True):
-            nearer, farther = -survey.f(x, time) / term
-            if is_missed(g, nearer, farther, slack=1e-3):
-                when = time if callable(survey.problem.boundary[end]) else 0
-                faults.append(describe(g, survey.interval[end], when, name, k[0]))
-                break
-    return faults

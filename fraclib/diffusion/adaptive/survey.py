@@ -81,6 +81,12 @@ class Survey:
         sampler = Sampler("initial", initial)
         return sampler, self._scan_space([sampler] * callable(initial), corners)
 
+    def damping(self, cells: Cells) -> Array:
+        """For each cell, a low estimate of the rate at which waves too short for it die out."""
+        k = np.interp(cells.nodes.real, self.x, self.k_left + self.k_right)
+        waves = (cells.degrees - 2) / cells.widths / 2
+        return -math.cos(math.pi * self.alpha / 2) * np.minimum(k[:-1], k[1:]) * waves**self.alpha
+
     def surviving(self, duration: float) -> tuple[float, float]:
         """The largest wave number, and the largest |rate|, of a wave that outlasts `duration`."""
         total, angle = self.k_left + self.k_right, math.pi * self.alpha / 2

@@ -9,21 +9,21 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ... import checks
-from ...linalg.threads import one_thread
 from ...meshes.cells import Cells, legendre
-from ...numerics import Array
+from ...numerics import Array, gauss
 from ..history import listed_times
 from ..problem import Diffusion
 from ..solution import PolynomialSolution
-from .control import ROUGH, Trial, to_tolerance
+from .control import ROUGH, Trial, to_tolerance, workspace
+from .ends import Ends
 from .galerkin import Galerkin
 from .radau import STAGES, Radau, Step, march, repeat
 from .refinement import features, first_cells
-from .shortfall import announce, unattained
-from .survey import Survey, fitted
+from .shortfall import announce
+from .survey import FADED, Survey, fitted
 
 # A step with n unknowns counts n^2 + 200,000. Past this, a solve hurries to its end.
-MAX_WORK = 5e9
+MAX_WORK = 3e9
 
 
 class Transient:
@@ -35,6 +35,8 @@ class Transient:
         self.survey, self.max_step, self.progress = survey, max_step, progress
         self.later, self.t_end = kept[kept > 0], float(kept[-1])
         self.in_time, source_times = survey.in_time(self.t_end, max_step)
+        edges = self.in_time.edges
+        self.ends = Ends(survey, (edges[:-1] + np.outer(gauss(5)[0], np.diff(edges))).T.ravel())
         in_space = survey.in_space(source_times)
         self.initial, at_start = survey.initial(in_space.corners)
         self.start, self.corners = fitted(self.initial, at_start), at_start.corners
@@ -43,7 +45,8 @@ class Transient:
             edges=np.union1d(in_space.edges, at_start.edges),
             margin=max(in_space.margin, at_start.margin),
         )
-        self._least_scale = self.scale = float(self.start[0].norm(self.start[1])) * (kept[0] == 0)
+        self._start_size = float(self.start[0].norm(self.start[1]))
+        self.scale = self._least_scale = self._start_size * (kept[0] == 0)
         self._work, self._first, self._surviving = 0.0, math.inf, lru_cache(survey.surviving)
 
         # Of the initial value's features, the cells need only those that last until they are seen.
@@ -53,24 +56,35 @@ class Transient:
 
     def solve(self, cells: Cells, accuracy: float) -> Trial:
         radau, state = self._begin(cells, check=False)
-        cost, spent = cells.unknowns**2 + 2e5, self._work
-        # Shorter steps would only follow modes that die before the next kept time.
-        reach = min(3.0, 4 * accuracy**0.01, accuracy * 1e13 + 1)
+        cost, spent, terms = cells.unknowns**2 + 2e5, self._work, np.zeros(len(cells.sizes))
+        # Shorter steps would only follow modes that die before the next kept time. They must die
+        # the more, the less is left of u by then.
+        lost = math.log(max(self._start_size / (self.scale or math.inf), 1))
+        reach = min(3.0, 4 * accuracy**0.01, accuracy * 1e13 + 1) / (1 + lost / FADED)
 
         def harmless(t: float) -> float:
             if spent + cost * (radau.work - t / self.max_step) > MAX_WORK:
                 return self.t_end / 200
-            wait = self.later[np.searchsorted(self.later, t, side="right")] - t
-            return reach / self._surviving(2 ** (math.floor(2 * math.log2(wait)) / 2))[1]
+            rounded = 2 ** (math.floor(2 * math.log2(self._wait(t))) / 2)  # for the cache
+            return reach / self._surviving(rounded)[1]
+
+        def watched(steps: Iterable[Step]) -> Iterable[Step]:
+            """Note what the cells must resolve between the kept times: all that will last."""
+            damping = self.survey.damping(cells)[cells.terms[0]]
+            for step in steps:
+                if step[1] < self.t_end:
+                    left = np.exp(-damping * self._wait(step[1]))
+                    np.maximum(terms, abs(step[2].sum(axis=0)) * left, out=terms)
+                yield step
 
         # At first, guess that u changes like exp(-t / t_end).
         first = min(self._first, 11 * self.t_end * accuracy ** (1 / (STAGES - 1)))
         steps = march(radau, state, accuracy / 2, self.scale, first, self.max_step, harmless)
-        series, grid = self._at_kept_times(steps, f"{cells.unknowns} unknowns")
+        series, grid = self._at_kept_times(watched(steps), f"{cells.unknowns} unknowns")
         self._work += cost * (radau.work - self.t_end / self.max_step)
         self.scale = max(self._least_scale, cells.norm(series).max())
         self._first = grid[1] if accuracy < ROUGH else math.inf
-        return Trial(cells, series, self.scale, grid)
+        return Trial(cells, series, np.maximum(terms, abs(series).max(axis=0)), self.scale, grid)
 
     def check(self, cells: Cells, trial: Trial) -> tuple[Array, float]:
         steps = repeat(*self._begin(cells, check=True), trial.details)
@@ -79,11 +93,15 @@ class Transient:
     def is_spent(self) -> bool:
         return self._work > MAX_WORK
 
+    def _wait(self, t: float) -> float:
+        """The time until the next kept one."""
+        return self.later[np.searchsorted(self.later, t, side="right")] - t
+
     def _begin(self, cells: Cells, check: bool) -> tuple[Radau, Array]:
         size = 32 * len(self.later) * len(cells.sizes)
         checks.array_size(f"times: a result with {len(self.later):,} times", size, "keep fewer")
         system = Galerkin(self.survey, self.pieces, cells, check)
-        return Radau(system, self.in_time, STAGES - check), system.moments(
+        return Radau(system, self.ends, self.in_time, STAGES - check), system.moments(
             self.initial(system.rule.x)
         )
 
@@ -109,7 +127,7 @@ class Transient:
                 yield step
 
 
-@one_thread()
+@workspace()
 def transient_to_tolerance(
     problem: Diffusion,
     corners: Array,
@@ -136,7 +154,5 @@ def transient_to_tolerance(
         if (error := 3 * float(np.linalg.norm(tails))) > outcome.error:
             place, rows = cells.nodes[tails.argmax()].real, kept
             outcome = replace(outcome, error=error, place=place, row=0, limit="initial")
-    grid = np.array(trial.details)
-    faults = unattained(survey, (grid[:-1] + grid[1:]) / 2, trial.scale)
-    announce(outcome, tol, task, faults, f" and t = {rows[outcome.row]:.4g}")
+    announce(outcome, tol, task, task.ends.faults(trial.scale), f" and t = {rows[outcome.row]:.4g}")
     return PolynomialSolution.of(parts, survey.ends(kept), kept, outcome.error)

@@ -19,7 +19,7 @@ Exact = Callable[..., Array]
 
 @dataclass(frozen=True)
 class Known:
-    """`exact` takes x and t. `times` is None for a steady problem. The solver is not told `rough`."""
+    """`exact` takes x and t. `times` is None if it is steady. The solver is not told `rough`."""
 
     problem: Diffusion
     exact: Exact
@@ -132,7 +132,7 @@ def rough_source(rng: Generator, alpha: float) -> Known:
 
 
 def heat(rng: Generator, alpha: float) -> Known:
-    """Order 2, from a step that disagrees with an end, and with a short pulse. By Fourier series."""
+    """Order 2, from a step that disagrees with an end, with a short pulse. By Fourier series."""
     c, on, length = rng.uniform(0.1, 0.9), rng.uniform(0.1, 0.8), 10 ** rng.uniform(-2.3, -1)
     k, g, w = 10 ** rng.uniform(-1.5, 0), rng.normal(), np.pi * np.arange(1, 400)
 
