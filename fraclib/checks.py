@@ -192,7 +192,7 @@ def unknowns(n: int) -> None:
 def warn(message: str, category: type[Warning] = UserWarning) -> None:
     """Warn, and point at the line of the user's that led here."""
     frame, level = inspect.currentframe(), 1
-    ours = (__package__, "functools")  # a cached property runs in the second
+    ours = (__package__, "functools", "contextlib")  # the last two wrap code of ours
     while frame and frame.f_globals.get("__name__", "").partition(".")[0] in ours:
         frame, level = frame.f_back, level + 1
     warnings.warn(message, category, stacklevel=level)

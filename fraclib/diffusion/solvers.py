@@ -43,7 +43,7 @@ def solve(
         the largest :math:`L^2` norm of :math:`u` at those times. The default is ``1e-8``.
     :param times: The increasing times to keep; ``t_end`` is always kept, and the default adds 0.
         ``"all"`` keeps every step: with an interval, those of a first solve with the default. On a
-        mesh, a time between two steps is interpolated linearly. A result over 2 GiB is refused.
+        mesh, a time between two steps is interpolated linearly.
     :param max_step: With an interval: the longest step. Set it to the length of the shortest event
         in the data, if that is under 1/400 of ``t_end``.
     :param progress: Show a progress bar; with an interval, one for each round.
@@ -55,6 +55,7 @@ def solve(
     :param method: On a mesh: ``"dense"`` (LU), ``"fast"`` (near-linear), or ``"auto"`` to choose
         by size.
 
+    >>> import numpy as np
     >>> heat = Diffusion(2, initial=np.sin)
     >>> sol = solve(heat, (0, np.pi), t_end=1, tol=1e-10)
     >>> print(f"{sol(np.pi / 2):.10f}", sol.error < 1e-10)   # exp(-1)

@@ -121,13 +121,13 @@ def march(
                 or left > 2 * fewest + radau.price
             ):
                 left = fewest
-            stop = edge if left == 1 else t + (edge - t) / left
-            new, u = radau.step(state, t, stop)
+            tau = (edge - t) / left
+            new, u = radau.step(state, t, stop := edge if left == 1 else t + tau)
             size, last = norm(u[[0, -1]])
-            excess = last / (tol * max(size, scale) + 1e-300)
-            wanted = (stop - t) * min(0.85 * (excess + 1e-14) ** (-1 / (len(u) - 1)), 16)
+            excess = np.nan_to_num(last / (tol * max(size, scale) + 1e-300))  # the caller sees NaN
+            wanted = tau * min(0.85 * (excess + 1e-14) ** (-1 / (len(u) - 1)), 16)
             if excess <= 1:
-                wanted = max(wanted, stop - t)
-            if not excess > 1 or stop - t <= trusted * (1 + 1e-6):
+                wanted = max(wanted, tau)
+            if excess <= 1 or tau <= trusted * (1 + 1e-6):
                 yield t, stop, u
                 state, t, left = new, stop, left - 1

@@ -27,10 +27,8 @@ def features(pieces: Pieces) -> Array:
 def first_cells(nodes: Array) -> Cells:
     """Some 200 cells at most, on the given nodes, and a few that shrink towards each end."""
     nodes = np.append(nodes[: -1 : math.ceil(len(nodes) / 200)], nodes[-1]) + 0j
-    degrees, share = (
-        np.full(len(nodes) - 1, np.clip(600 // len(nodes), 5, 8)),
-        RATIO ** np.arange(1, 5),
-    )
+    degrees = np.full(len(nodes) - 1, np.clip(600 // len(nodes), 5, 8))
+    share = RATIO ** np.arange(1, 5)
     ladders = [shifted(nodes[i], (nodes[j] - nodes[i]).real * share) for i, j in ((0, 1), (-1, -2))]
     # Only at a low degree does the check differ enough from the solution at a singular point.
     rising = [LOWEST, 5, 6, 7]

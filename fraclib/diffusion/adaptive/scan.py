@@ -100,7 +100,7 @@ class Scan:
             new = [lo + cut * (hi - lo)]
             for end, other in ((lo, hi), (hi, lo)):  # towards a singular corner, take strides
                 for i in np.flatnonzero(np.isin(end, given.corners) & (hi - lo < 1e-3 * length)):
-                    steps = (other[i] - end[i]) * 0.5 ** np.arange(2, 4 if exponent == 1 else 13)
+                    steps = (other[i] - end[i]) * 0.5 ** np.arange(2, 4 if exponent == 1 else 25)
                     new.append(end[i] + steps[abs(steps) > 4 * given.margin_at(end[i])])
             edges = np.union1d(edges, np.concatenate(new))
             opened, closed = (np.searchsorted(end, edges, side="right") for end in (lo, hi))

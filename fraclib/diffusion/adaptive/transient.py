@@ -24,6 +24,7 @@ from .survey import FADED, Survey, fitted
 
 # A step with n unknowns counts n^2 + 200,000. Past this, a solve hurries to its end.
 MAX_WORK = 3e9
+MAX_TIMES = 50_000  # each takes up to 40 kB during a solve
 
 
 class Transient:
@@ -60,7 +61,7 @@ class Transient:
         # Shorter steps would only follow modes that die before the next kept time. They must die
         # the more, the less is left of u by then.
         lost = math.log(max(self._start_size / (self.scale or math.inf), 1))
-        reach = min(3.0, 4 * accuracy**0.01, accuracy * 1e13 + 1) / (1 + lost / FADED)
+        reach = min(3, 1 + accuracy * 1e13) / (1 + lost / FADED)  # a step times the fastest rate
 
         def harmless(t: float) -> float:
             if spent + cost * (radau.work - t / self.max_step) > MAX_WORK:
@@ -98,12 +99,9 @@ class Transient:
         return self.later[np.searchsorted(self.later, t, side="right")] - t
 
     def _begin(self, cells: Cells, check: bool) -> tuple[Radau, Array]:
-        size = 32 * len(self.later) * len(cells.sizes)
-        checks.array_size(f"times: a result with {len(self.later):,} times", size, "keep fewer")
         system = Galerkin(self.survey, self.pieces, cells, check)
-        return Radau(system, self.ends, self.in_time, STAGES - check), system.moments(
-            self.initial(system.rule.x)
-        )
+        state = system.moments(self.initial(system.rule.x))
+        return Radau(system, self.ends, self.in_time, STAGES - check), state
 
     def _at_kept_times(self, steps: Iterable[Step], label: str) -> tuple[Array, list[float]]:
         rows, grid, done = [], [0.0], 0
@@ -111,9 +109,8 @@ class Transient:
             # A jump in the data is found only to the last bits, and acts after a time kept there.
             due = int(np.searchsorted(self.later, stop + 4 * math.ulp(stop), side="right"))
             if due > done:
-                rows.append(
-                    legendre((self.later[done:due] - start) / (stop - start), len(u) - 1) @ u
-                )
+                share = (self.later[done:due] - start) / (stop - start)
+                rows.append(legendre(share, len(u) - 1) @ u)
             grid.append(stop)
             done = due
         return np.concatenate(rows), grid
@@ -142,7 +139,11 @@ def transient_to_tolerance(
         checks.choice("times", times, ["all"])
         task = Transient(survey, np.array([0, t_end]), max_step, progress)
         times = to_tolerance(task, task.first_cells, tol).trial.details
-    kept = listed_times(times, t_end)
+    if len(kept := listed_times(times, t_end)) > MAX_TIMES:
+        raise ValueError(
+            f"times has {len(kept):,} entries, and the limit with an interval is {MAX_TIMES:,}; "
+            "keep fewer"
+        )
     task = Transient(survey, kept, max_step, progress)
     outcome = to_tolerance(task, task.first_cells, tol)
     trial, rows = outcome.trial, task.later

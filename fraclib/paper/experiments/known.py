@@ -29,11 +29,15 @@ class Known:
     tol: float = 1e-8
 
 
-def unit_source(alpha: float, k_left: float, k_right: float) -> Exact:
-    """The steady solution on (0, 1) for a source of 1."""
+def unit_source(
+    alpha: float, k_left: float, k_right: float, lower: float = 0, upper: float = 1
+) -> Exact:
+    """The steady solution for a source of 1."""
     z = k_left * np.exp(0.5j * np.pi * (2 - alpha)) + k_right * np.exp(-0.5j * np.pi * (2 - alpha))
     a = alpha / 2 - np.angle(z) / np.pi
-    return lambda x, t=0: x**a * (1 - x) ** (alpha - a) / math.gamma(1 + alpha) / abs(z)
+    return lambda x, t=0: (
+        (x - lower) ** a * (upper - x) ** (alpha - a) / math.gamma(1 + alpha) / abs(z)
+    )
 
 
 def _ramp(z: Array, s: float) -> Array:

@@ -20,7 +20,7 @@ def true_error(sol: Solution, exact: Exact, rough: Sequence[float] = ()) -> floa
     edges, halves = [np.linspace(lower, upper, 101)], 0.5 ** np.arange(80)
     for a, b in pairwise(sorted([lower, upper, *rough])):
         edges += [a + (b - a) * halves, b - (b - a) * halves]
-    (t, w), ends = gauss(12), np.unique(np.concatenate(edges))[:, None]
+    (t, w), ends = gauss(12), np.unique(np.concatenate(edges).clip(lower, upper))[:, None]
     widths = np.diff(ends, axis=0)
     x, weights = (ends[:-1] + widths * t).ravel(), (widths * w).ravel()
     # Within a few bits of a jump, float64 cannot say which side a point is on.
