@@ -20,9 +20,10 @@ parts:
     chapters:
       - file: chapters/12_graded_meshes
       - file: chapters/13_higher_order
-      - file: chapters/14_your_problem
-      - file: chapters/15_applications
-      - file: chapters/16_performance
+      - file: chapters/14_tolerance
+      - file: chapters/15_your_problem
+      - file: chapters/16_applications
+      - file: chapters/17_performance
   - caption: Reference
     chapters:
       - file: chapters/notation

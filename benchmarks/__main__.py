@@ -10,7 +10,7 @@ import tempfile
 from importlib.metadata import version
 from pathlib import Path
 
-from . import derivatives, solves
+from . import derivatives, solves, tolerance
 from .timing import Record, best, target
 
 ROOT = Path(__file__).parent.parent
@@ -41,13 +41,20 @@ def cold_book() -> tuple[list[Record], dict[str, float]]:
 
 
 def main() -> None:
-    targets = solves.scaling()  # first: a child process inherits its parent's peak memory
+    # First, since a child process inherits its parent's peak memory.
+    memory, targets = tolerance.memory(), solves.scaling()
+    speed = tolerance.against_the_paper() + tolerance.against_spline() + tolerance.growth()
     targets += solves.against_dense() + solves.against_gmres() + solves.tables()
     targets += derivatives.against_pycaputo() + derivatives.against_fft()
-    book, notebooks = cold_book()
     results = dict(
-        machine=machine(), targets=targets + book, curves=solves.curves(), notebooks=notebooks
+        machine=machine(),
+        targets=targets,
+        tolerance=speed + memory + tolerance.trust(),
+        curves=solves.curves(),
+        race=tolerance.race(),
     )
+    book, notebooks = cold_book()
+    results |= dict(targets=targets + book, notebooks=notebooks)
     RESULTS.write_text(json.dumps(results, indent=1, ensure_ascii=False) + "\n", encoding="utf-8")
 
 

@@ -1,8 +1,6 @@
 """The diffusion solver: against dense LU, and as the size grows. All on Example 3, 400 steps."""
 
 import multiprocessing
-import resource
-import sys
 from concurrent.futures import ProcessPoolExecutor
 from functools import partial
 
@@ -10,6 +8,7 @@ import numpy as np
 from scipy.linalg import lu_factor, lu_solve
 
 import fraclib as fl
+from fraclib.linalg import is_fast
 from fraclib.linalg.threads import one_thread
 from fraclib.paper import Example, example, table
 from fraclib.paper.appendix import step_operators
@@ -17,7 +16,7 @@ from fraclib.paper.examples import STEPS, paper_mesh
 from fraclib.paper.experiments.performance import iterations
 from fraclib.paper.recipes import EXAMPLE_OF, RECIPES, mesh_of
 
-from .timing import Record, best, target, versus
+from .timing import Record, best, in_turns, peak_memory, target, versus
 
 ALPHA = 1.5
 MESHES = {
@@ -36,9 +35,7 @@ def time_solve(kind: str, cells: int, method: str = "auto", repeats: int = 3) ->
 
 
 def _time_and_memory(kind: str, cells: int) -> tuple[float, float]:
-    seconds = time_solve(kind, cells, repeats=2)
-    peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
-    return seconds, peak / (1e9 if sys.platform == "darwin" else 1e9 / 1024)
+    return time_solve(kind, cells, repeats=2), peak_memory()
 
 
 def scaling() -> list[Record]:
@@ -56,15 +53,6 @@ def scaling() -> list[Record]:
     return records
 
 
-def _in_turns(cells: int, rounds: int) -> tuple[float, float]:
-    """The default and dense LU take turns, since a burst of other load can outlast a series."""
-    ways = ("auto", "dense")
-    ours, dense = np.min(
-        [[time_solve("split", cells, way, 1) for way in ways] for _ in range(rounds)], axis=0
-    )
-    return float(ours), float(dense)
-
-
 def against_dense() -> list[Record]:
     """From just above 700 unknowns. Below that, the default is dense LU itself."""
     records = []
@@ -74,7 +62,8 @@ def against_dense() -> list[Record]:
         (4096, 3, "≥ 5"),
         (8192, 2, "≥ 10"),
     ):
-        ours, dense = _in_turns(cells, rounds)
+        ways = (partial(time_solve, "split", cells, way, 1) for way in ("auto", "dense"))
+        ours, dense = in_turns(*ways, rounds=rounds)
         work = f"Speed-up on dense LU, {cells - 1:,} unknowns"
         records.append(target(work, dense / ours, "×", bound, versus(ours, dense)))
     return records
@@ -133,7 +122,7 @@ def curves() -> list[Record]:
         for cells in (2**k for k in range(7, 15)):
             record: Record = dict(kind=kind, unknowns=cells - 1)
             record["seconds"] = time_solve(kind, cells, repeats=2)
-            if kind == "split" and cells <= 8192:
+            if kind == "split" and cells <= 8192 and is_fast("auto", cells - 1):
                 record["dense_seconds"] = time_solve(kind, cells, "dense", 1)
             if cells <= 4096:
                 scheme = "spline" if kind == "graded" else "21"

@@ -1,5 +1,7 @@
 """How a time and a target are recorded."""
 
+import resource
+import sys
 import time
 from collections.abc import Callable
 from typing import Any, TypeVar
@@ -16,6 +18,18 @@ def best(work: Callable[[], T], repeats: int = 3) -> tuple[float, T]:
         result = work()
         times.append(time.perf_counter() - start)
     return min(times), result
+
+
+def in_turns(*works: Callable[[], object], rounds: int) -> list[float]:
+    """The shortest time of each. They take turns, since a burst of load can outlast a series."""
+    times = [[best(work, 1)[0] for work in works] for _ in range(rounds)]
+    return [min(own) for own in zip(*times, strict=True)]
+
+
+def peak_memory() -> float:
+    """Of this process so far, in GB."""
+    peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
+    return peak / (1e9 if sys.platform == "darwin" else 1e9 / 1024)
 
 
 def target(work: str, measured: float, unit: str, bound: str | None, detail: str) -> Record:

@@ -22,13 +22,13 @@ class Diffusion:
     .. math:: u_t + v\, u_x = k_L D_L^\alpha u + k_R D_R^\alpha u + f
 
     :math:`D_L^\alpha` and :math:`D_R^\alpha` are the left and the right Riemann-Liouville
-    derivative, and the mesh gives the interval. A number may stand for any of the functions. A
+    derivative, and the solver is given the interval. A number may stand for any of the functions. A
     function may take arrays or only scalars. Its arguments go by position, and a warning says so
     if their names (``x``, ``t``, ``time``, ``u``) disagree.
 
     :param alpha: The order, in :math:`(1, 2]`.
-    :param initial: :math:`u(x, 0)`, or an array of its values at all the nodes. `solve_steady`
-        does not need it.
+    :param initial: :math:`u(x, 0)`, or an array of its values at all the nodes of a mesh.
+        `solve_steady` does not need it.
     :param source: :math:`f(x)` or :math:`f(x, t)`. The time goes to a second parameter that is
         required, or else to one named ``t`` or ``time``; other parameters keep their defaults. It
         is never evaluated at an end, so it may be singular there.

@@ -18,16 +18,20 @@ def results() -> dict[str, Any]:
     return json.loads(file.read_text(encoding="utf-8"))
 
 
-def measurements() -> Table:
+def measurements(part: str = "targets") -> Table:
+    """Those on a mesh and of samples, or the `part` "tolerance"."""
     rows = [
         [
             t["work"],
-            f"{t['measured']:.3g}{t['unit']}" if t["measured"] >= 1e-3 else sci(t["measured"], 2),
+            f"{t['measured']:.3g}{t['unit']}"
+            if not 0 < t["measured"] < 1e-3
+            else sci(t["measured"], 2),
             t["detail"],
         ]
-        for t in results()["targets"]
+        for t in results()[part]
     ]
-    return Table(["work", "measured", "detail"], rows, "Times and memory, from one benchmark run.")
+    title = "Solves to a tolerance" if part == "tolerance" else "Times and memory"
+    return Table(["work", "measured", "detail"], rows, f"{title}, from one benchmark run.")
 
 
 targets = measurements  # the name that released chapters call

@@ -1,5 +1,6 @@
 """The true error of solves to a tolerance, beside their estimates."""
 
+import math
 import warnings
 from collections.abc import Sequence
 from functools import cache
@@ -9,8 +10,11 @@ from typing import NamedTuple
 import numpy as np
 
 from ...diffusion import Solution, solve, solve_steady
+from ...diffusion.solution import PolynomialSolution
+from ...meshes.cells import Cells
 from ...numerics import gauss
-from ..display import Table
+from ..display import Table, below
+from ..examples import ALPHAS, B, example
 from .known import Exact, seeded
 
 
@@ -29,6 +33,33 @@ def true_error(sol: Solution, exact: Exact, rough: Sequence[float] = ()) -> floa
     values = np.array([exact(x, time or 0) for time in times])
     errors = np.array([sol(x, time) for time in times]) - values
     return float(np.sqrt((abs(errors) ** 2 @ weights).max() / (abs(values) ** 2 @ weights).max()))
+
+
+def cells_of(sol: Solution) -> Cells:
+    """The cells that a solve to a tolerance chose."""
+    if not isinstance(sol, PolynomialSolution):
+        raise TypeError("sol is from a solve on a Mesh; solve on an interval instead")
+    return sol.parts[-1][0]
+
+
+def example_error(number: int, alpha: float, tol: float) -> tuple[int, float]:
+    """The unknowns, and the error at t = 1. As in the paper, it is not relative."""
+    ex = example(number, alpha)
+    sol = solve(ex.problem, (0, B), 1, tol=tol, times=[1])
+    size = math.sqrt(sum(B ** (r + s + 1) / (r + s + 1) for r in ex.powers for s in ex.powers))
+    return cells_of(sol).unknowns, true_error(sol, ex.exact) * size / math.e
+
+
+def ten_digits() -> Table:
+    rows = []
+    for number in (1, 2, 3, 4):
+        errors = [
+            true_error(solve(ex.problem, (0, B), 1, tol=1e-10), ex.exact)
+            for ex in (example(number, alpha) for alpha in ALPHAS)
+        ]
+        rows.append([number, *(below(error, 1e-10) for error in errors)])
+    title = "True errors on the paper's examples, relative to the norm of u, for a tol of 10⁻¹⁰."
+    return Table(["example", *(f"α = {alpha}" for alpha in ALPHAS)], rows, title)
 
 
 class Verdict(NamedTuple):

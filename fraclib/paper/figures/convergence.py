@@ -8,6 +8,7 @@ from ...meshes import Mesh, grading
 from ..examples import B, example, paper_mesh
 from ..experiments.graded import graded_error, split_error
 from ..experiments.orders import steady_error
+from ..experiments.tolerance import example_error
 from ..tables import PaperTable
 from .style import BLUE, COLOURS, GREEN, GREY, MARKERS, ORANGE, PINK, panels, slope_guide, step_axis
 
@@ -53,7 +54,9 @@ def split_error_along_x(alpha: float = 1.8, n: int = 32) -> None:
         ax.set(xlabel="$x$", ylabel="|error| at $t$ = 1", ylim=(1e-6, 1))
 
 
-def against_unknowns(alpha: float = 1.6, numbers: tuple[int, ...] = (2, 3, 4)) -> None:
+def against_unknowns(
+    alpha: float = 1.6, numbers: tuple[int, ...] = (2, 3, 4), h_p: bool = False
+) -> None:
     """The Grünwald curves use the formula that the paper does for that example."""
     cells = (64, 128, 256, 512, 1024)
     with panels(1, len(numbers), sharey=True, squeeze=False) as axes:
@@ -78,6 +81,9 @@ def against_unknowns(alpha: float = 1.6, numbers: tuple[int, ...] = (2, 3, 4)) -
             for label, errors, colour, marker in curves:
                 unknowns = np.array(cells) * (2 if "split" in label else 1) - 1
                 ax.loglog(unknowns, errors, marker=marker, color=colour, label=label)
+            if h_p:
+                points = [example_error(number, alpha, 10.0**-digits) for digits in (2, 6, 8, 10)]
+                ax.loglog(*np.transpose(points), "*-", color="black", label="h-p, to a tolerance")
             ax.set(title=f"Example {number}", xlabel="unknowns", ylabel="$L^2$ error")
             ax.label_outer()
 

@@ -4,7 +4,6 @@ import math
 
 import numpy as np
 
-from ...linalg import is_fast
 from ...samples import derivative
 from ..experiments.performance import results
 from .style import BLUE, COLOURS, GREEN, GREY, ORANGE, panels, slope_guide
@@ -21,9 +20,8 @@ def time_against_size() -> None:
     with panels() as ax:
         for kind, colour, marker in _KINDS:
             ax.loglog(*_curve(kind, "unknowns", "seconds"), color=colour, marker=marker, label=kind)
-        dense = np.array(_curve("split", "unknowns", "dense_seconds"))
-        differs = [is_fast("auto", round(n)) for n in dense[0]]  # elsewhere it is the default
-        ax.loglog(*dense[:, differs], "s--", color="black", label="split, dense LU")
+        dense = _curve("split", "unknowns", "dense_seconds")
+        ax.loglog(*dense, "s--", color="black", label="split, dense LU")
         n, seconds = _curve("uniform", "unknowns", "seconds")
         below = n[-1] * min(np.divide(seconds, n)) / 2
         slope_guide(ax, n[3:], below, 1, "slope 1")

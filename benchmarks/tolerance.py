@@ -1,0 +1,146 @@
+"""The solver to a tolerance: against solves on a mesh, as its task grows, and on fresh problems."""
+
+import math
+import multiprocessing
+import warnings
+from collections.abc import Callable
+from concurrent.futures import ProcessPoolExecutor
+from dataclasses import replace
+from functools import partial
+
+import numpy as np
+
+import fraclib as fl
+from fraclib.numerics import Array
+from fraclib.paper import example
+from fraclib.paper.examples import ALPHAS, STEPS, paper_mesh
+from fraclib.paper.experiments.tolerance import example_error, verdict
+
+from .timing import Record, best, in_turns, peak_memory, target, versus
+
+ALPHA = 1.4
+FRESH_SEEDS = range(1000, 1600)  # the solver was tuned on those below
+
+
+def _plain_source(x: Array, t: float) -> Array:
+    """The source of Example 2 as a user would write it, with no cache."""
+    s = ALPHA / 4
+    singular = x**-ALPHA / math.gamma(1 - ALPHA)
+    singular += math.gamma(s + 1) / math.gamma(s + 1 - ALPHA) * x ** (s - ALPHA)
+    return -math.exp(-t) * (1 + x**s + singular)
+
+
+def against_the_paper() -> list[Record]:
+    cases = {f"α = {alpha}": example(2, alpha).problem for alpha in ALPHAS}
+    cases[f"α = {ALPHA}, plain source"] = replace(example(2, ALPHA).problem, source=_plain_source)
+    records = []
+    for name, problem in cases.items():
+        ours, paper = in_turns(
+            partial(fl.solve, problem, (0, 4), 1, tol=1e-10),
+            partial(fl.solve, problem, paper_mesh(128, 5), 1, STEPS, "11+11"),
+            rounds=15,
+        )
+        work = f"Ten digits over Table 7's last row, {name}"
+        records.append(target(work, ours / paper, "×", "≤ 1", versus(ours, paper)))
+    return records
+
+
+def _spline_error(cells: int, r: float, steps: int) -> float:
+    return example(2, ALPHA).error(fl.Mesh.graded(0, 4, cells, left=r), steps=steps)
+
+
+def best_grading() -> float:
+    return min((2.5, 3, 3.5, 4, 4.5, 5), key=lambda r: _spline_error(1024, r, 1024))
+
+
+def against_spline() -> list[Record]:
+    """The spline scheme gets its best grading, and the cheapest cells and steps that will do."""
+    r, sizes = (
+        best_grading(),
+        [(n, k) for n in (5376, 5632, 6144) for k in (1536, 2048, 2560, 3072)],
+    )
+    by_cost = sorted(sizes, key=math.prod)
+    cells, steps = next((n, k) for n, k in by_cost if _spline_error(n, r, k) <= 1e-8)
+    tol = 5e-9  # since the norm of u is below 2
+    assert example_error(2, ALPHA, tol)[1] <= 1e-8
+    work = partial(fl.solve, example(2, ALPHA).problem, (0, 4), 1, tol=tol, times=[1])
+    ours, spline = best(work, 15)[0], best(partial(_spline_error, cells, r, steps), 3)[0]
+    detail = f"{versus(ours, spline)}; {cells:,} cells, r = {r:g}, {steps:,} steps"
+    return [target("Speed-up on the spline scheme at 10⁻⁸", spline / ours, "×", "≥ 50", detail)]
+
+
+def growth() -> list[Record]:
+    """The symmetric problem from u = 1, which disagrees with both ends."""
+
+    def decay(t_end: float, kept: int) -> Callable[[], object]:
+        times = np.linspace(0, t_end, kept + 1)
+        return partial(fl.solve, fl.Diffusion.riesz(1.5, 1), (-1, 1), t_end, times=times)
+
+    pairs = {
+        "100 kept times over 10": (decay(1, 100), decay(1, 10)),
+        "1,000 kept times over 100": (decay(1, 1000), decay(1, 100)),
+        "Decay to t = 10 over t = 1": (decay(10, 1), decay(1, 1)),
+        "Decay to t = 100 over t = 10": (decay(100, 1), decay(10, 1)),
+    }
+    times = {work: in_turns(*pair, rounds=3) for work, pair in pairs.items()}
+    return [target(work, a / b, "×", "≤ 10", versus(a, b)) for work, (a, b) in times.items()]
+
+
+def _memory(largest: bool) -> float:
+    if largest:
+        with warnings.catch_warnings(action="ignore"):
+            waves = fl.Diffusion(1.5, lambda x: np.sin(300 * x), k_left=1e-4)
+            fl.solve(waves, (0, np.pi), 1, times=[0.01])
+    else:
+        fl.solve(example(2, ALPHA).problem, (0, 4), 1, tol=1e-10)
+    return 1000 * peak_memory()
+
+
+def memory() -> list[Record]:
+    records = []
+    for work, largest in (("ten digits of Example 2", False), ("at the limit of unknowns", True)):
+        with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as fresh:
+            peak = fresh.submit(_memory, largest).result()
+        records.append(target(f"Peak memory, {work}", peak, " MB", "≤ 300", "whole process"))
+    return records
+
+
+def trust() -> list[Record]:
+    verdicts = [verdict(seed) for seed in FRESH_SEEDS]
+    silent = [v.error / v.tol for v in verdicts if not v.warned]
+    warned = [v.warned for v in verdicts if v.alpha >= 1.2]
+    within = sum(v.error <= v.tol for v in verdicts)
+    return [
+        target(
+            "Seeded problems within tol",
+            100 * within / len(verdicts),
+            "%",
+            "≥ 95",
+            f"{within} of {len(verdicts)}",
+        ),
+        target("… largest error over tol, unwarned", max(silent), "×", "≤ 10", f"of {len(silent)}"),
+        target(
+            "… warned, for α ≥ 1.2",
+            100 * sum(warned) / len(warned),
+            "%",
+            "≤ 5",
+            f"{sum(warned)} of {len(warned)}",
+        ),
+    ]
+
+
+def race() -> list[Record]:
+    """Error against time on Example 2. On a mesh, the steps are half as many as the cells."""
+    ex, r, records = example(2, ALPHA), best_grading(), []
+    for cells in (2**k for k in range(7, 14)):
+        meshes = {
+            "split": (paper_mesh(cells // 16, 5), "11+11"),
+            "graded": (fl.Mesh.graded(0, 4, cells, left=r), "spline"),
+        }
+        for kind, (mesh, scheme) in meshes.items():
+            seconds, error = best(partial(ex.error, mesh, scheme, steps=cells // 2), 2)
+            records.append(dict(kind=kind, seconds=seconds, error=error))
+    for tol in 10.0 ** -np.arange(2, 13, 2):
+        seconds = best(partial(fl.solve, ex.problem, (0, 4), 1, tol=tol, times=[1]), 7)[0]
+        records.append(dict(kind="h-p", seconds=seconds, error=example_error(2, ALPHA, tol)[1]))
+    return records
