@@ -199,3 +199,11 @@ BAD = {
 def test_bad_input(message):
     with pytest.raises((TypeError, ValueError), match=message):
         BAD[message]()
+
+
+def test_a_tolerance_far_out_of_reach_does_not_spoil_the_best_result(monkeypatch):
+    monkeypatch.setattr(transient.Transient, "max_unknowns", 450)
+    front = fl.Diffusion(1.5, lambda x: 1.0 * (abs(x + 0.5) < 0.2), k_left=5e-3, drift=1)
+    with pytest.warns(RuntimeWarning, match="more than 450 unknowns"):
+        modest, greedy = (fl.solve(front, (-1, 1), 0.5, tol=tol).error for tol in (1e-5, 1e-11))
+    assert greedy < 2 * modest

@@ -16,6 +16,7 @@ from .survey import Survey
 
 MAX_ROUNDS = 24
 ROUGH = 1e-5  # enough for the first round, whose cells are only a guess
+VAGUE = 3e-3  # larger tails would mislead a long stride, so the next round is rough too
 FINEST = 2e-14  # the tails of a series are rounding below this
 
 
@@ -71,8 +72,8 @@ def to_tolerance(task: Task, cells: Cells, tol: float) -> Outcome:
     rounding = 20 * EPS / (task.survey.alpha - 1)
     finest, outcomes, limit = max(FINEST, 2 * rounding), list[Outcome](), ""
     aim = max(tol / 2, finest)
+    accuracy = max(aim, ROUGH)
     for count in range(1, MAX_ROUNDS + 1):
-        accuracy = max(aim, ROUGH * (count == 1))
         trial = task.solve(cells, accuracy)
         if not np.isfinite(trial.series).all() or not math.isfinite(trial.scale):
             if outcomes:  # these cells have a mode that grows
@@ -93,8 +94,9 @@ def to_tolerance(task: Task, cells: Cells, tol: float) -> Outcome:
             if tails <= aim == accuracy:  # the tails hide some of the error, so ask for more
                 aim = max(finest, aim * min(max(tol / last.error, 0.01), 0.3))
                 evidence.blame(last.error, task.survey.alpha)
-        cells, limit = _affordable(evidence, aim, task.max_unknowns)
-        if cells.unknowns == trial.cells.unknowns and tails > aim == accuracy:
+        was, accuracy = accuracy, max(aim, ROUGH * (tails > VAGUE))
+        cells, limit = _affordable(evidence, accuracy, task.max_unknowns)
+        if cells.unknowns == trial.cells.unknowns and tails > aim and accuracy == was:
             limit = limit or "progress"
     best = min(outcomes, key=lambda outcome: outcome.error)
     return replace(best, limit=limit or "progress")
