@@ -58,6 +58,12 @@ def test_the_readme_quotes_the_gain_and_the_memory_that_are_measured():
     assert f"fit in {np.ceil(peak):.0f} GB" in text_of("README.md")
 
 
+def test_the_readme_says_less_time_only_if_that_was_measured():
+    rows = performance.results()["tolerance"]
+    slowest = max(row["measured"] for row in rows if "Table 7" in row["work"])
+    assert ("in less time than the paper's" in text_of("README.md")) == (slowest < 1)
+
+
 @pytest.mark.parametrize("alpha", [1.1, 1.2, 1.5, 1.8])
 def test_a_grading_of_two_is_enough_for_the_symmetric_problem(alpha):
     errors = [orders.steady_error(alpha, True, cells, 2) for cells in (256, 512)]
