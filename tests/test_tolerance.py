@@ -90,6 +90,22 @@ def test_a_source_that_is_narrow_and_short_at_once():
     assert fl.solve(fl.Diffusion(2, 0, source=source), (0, 1), 1)(0.5) == pytest.approx(exact, 1e-7)
 
 
+def test_narrow_sources_that_take_turns():
+    events = [(0.025, 0.1, 1), (1.3, 0.4, 1j), (2.6, 0.7, -1e-3)]  # place, time and strength
+
+    def source(x, t):
+        return sum(c * (abs(x - a - 0.005) < 0.005) * (b < t < b + 0.02) for a, b, c in events)
+
+    n = np.arange(1, 30)
+    terms = sum(
+        c * (np.cos(n * a) - np.cos(n * (a + 0.01))) * np.exp(n**2 * (b - 1)) * np.expm1(n**2 / 50)
+        for a, b, c in events
+    )
+    sol = fl.solve(fl.Diffusion(2, 0, source=source), (0, 0.1, np.pi), 1, tol=1e-8)
+    exact = np.sin(np.outer(sol.x, n)) @ (2 / np.pi * terms / n**3)
+    np.testing.assert_allclose(sol.u[-1], exact, rtol=0, atol=1e-8 * abs(exact).max())
+
+
 def test_a_pulse_that_travels_between_the_kept_times():
     def exact(x, t):
         return np.exp(-((x - t) ** 2) / (0.005 + 0.002 * t)) / np.sqrt(1 + 0.4 * t)

@@ -72,11 +72,12 @@ def _laplace(z: Array, count: int) -> Array:
     They are Bessel functions, but these three formulas are quicker.
     """
     t, by_gauss, by_parts = _laplace_rules()
-    i, j = np.searchsorted(z, [1e-9, 100])
+    i, j = z.searchsorted((1e-9, 100))
     result = np.empty((count, len(z)))
-    result[:, :i] = by_gauss[:count] @ np.column_stack([t**0, -t]) @ [z[:i] ** 0, z[:i]]
-    result[:, i:j] = by_gauss[:count] @ np.exp(np.outer(-t, z[i:j]))
-    inverse = np.tile(1 / z[j:], (count, 1))
+    result[:, :i] = 0
+    result[0, :i], result[1:2, :i] = 1 - z[:i] / 2, -z[:i] / 6
+    result[:, i:j] = by_gauss[:count] @ np.exp(-t[:, None] * z[i:j])
+    inverse = (1 / z[None, j:]).repeat(count, axis=0)
     result[:, j:] = by_parts[:count, :count] @ inverse.cumprod(axis=0)
     return result
 

@@ -15,8 +15,8 @@ from .refinement import Evidence
 from .survey import Survey
 
 MAX_ROUNDS = 24
-ROUGH = 1e-5  # enough for the first round, whose cells are only a guess
-VAGUE = 3e-3  # larger tails would mislead a long stride, so the next round is rough too
+FIRST = 1e-3  # accuracy enough for the first round, whose cells are only a guess
+VAGUE, ROUGH = 3e-3, 1e-5  # tails above the first would mislead a stride beyond the second
 FINEST = 2e-14  # the tails of a series are rounding below this
 
 
@@ -72,7 +72,7 @@ def to_tolerance(task: Task, cells: Cells, tol: float) -> Outcome:
     rounding = 20 * EPS / (task.survey.alpha - 1)
     finest, outcomes, limit = max(FINEST, 2 * rounding), list[Outcome](), ""
     aim = max(tol / 2, finest)
-    accuracy = max(aim, ROUGH)
+    accuracy = max(aim, FIRST)
     for count in range(1, MAX_ROUNDS + 1):
         trial = task.solve(cells, accuracy)
         if not np.isfinite(trial.series).all() or not math.isfinite(trial.scale):

@@ -37,6 +37,9 @@ class Pieces:
         )
         return np.clip(x, lower + lo, upper - hi)
 
+    def is_corner(self, x: Array) -> Array:
+        return self.corners.take(self.corners.searchsorted(x), mode="clip") == x
+
     def margin_at(self, corner: Array) -> Array:
         return np.maximum(self.margin, 2 * np.spacing(abs(corner)))
 
@@ -98,9 +101,11 @@ class Scan:
             if len(lo) + (0 if narrowest else len(edges)) > MAX_PIECES:
                 break
             new = [lo + cut * (hi - lo)]
-            for end, other in ((lo, hi), (hi, lo)):  # towards a singular corner, take strides
-                for i in np.flatnonzero(np.isin(end, given.corners) & (hi - lo < 1e-3 * length)):
-                    steps = (other[i] - end[i]) * 0.5 ** np.arange(2, 4 if exponent == 1 else 25)
+            # Towards a singular corner take strides, and sooner if nothing else fails.
+            near = hi - lo < (0.15 if len(lo) <= 2 and exponent < 1 else 1e-3) * length
+            for end, other in ((lo, hi), (hi, lo)):
+                for i in np.flatnonzero(given.is_corner(end) & near):
+                    steps = (other[i] - end[i]) * cut ** np.arange(2, 4 if exponent == 1 else 25)
                     new.append(end[i] + steps[abs(steps) > 4 * given.margin_at(end[i])])
             edges = np.union1d(edges, np.concatenate(new))
             opened, closed = (np.searchsorted(end, edges, side="right") for end in (lo, hi))
@@ -118,7 +123,7 @@ class Scan:
         share = width / (corners[-1] - corners[0])
         allowed = self.tol * np.maximum(size, self.typical / share**exponent)
         # The data carry the rounding of their argument.
-        at_corner = np.isin(lo, corners) | np.isin(hi, corners)
+        at_corner = given.is_corner(lo) | given.is_corner(hi)
         reach = np.where(at_corner, np.maximum(abs(lo), abs(hi)), abs(corners).max())[:, None]
         allowed += 8 * EPS * reach / width * abs(terms[:, 1:]).sum(axis=1)
         good = (abs(terms[:, -2:]).max(axis=1) <= allowed).all(axis=1)

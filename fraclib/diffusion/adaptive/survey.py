@@ -5,7 +5,6 @@ from collections.abc import Callable
 from functools import cached_property, partial
 
 import numpy as np
-from scipy import linalg
 
 from ... import checks
 from ...meshes.cells import Cells, legendre
@@ -16,6 +15,7 @@ from ..signatures import vet
 from .scan import DEGREE, Pieces, Scan, witnesses
 
 IN_SPACE, IN_TIME = 4000, 400  # points of the first look at the data
+SHAPES = 24  # of a source in x, at most, that are told apart
 FADED = 25  # a mode is gone once it has shrunk by exp(-FADED)
 
 
@@ -62,12 +62,12 @@ class Survey:
         corners = np.array([0, t_end])
         t = witnesses(corners, max(IN_TIME, math.ceil(2 * t_end / max_step)))
         parts: list[Callable[[Array], Array]] = [*self.g]
-        times = t[:1]
         if self.f.takes_time:
-            points, times = self._cross(t)
+            points, weights = self._telling_points(t)
             parts.append(lambda t: np.array([self.f(points, time) for time in t]))
         scan = Scan(partial(_side_by_side, parts), t, self._tol, exponent=1, budget=3e5)
-        return scan.pieces(corners), times
+        telling = _pivots(scan.values[:, 2:].T * weights[:, None]) if self.f.takes_time else [0]
+        return scan.pieces(corners), t[telling]
 
     def initial(self, corners: Array) -> tuple[Sampler, Pieces]:
         """The initial value, and pieces that resolve it."""
@@ -114,22 +114,21 @@ class Survey:
         x = np.setdiff1d(self.x, corners)
         return Scan(f, x, self._tol, exponent=0.5, budget=2e6).pieces(corners)
 
-    def _cross(self, t: Array) -> tuple[Array, Array]:
-        """A few points and a few times, whose samples of the source span those at all the others.
+    def _telling_points(self, t: Array) -> tuple[Array, Array]:
+        """A few points whose histories of the source span those of all the others, and weights.
 
-        They are the pivots of random combinations, so the whole table is never held.
+        They are the pivots of random combinations, so the whole table is never held. The weights
+        keep a singular end from hiding the rest.
         """
-        random, x = np.random.default_rng(0), self.x
-        off_ends = (
-            (x - self.interval[0]) / self.length * (self.interval[-1] - x) / self.length
-        ) ** 2
-        mix_points = random.standard_normal((24, len(x))) * off_ends
-        by_time, by_point = [], np.zeros((24, len(x)))
+        random, x, (lower, upper) = np.random.default_rng(0), self.x, self.interval[[0, -1]]
+        mixed = np.zeros((SHAPES, len(x)))
+        weights = ((x - lower) / self.length * (upper - x) / self.length) ** 2
         for block in np.array_split(t, len(t) // 50):
             values = np.array([self.f(x, time) for time in block])
-            by_time.append(mix_points @ values.T)
-            by_point = by_point + random.standard_normal((24, len(block))) @ values
-        return x[_pivots(by_point * off_ends)], t[_pivots(np.hstack(by_time))]
+            mixed = mixed + random.standard_normal((SHAPES, len(block))) @ values
+        pivots = _pivots(mixed * weights)
+        chosen = np.resize(pivots, max(len(pivots), 3))  # a `Sampler` is slow on a single point
+        return x[chosen], weights[chosen]
 
 
 def fitted(f: Sampler, pieces: Pieces) -> tuple[Cells, Array]:
@@ -149,7 +148,14 @@ def _side_by_side(parts: list[Callable[[Array], Array]], x: Array) -> Array:
     return np.column_stack([part(x) for part in parts])
 
 
-def _pivots(matrix: Array) -> Array:
-    R, order = linalg.qr(matrix, mode="r", pivoting=True)
-    sizes = abs(R.diagonal())
-    return order[: max(1, np.count_nonzero(sizes > 1e-13 * sizes[0]))]
+def _pivots(matrix: Array) -> list[int]:
+    """Columns that span the rest. Unlike a pivoted QR, this stops at the rank, which is often 1."""
+    rest, chosen = matrix / (abs(matrix).max() or 1), list[int]()
+    sizes = np.linalg.norm(rest, axis=0)
+    small = 1e-13 * sizes.max()
+    while sizes.max() > small and len(chosen) < len(rest):
+        chosen.append(i := int(sizes.argmax()))
+        direction = rest[:, i] / sizes[i]
+        rest -= np.outer(direction, direction.conj() @ rest)
+        sizes = np.linalg.norm(rest, axis=0)
+    return chosen or [0]
