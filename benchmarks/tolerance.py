@@ -13,6 +13,7 @@ import numpy as np
 import fraclib as fl
 from fraclib.numerics import Array
 from fraclib.paper import example
+from fraclib.paper.display import sci
 from fraclib.paper.examples import ALPHAS, STEPS, paper_mesh
 from fraclib.paper.experiments.tolerance import example_error, verdict
 
@@ -54,19 +55,26 @@ def best_grading() -> float:
 
 
 def against_spline() -> list[Record]:
-    """The spline scheme gets its best grading, and the cheapest cells and steps that will do."""
-    r, sizes = (
-        best_grading(),
-        [(n, k) for n in (5376, 5632, 6144) for k in (1536, 2048, 2560, 3072)],
-    )
-    by_cost = sorted(sizes, key=math.prod)
+    """The spline scheme gets its best grading, and the cheapest cells and steps that will do.
+
+    That takes the exact solution. We go once without it, and once with the same advantage.
+    """
+    sizes = [(n, k) for n in (5376, 5632, 6144) for k in (1536, 2048, 2560, 3072)]
+    r, by_cost = best_grading(), sorted(sizes, key=math.prod)
     cells, steps = next((n, k) for n, k in by_cost if _spline_error(n, r, k) <= 1e-8)
-    tol = 5e-9  # since the norm of u is below 2
-    assert example_error(2, ALPHA, tol)[1] <= 1e-8
-    work = partial(fl.solve, example(2, ALPHA).problem, (0, 4), 1, tol=tol, times=[1])
-    ours, spline = best(work, 15)[0], best(partial(_spline_error, cells, r, steps), 3)[0]
-    detail = f"{versus(ours, spline)}; {cells:,} cells, r = {r:g}, {steps:,} steps"
-    return [target("Speed-up on the spline scheme at 10⁻⁸", spline / ours, "×", "≥ 50", detail)]
+    spline, records = best(partial(_spline_error, cells, r, steps), 8)[0], []
+    promising = 5e-9  # since the norm of u is below 2
+    enough = [
+        tol for tol in (promising, 1e-8, 1e-7, 1e-6) if example_error(2, ALPHA, tol)[1] <= 1e-8
+    ]
+    assert promising in enough
+    mesh = f"{cells:,} cells, r = {r:g}, {steps:,} steps"
+    for name, tol in (("a tol that promises it", promising), ("a tol that suffices", max(enough))):
+        work = partial(fl.solve, example(2, ALPHA).problem, (0, 4), 1, tol=tol, times=[1])
+        ours, title = best(work, 20)[0], f"Speed-up on the spline scheme at 10⁻⁸, {name}"
+        detail = f"{versus(ours, spline)}; tol = {sci(tol, 1)}; {mesh}"
+        records.append(target(title, spline / ours, "×", "≥ 50", detail))
+    return records
 
 
 def growth() -> list[Record]:
