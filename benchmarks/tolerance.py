@@ -62,18 +62,18 @@ def against_spline() -> list[Record]:
     sizes = [(n, k) for n in (5376, 5632, 6144) for k in (1536, 2048, 2560, 3072)]
     r, by_cost = best_grading(), sorted(sizes, key=math.prod)
     cells, steps = next((n, k) for n, k in by_cost if _spline_error(n, r, k) <= 1e-8)
-    spline, records = best(partial(_spline_error, cells, r, steps), 8)[0], []
     promising = 5e-9  # since the norm of u is below 2
-    enough = [
-        tol for tol in (promising, 1e-8, 1e-7, 1e-6) if example_error(2, ALPHA, tol)[1] <= 1e-8
-    ]
+    enough = [t for t in (promising, 1e-8, 1e-7, 1e-6) if example_error(2, ALPHA, t)[1] <= 1e-8]
     assert promising in enough
-    mesh = f"{cells:,} cells, r = {r:g}, {steps:,} steps"
-    for name, tol in (("a tol that promises it", promising), ("a tol that suffices", max(enough))):
-        work = partial(fl.solve, example(2, ALPHA).problem, (0, 4), 1, tol=tol, times=[1])
-        ours, title = best(work, 20)[0], f"Speed-up on the spline scheme at 10⁻⁸, {name}"
+    tols = {"a tol that promises it": promising, "a tol that suffices": max(enough)}
+    solve = partial(fl.solve, example(2, ALPHA).problem, (0, 4), 1, times=[1])
+    works = [partial(solve, tol=tol) for tol in tols.values()]
+    spline, *times = in_turns(partial(_spline_error, cells, r, steps), *works, rounds=20)
+    records, mesh = [], f"{cells:,} cells, r = {r:g}, {steps:,} steps"
+    for (name, tol), ours in zip(tols.items(), times, strict=True):
+        work = f"Speed-up on the spline scheme at 10⁻⁸, {name}"
         detail = f"{versus(ours, spline)}; tol = {sci(tol, 1)}; {mesh}"
-        records.append(target(title, spline / ours, "×", "≥ 50", detail))
+        records.append(target(work, spline / ours, "×", "≥ 50", detail))
     return records
 
 
