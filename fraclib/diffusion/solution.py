@@ -37,7 +37,7 @@ class Solution:
         After a solve on a mesh, they are interpolated linearly between the nodes.
 
         >>> from fraclib import Diffusion, solve
-        >>> sol = solve(Diffusion(2, initial=np.sin), (0, np.pi), t_end=1, times=[0.5])
+        >>> sol = solve(Diffusion(2, np.sin), (0, np.pi), 1, times=[0.5])
         >>> print(f"{sol(np.pi / 2, 0.5):.8f}")   # exp(-0.5)
         0.60653066
         """
