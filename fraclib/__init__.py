@@ -5,7 +5,17 @@ them are there to be read, and may change.
 """
 
 from . import _moved  # noqa: F401
-from .diffusion import Diffusion, Solution, eigenmodes, solve, solve_steady
+from .diffusion import (
+    Diffusion,
+    Flux,
+    Outflow,
+    Point,
+    Reservoir,
+    Solution,
+    eigenmodes,
+    solve,
+    solve_steady,
+)
 from .meshes import Mesh, SplitMesh, grading
 from .operators import RiemannLiouville
 from .samples import derivative, integral
@@ -13,7 +23,11 @@ from .weights import Scheme
 
 __all__ = [
     "Diffusion",
+    "Flux",
     "Mesh",
+    "Outflow",
+    "Point",
+    "Reservoir",
     "RiemannLiouville",
     "Scheme",
     "Solution",

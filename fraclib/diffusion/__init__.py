@@ -7,8 +7,19 @@ equation rules out. Users' functions are called only in `functions` and `signatu
 """
 
 from .adaptive import eigenmodes
+from .conditions import Flux, Outflow, Point, Reservoir
 from .problem import Diffusion
 from .solution import Solution
 from .solvers import solve, solve_steady
 
-__all__ = ["Diffusion", "Solution", "eigenmodes", "solve", "solve_steady"]
+__all__ = [
+    "Diffusion",
+    "Flux",
+    "Outflow",
+    "Point",
+    "Reservoir",
+    "Solution",
+    "eigenmodes",
+    "solve",
+    "solve_steady",
+]

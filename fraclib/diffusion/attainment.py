@@ -1,4 +1,4 @@
-"""Whether the solution can attain its value g at an end where a derivative starts.
+"""Whether the solution can attain a plain value g at an end where a derivative starts.
 
 There the derivative holds the term k g distance^(-alpha) / Gamma(1 - alpha). The value is attained
 only if the source cancels that term, which shows in the source's limit at the end.
@@ -9,7 +9,7 @@ from functools import cached_property
 import numpy as np
 
 from ..numerics import Array, power
-from .functions import Sampler
+from .coefficients import Coefficient
 from .system import System
 
 NEGLIGIBLE = 1e-6  # an end value, over the largest |u|
@@ -42,29 +42,28 @@ class Attainment:
         g = self.system.g[self.end](np.array([t])).item()  # a stage may have averaged it
         if abs(g) <= NEGLIGIBLE * abs(u).max():
             return
-        (nearer, farther), k = self._cancelled_value(t, f)
+        nearer, farther = self._cancelled_value(t, f)
         if is_missed(g, nearer, farther, slack=0.1):
             when = t if callable(self.system.problem.boundary[self.end]) else 0
-            self.fault = describe(g, self.system.mesh.nodes[self.end], when, self.name, k)
+            self.fault = describe(g, self.system.mesh.nodes[self.end], when)
         self._matching = ratios
 
-    def _cancelled_value(self, t: float, f: Array) -> tuple[list[complex], float]:
-        """The end value that the source would match, seen from two distances; and k there."""
+    def _cancelled_value(self, t: float, f: Array) -> list[complex]:
+        """The end value that the source would match, seen from two distances."""
         with np.errstate(all="ignore"):
             try:
-                points, k, term = self._probes
-                return (-self.system.f(points, t) / term).tolist(), k[0]
+                points, term = self._probes
+                return (-self.system.f(points, t) / term).tolist()
             except Exception:  # a function need not work anywhere but at the nodes
-                k = getattr(self.system, self.name)
-                return (-f[self._near] / self._terms).tolist(), k[self.end]
+                return (-f[self._near] / self._terms).tolist()
 
     @cached_property
-    def _probes(self) -> tuple[Array, Array, Array]:
-        """Two points very near the end, with the coefficient and the singular term there."""
+    def _probes(self) -> tuple[Array, Array]:
+        """Two points very near the end, with the singular term there."""
         problem, x, end = self.system.problem, self.system.mesh.nodes, self.end
         points = probe_points(x, end, abs(x[-2 if end else 1] - x[end]))
-        k = Sampler(self.name, getattr(problem, self.name))(points)
-        return points, k, k * power(abs(points - x[end]), -problem.alpha)
+        k = Coefficient(self.name, getattr(problem, self.name))(points)
+        return points, k * power(abs(points - x[end]), -problem.alpha)
 
 
 def probe_points(x: Array, end: int, within: float) -> Array:
@@ -80,10 +79,10 @@ def is_missed(g: complex, nearer: complex, farther: complex, slack: float) -> bo
     return abs(nearer - g) > max(slack * abs(g), 10 * abs(nearer - farther))
 
 
-def describe(g: complex, x: float, t: float, name: str, k: float) -> str:
+def describe(g: complex, x: float, t: float) -> str:
     when = f" at t = {t:.3g}" if t else ""
     return (
         f"the boundary value {g:.3g} at x = {x:g} is not attained{when}, because a "
-        "Riemann-Liouville derivative starts there; to hold u at a value g, the source needs the "
-        f"term -{name} g distance^(-alpha) / gamma(1 - alpha), where {name} is {k:.6g} at that end"
+        "Riemann-Liouville derivative starts there and takes u to be 0 beyond; to hold u at a "
+        "value g, give Reservoir(g) in its place"
     )

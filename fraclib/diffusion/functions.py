@@ -7,7 +7,7 @@ import numpy as np
 
 from .. import checks
 from ..numerics import Array
-from .signatures import ignores_argument, with_time
+from .signatures import ignores_argument, vet, with_time
 
 Field = Callable[..., Any] | complex
 
@@ -15,7 +15,7 @@ Field = Callable[..., Any] | complex
 class Sampler:
     """A user's function or number, as a map from an array of points to finite values.
 
-    A source is also given a `trial` (x, t), at which to find out whether it takes the time.
+    One that may depend on time is given a `trial` (x, t), at which to find that out.
     """
 
     def __init__(
@@ -104,15 +104,13 @@ class Sampler:
         return f"{self.variable} = {point:g}" + "".join(f", t = {time:g}" for time in t)
 
 
-def coefficient(name: str, f: Field, x: Array, signed: bool = False) -> Array:
-    """Sample a real coefficient, which must not be negative unless it is `signed`."""
-    values = Sampler(name, f)(x)
-    if np.iscomplexobj(values):
-        raise ValueError(f"{name} is complex; a coefficient must be real")
-    if not signed and values.min() < 0:
-        where = f" at x = {x[values.argmin()]:g}" if callable(f) else ""
-        raise ValueError(
-            f"{name} is negative ({values.min():g}){where}, which makes the problem ill-posed; "
-            "use a diffusion coefficient of 0 or more"
+def check_field(name: str, field: Any, variables: str) -> None:
+    """Refuse what is neither a finite number nor a function of `variables`."""
+    if callable(field):
+        vet(name, field, variables)
+    elif checks.finite(name, field).ndim:
+        v = variables[0]
+        raise TypeError(
+            f"{name} must be a number or a function, not an array; to interpolate samples, "
+            f"pass lambda {v}: numpy.interp({v}, points, values)"
         )
-    return values

@@ -1,6 +1,7 @@
 """Solves on a given mesh, in equal steps."""
 
 import math
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -10,10 +11,13 @@ from ..meshes import Mesh
 from ..numerics import Array
 from ..operators import SchemeLike
 from .advice import announce_growth, check_rounding
+from .coefficients import require_diffusion
 from .functions import Sampler
 from .history import History
-from .problem import Diffusion, initial_of, require_diffusion
+from .implicit import steady_state
+from .problem import Diffusion, require_initial
 from .review import Review
+from .scope import require_any_mesh
 from .signatures import vet
 from .solution import Solution
 from .steppers import STEPPERS, Step
@@ -32,6 +36,8 @@ def transient_on_mesh(
     sampling: str,
     method: str,
 ) -> Solution:
+    require_any_mesh(problem, in_time=True)
+    require_initial(problem)
     system = System(problem, mesh, scheme, method, sampling)
     history = History(times, t_end, steps, len(mesh.nodes))
     stepper = system.scheme.stepper if stepper is None else stepper
@@ -58,6 +64,7 @@ def transient_on_mesh(
 def steady_on_mesh(
     problem: Diffusion, mesh: Mesh, scheme: SchemeLike, sampling: str, method: str
 ) -> Solution:
+    require_any_mesh(problem, in_time=False)
     system = System(problem, mesh, scheme, method, sampling)
     if cause := system.scheme.singularity():
         raise ValueError(
@@ -65,8 +72,9 @@ def steady_on_mesh(
         )
     require_diffusion(system.k_left + system.k_right, mesh.nodes[1:-1], "the steady state is")
     check_rounding(system, None)
-    f, g = system.source(0.0), system.boundary(np.zeros(1))[0]
-    u = system.solver(0, 1)(system.load(f, g))
+    guessed = system.reaction and problem.initial is not None
+    g = system.boundary(np.zeros(1))[0]
+    u, f = steady_state(system, _initial(problem, mesh) if guessed else np.zeros(system.n), g)
     review = Review(system, _joined(np.zeros(system.n), g))
     review.follow(Step(u, g, [(0.0, f, g, math.inf)]))
     review.check(values := _joined(u, g), None)
@@ -79,7 +87,8 @@ def _joined(u: Array, ends: Array) -> Array:
 
 
 def _initial(problem: Diffusion, mesh: Mesh) -> Array:
-    initial, x = initial_of(problem), mesh.nodes
+    initial: Any = problem.initial
+    x = mesh.nodes
     if callable(initial):
         vet("initial", initial, "x")
         return Sampler("initial", initial)(x[1:-1])

@@ -1,83 +1,115 @@
 """A space-fractional diffusion problem."""
 
-import math
-from collections.abc import Mapping, Set
+from collections.abc import Callable
 from dataclasses import KW_ONLY, dataclass
-from functools import partial
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from .. import checks
-from ..numerics import Array
-from .functions import Field, coefficient
+from .coefficients import NAMES, Coefficient, RieszSide
+from .conditions import End, Point, is_held, pair_of
+from .functions import Field, check_field
 from .signatures import vet
 
 
 @dataclass(frozen=True, eq=False)
 class Diffusion:
-    r"""A diffusion problem with values given at both ends.
+    r"""A problem of diffusion, drift and reaction.
 
-    .. math:: u_t + v\, u_x = k_L D_L^\alpha u + k_R D_R^\alpha u + f
+    .. math:: u_t + v\, u_x = k_L D_L^\alpha u + k_R D_R^\alpha u + r(u) + f
 
     :math:`D_L^\alpha` and :math:`D_R^\alpha` are the left and the right Riemann-Liouville
-    derivative, and the solver is given the interval. A number may stand for any of the functions. A
-    function may take arrays or only scalars. Its arguments go by position, and a warning says so
-    if their names (``x``, ``t``, ``time``, ``u``) disagree.
+    derivative, and the solver is given the interval. A number may stand for any of the functions
+    but the reaction. A function may take arrays or only scalars. Its arguments go by position, and
+    a warning says so if their names (``x``, ``t``, ``time``, ``u``) disagree. An argument that has
+    a default is given only if it has such a name.
 
-    :param alpha: The order, in :math:`(1, 2]`.
-    :param initial: :math:`u(x, 0)`, or an array of its values at all the nodes of a mesh.
-        `solve_steady` does not need it.
-    :param source: :math:`f(x)` or :math:`f(x, t)`. The time goes to a second parameter that is
-        required, or else to one named ``t`` or ``time``; other parameters keep their defaults. It
-        is never evaluated at an end, so it may be singular there.
-    :param boundary: The pair of values :math:`g(t)` at the lower and at the upper end, or one for
-        both. Where a derivative starts, a value other than 0 is attained only if the source holds
-        the matching term :math:`-k_L\, g\, x^{-\alpha} / \Gamma(1 - \alpha)`. Here :math:`x` is
-        the distance from that end, and at the upper end :math:`k_R` replaces :math:`k_L`.
-    :param k_left: :math:`k_L(x) \ge 0`, the coefficient of the left derivative.
-    :param k_right: :math:`k_R(x) \ge 0`, the coefficient of the right derivative.
-    :param drift: The velocity :math:`v(x)`; a positive one carries :math:`u` to the right.
+    :param alpha: The order, in :math:`(1, 2]`. For lower orders, see `riesz`.
+    :param initial: :math:`u(x, 0)`, a `Point`, or an array of its values at all the nodes of a
+        mesh. `solve_steady` needs it only as a first guess, if there is a reaction.
+    :param source: :math:`f(x)`, :math:`f(x, t)` or a `Point`. It is never evaluated at an end, so
+        it may be singular there.
+    :param boundary: A `Reservoir`, `Flux` or `Outflow` at the lower and at the upper end, or one
+        for both. A plain value :math:`g(t)` holds at the end itself, with :math:`u = 0` beyond.
+        Where a derivative starts, a plain value other than 0 is attained only if the source has
+        the term :math:`-k\, g\, d^{-\alpha} / \Gamma(1 - \alpha)`, at the distance :math:`d`.
+    :param k_left: :math:`k_L(x)` or :math:`k_L(x, t) \ge 0`, for the left derivative.
+    :param k_right: :math:`k_R(x)` or :math:`k_R(x, t) \ge 0`, for the right derivative.
+    :param drift: The velocity :math:`v(x)` or :math:`v(x, t)`, positive to the right.
+    :param reaction: :math:`r(u)`, :math:`r(u, x)` or :math:`r(u, x, t)`, point by point.
+    :param conservative: Solve :math:`u_t = -J_x + r + f` instead, with the flux
+        :math:`J = v u - k_L I_L^{2-\alpha} u_x - k_R I_R^{2-\alpha} u_x`. This differs only if a
+        coefficient varies with :math:`x`.
+    :param tempering: Rates :math:`\lambda \ge 0` for the left and the right derivative, or one for
+        both. Jumps of length :math:`z` become rarer by :math:`e^{-\lambda z}`. The left derivative
+        is then :math:`e^{-\lambda x} D_L^\alpha e^{\lambda x} - \lambda^\alpha - \alpha
+        \lambda^{\alpha-1} \partial_x`, which keeps mass and mean, and the right one its mirror.
 
     >>> Diffusion(1.5, initial=lambda x: x * (1 - x), k_right=0.5).k_left
     1.0
     """
 
     alpha: float
-    initial: Field | ArrayLike | None = None
+    initial: Field | Point | ArrayLike | None = None
     _: KW_ONLY
-    source: Field = 0.0
-    boundary: tuple[Field, Field] = (0.0, 0.0)
+    source: Field | Point = 0.0
+    boundary: tuple[End, End] = (0.0, 0.0)
     k_left: Field = 1.0
     k_right: Field = 0.0
     drift: Field = 0.0
+    reaction: Callable[..., Any] | None = None
+    conservative: bool = False
+    tempering: tuple[float, float] = (0.0, 0.0)
 
     def __post_init__(self) -> None:
-        object.__setattr__(self, "alpha", checks.number("alpha", self.alpha, above=1, at_most=2))
-        object.__setattr__(self, "boundary", _ends(self.boundary))
-        _check_field("source", self.source, "xt")
-        for name in ("k_left", "k_right", "drift"):
-            _check_field(name, getattr(self, name), "x")
-        for name in ("k_left", "k_right"):
-            if not callable(k := getattr(self, name)):
-                coefficient(name, k, np.zeros(1))
+        object.__setattr__(self, "alpha", _order(self.alpha, self.k_left, self.k_right))
+        object.__setattr__(self, "boundary", pair_of(self.boundary))
+        object.__setattr__(self, "tempering", _rates(self.tempering))
+        if not isinstance(self.source, Point):
+            check_field("source", self.source, "xt")
+        for name in NAMES:
+            _check_coefficient(name, getattr(self, name))
+        if callable(self.reaction):
+            vet("reaction", self.reaction, "uxt")
+        elif self.reaction is not None:
+            raise TypeError(
+                f"reaction must be a function of u, not {type(self.reaction).__name__}; "
+                "for decay at a rate c, pass lambda u: -c * u"
+            )
+        if not isinstance(self.conservative, bool | np.bool_):
+            raise TypeError(f"conservative must be True or False, not {self.conservative!r}")
+        if isinstance(self.initial, Point) and callable(self.initial.mass):
+            raise TypeError("initial is a Point whose mass is a function; give it a number")
+        if self.alpha <= 1:
+            _check_low_order(self)
 
     @classmethod
     def riesz(
-        cls, alpha: float, initial: Field | ArrayLike | None = None, *, k: Field = 1.0, **rest: Any
+        cls,
+        alpha: float,
+        initial: Field | Point | ArrayLike | None = None,
+        *,
+        k: Field = 1.0,
+        **rest: Any,
     ) -> "Diffusion":
-        r"""The symmetric problem :math:`u_t = -k (-\Delta)^{\alpha/2} u + \dots`, with 0 outside.
+        r"""The symmetric problem :math:`u_t = -k (-\Delta)^{\alpha/2} u + \dots`, for any
+        :math:`0 < \alpha \le 2`. The ``rest`` are the keywords above, but for the two sides.
 
-        This sets :math:`k_L = k_R = -k / (2 \cos(\pi\alpha/2))`. The ``rest`` may be ``source``,
-        ``boundary`` and ``drift``.
+        For :math:`\alpha > 1` this sets :math:`k_L = k_R = -k / (2 \cos(\pi\alpha/2))`. For
+        :math:`\alpha \le 1` there is no flux. That rules out `Flux`, `Outflow`, a varying ``k``
+        in the conservative form, and tempering on one side alone.
 
         >>> Diffusion.riesz(2).k_left
         0.5
         """
-        scale = -0.5 / math.cos(math.pi * checks.number("alpha", alpha, above=1, at_most=2) / 2)
-        _check_field("k", k, "x")
-        each = partial(_scaled, scale, k) if callable(k) else _scaled(scale, k, np.zeros(1)).item()
+        if given := {"k_left", "k_right"} & set(rest):
+            raise TypeError(f"riesz sets {min(given)} itself; give k, or use Diffusion directly")
+        alpha = checks.number("alpha", alpha, above=0, at_most=2)
+        _check_coefficient("k", k)
+        side = RieszSide(alpha, k)
+        each = side if callable(k) or alpha <= 1 else side(np.zeros(1)).item()
         return cls(alpha, initial, k_left=each, k_right=each, **rest)
 
 
@@ -86,53 +118,62 @@ def require_problem(problem: Any) -> None:
         raise TypeError(f"problem must be a Diffusion, not {type(problem).__name__}")
 
 
-def initial_of(problem: Diffusion) -> Field | ArrayLike:
+def require_initial(problem: Diffusion) -> None:
     if problem.initial is None:
         raise ValueError("problem has no initial value; give Diffusion an initial(x), or 0")
-    return problem.initial
 
 
-def require_diffusion(k: Array, x: Array, what: str) -> None:
-    """Refuse a sum k of the two coefficients that is 0 at one of the points x."""
-    if not k.all():
+def _order(alpha: Any, left: Any, right: Any) -> float:
+    alpha = checks.number("alpha", alpha)
+    low = [isinstance(side, RieszSide) and side.alpha <= 1 for side in (left, right)]
+    if all(low) and left == right and 0 < alpha <= 1:
+        return alpha
+    if any(low):
         raise ValueError(
-            f"k_left and k_right are both 0 at x = {x[k.argmin()]:g}, so {what} not determined; "
-            "make one of them positive"
+            "k_left and k_right are those of a Riesz problem with alpha <= 1, and fit no other; "
+            "call Diffusion.riesz again"
         )
-
-
-def _scaled(scale: float, k: Field, x: Array) -> Array:
-    return scale * coefficient("k", k, x)
-
-
-def _check_field(name: str, field: Any, variables: str) -> None:
-    if callable(field):
-        vet(name, field, variables)
-    elif checks.finite(name, field).ndim:
-        v = variables[0]
-        raise TypeError(
-            f"{name} must be a number or a function, not an array; to interpolate samples, "
-            f"pass lambda {v}: numpy.interp({v}, points, values)"
-        )
-
-
-def _ends(boundary: Any) -> tuple[Field, Field]:
-    """The lower and the upper end, from a pair or from one value for both."""
-    both = callable(boundary) or np.isscalar(boundary) or getattr(boundary, "ndim", 1) == 0
-    pair = (boundary, boundary) if both else boundary
-    # Iterating a dict or a DataFrame gives its keys, and a set has no order.
-    ordered = not isinstance(pair, Mapping | Set) and getattr(pair, "ndim", 1) == 1
-    if not (ordered and hasattr(pair, "__len__") and len(pair) == 2):
+    if 0 < alpha <= 1:
         raise ValueError(
-            f"boundary must be a pair (g_lower, g_upper), not {boundary!r}; pass the two values, "
-            "or functions of t, as a tuple"
+            f"alpha must be greater than 1 and at most 2, not {alpha:g}; for the symmetric "
+            "problem of this order, use Diffusion.riesz"
         )
-    lower, upper = pair
-    for i, g in enumerate((lower, upper)):
-        if isinstance(g, str):
-            raise TypeError(
-                f"boundary[{i}] is {g!r}, but an end can only be held at a value; give that "
-                "number, or a function of t. To imitate an open end, move it far away and give 0"
+    return checks.number("alpha", alpha, above=1, at_most=2)
+
+
+def _check_coefficient(name: str, f: Any) -> None:
+    if not isinstance(f, RieszSide):  # which `riesz` has checked
+        check_field(name, f, "xt")
+        if not callable(f) and name != "drift":
+            Coefficient(name, f)(np.zeros(1))
+
+
+def _rates(tempering: Any) -> tuple[float, float]:
+    pair = (tempering, tempering) if np.ndim(tempering) == 0 else tuple(tempering)
+    if len(pair) != 2:
+        raise ValueError(f"tempering has {len(pair)} entries; give (left, right), or one rate")
+    left, right = (checks.number("tempering", rate) for rate in pair)
+    for rate in (left, right):
+        if rate and not 1e-100 <= rate <= 1e100:
+            raise ValueError(f"tempering is {rate:g}; give 0, or a rate from 1e-100 to 1e100")
+    return left, right
+
+
+def _check_low_order(problem: Diffusion) -> None:
+    why = f"alpha = {problem.alpha:g} is at most 1, where"
+    for i, end in enumerate(problem.boundary):
+        if not is_held(end):
+            raise ValueError(
+                f"boundary[{i}] is {end!r}, but {why} the flux through an end is not defined; "
+                "use a Reservoir, or alpha > 1"
             )
-        _check_field(f"boundary[{i}]", g, "t")
-    return lower, upper
+    if problem.conservative and callable(Coefficient("k", problem.k_left).f):
+        raise ValueError(
+            f"conservative=True puts k inside the flux, but {why} there is none; "
+            "drop conservative, or make k a number"
+        )
+    if min(problem.tempering) == 0 < max(problem.tempering):
+        raise ValueError(
+            f"tempering is {problem.tempering}, but {why} the untempered side has no mean to "
+            "keep; temper both sides, or neither"
+        )

@@ -1,4 +1,4 @@
-"""What a user's function takes: whether it wants the time, and whether its names fit its role."""
+"""What a user's function takes: which variables it wants, and whether its names fit its role."""
 
 import dis
 import inspect
@@ -19,28 +19,48 @@ _LIBRARIES = ("builtins", "math", "cmath", "mpmath", "numpy", "scipy")
 
 
 def vet(name: str, f: Any, variables: str) -> None:
-    """Refuse a function that cannot take `variables` ("x", "t" or "xt"); warn of other names."""
+    """Refuse a function that cannot take `variables`, such as "xt"; warn of other names."""
     parameters, call = _parameters(f), f"{name}({', '.join(variables)})"
-    positional = [p for p in parameters if p.kind in _POSITIONAL]
-    time = _time_parameter(f, parameters)
-    given = positional[:1] + ([time] if time and variables == "xt" else [])
+    roles = _roles(f, parameters, variables)
+    given = list(roles.values())
     if extra := [p.name for p in parameters if _is_required(p) and p not in given]:
         raise TypeError(
             f"{name} is called as {call}, and cannot depend on anything else, but it requires "
             f"{' and '.join(extra)}; drop that argument, or fix its value with functools.partial"
         )
-    if not positional and not _is_open(parameters):
+    if variables[0] not in roles and not _is_open(parameters):
         raise TypeError(f"{name} takes no argument; write it as {call}, or pass a number")
     if str(getattr(_layers(f)[-1], "__module__", "")).partition(".")[0] in _LIBRARIES:
         return
-    if any(_meaning(p) not in (None, v) for p, v in zip(given, variables, strict=False)):
+    if any(_meaning(p) not in (None, v) for v, p in roles.items()):
         checks.warn(
             f"{name} is called as {call}, but its arguments are named "
-            f"({', '.join(p.name for p in given)}); it can depend only on "
-            f"{' and '.join(variables)}, so rename or reorder them if that is what you mean"
+            f"({', '.join(p.name for p in given)}); they go by position, so rename or reorder "
+            "them if that is not what you mean"
         )
-    elif time and variables == "x" and name != "initial":
-        checks.warn(f"{name} cannot depend on time, so {time.name} keeps its default; drop it")
+
+
+def time_parameter(f: Any) -> Parameter | None:
+    """The parameter of a function of x that would be given the time."""
+    return _roles(f, _parameters(f), "xt").get("t") if callable(f) else None
+
+
+def as_reaction(f: Any, u: Array, x: Array) -> tuple[Callable[[Any, Any, float], Any], str]:
+    """f as a function of (u, x, t), and which of "uxt" it takes. A hidden one is tried at u, x."""
+    parameters = _parameters(f)
+    roles = _roles(f, parameters, "uxt")
+    placed = "".join(v for v, p in roles.items() if v == "u" or _is_placed(p))
+    named = {v: p.name for v, p in roles.items() if v not in placed}
+    if _is_open(parameters):
+        trials = {"u": (), "ux": (x[0],), "uxt": (x[0], 1.0)}
+        fits = (v for v, rest in trials.items() if not isinstance(_failure(f, u, *rest), TypeError))
+        placed = next(fits, "u")
+
+    def reaction(u: Any, x: Any, t: float) -> Any:
+        values = {"u": u, "x": x, "t": t}
+        return f(*(values[v] for v in placed), **{name: values[v] for v, name in named.items()})
+
+    return reaction, placed + "".join(named)
 
 
 def with_time(name: str, f: Any, x: Array, t: float) -> Callable[[Any, float], Any] | None:
@@ -49,7 +69,7 @@ def with_time(name: str, f: Any, x: Array, t: float) -> Callable[[Any, float], A
     A function whose signature is hidden is tried at x and t.
     """
     parameters = _parameters(f)
-    time = _time_parameter(f, parameters)
+    time = _roles(f, parameters, "xt").get("t")
     if time is not None:
         if parameters.index(time) == 1 and time.kind in _POSITIONAL:
             return f
@@ -96,12 +116,16 @@ def _parameters(f: Any) -> list[Parameter]:
     return found
 
 
-def _time_parameter(f: Any, parameters: list[Parameter]) -> Parameter | None:
-    """The second parameter if it is required, or else a later one that is named as time."""
-    later = parameters[1:]
-    if later and later[0].kind in _POSITIONAL and _is_required(later[0]):
-        return later[0]
-    return next((p for p in later if _meaning(p) == "t" and p.name not in _fixed(f)), None)
+def _roles(f: Any, parameters: list[Parameter], variables: str) -> dict[str, Parameter]:
+    """The parameter for each variable: the one in its place if it is required, or else by name."""
+    first = [p for p in parameters[:1] if p.kind in _POSITIONAL]
+    placed = first + [p for p in parameters[1:] if _is_placed(p)]
+    roles = dict(zip(variables, placed, strict=False))
+    for p in parameters[1:]:
+        meaning = _meaning(p)
+        if meaning and meaning in variables[1:] and p not in placed and p.name not in _fixed(f):
+            roles.setdefault(meaning, p)
+    return roles
 
 
 def _layers(f: Any) -> list[Any]:
@@ -122,6 +146,10 @@ def _meaning(parameter: Parameter) -> str | None:
 def _is_required(parameter: Parameter) -> bool:
     named = parameter.kind in (*_POSITIONAL, Parameter.KEYWORD_ONLY)
     return named and parameter.default is Parameter.empty
+
+
+def _is_placed(parameter: Parameter) -> bool:
+    return parameter.kind in _POSITIONAL and _is_required(parameter)
 
 
 def _is_open(parameters: list[Parameter]) -> bool:

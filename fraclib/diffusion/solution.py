@@ -70,19 +70,36 @@ class Solution:
     def _values(self, x: Array, row: int) -> Array:
         return np.interp(x, self.x, np.atleast_2d(self.u)[row])
 
-    def plot(self, ax: "Axes | None" = None) -> "Axes":
-        """Draw the real part of ``u`` at up to eight of the kept times, and return the axes."""
+    def plot(self, ax: "Axes | None" = None, *, kind: str = "lines") -> "Axes":
+        """Draw the real part of ``u``, and return the axes. A point release's time 0 is left out.
+
+        :param kind: ``"lines"`` draws up to eight of the kept times. ``"image"`` draws them all,
+            as colours over :math:`x` and :math:`t`, so keep a few dozen or more.
+        """
         import matplotlib.pyplot as plt  # slow to load, and many users never plot
 
+        shown = slice(self._first_shown(), None)
+        t, u = (None, self.u.real) if self.t is None else (self.t[shown], self.u[shown].real)
+        is_image = checks.choice("kind", kind, ("lines", "image")) == "image"
+        if is_image and (t is None or len(t) < 2):
+            raise ValueError("kind='image' needs u at two times or more; give solve more times")
         ax = plt.subplots()[1] if ax is None else ax
-        if self.t is None:
-            ax.plot(self.x, self.u.real)
+        name = "Re u" if np.iscomplexobj(self.u) else "u"
+        if t is None:
+            ax.plot(self.x, u)
+        elif is_image:
+            image = ax.pcolormesh(_edges(self.x), _edges(t), u, rasterized=True)
+            ax.figure.colorbar(image, ax=ax, label=name)
+            ax.grid(False)
         else:
-            for i in np.unique(np.linspace(0, len(self.t) - 1, 8).round().astype(int)):
-                ax.plot(self.x, self.u[i].real, label=f"t = {self.t[i]:.4g}")
+            for i in np.unique(np.linspace(0, len(t) - 1, 8).round().astype(int)):
+                ax.plot(self.x, u[i], label=f"t = {t[i]:.4g}")
             ax.legend()
-        ax.set(xlabel="x", ylabel="Re u" if np.iscomplexobj(self.u) else "u")
+        ax.set(xlabel="x", ylabel="t" if is_image else name)
         return ax
+
+    def _first_shown(self) -> int:
+        return 0
 
     def _when(self) -> str:
         return "steady" if self.t is None else f"at {len(self.t)} times up to {self.t[-1]:g}"
@@ -97,12 +114,18 @@ class PolynomialSolution(Solution):
 
     parts: list[tuple[Cells, Array]]
     estimate: float
+    released: bool  # whether the first row stands for a point mass
 
     @classmethod
     def of(
-        cls, parts: list[tuple[Cells, Array]], ends: Array, t: Array | None, estimate: float
+        cls,
+        parts: list[tuple[Cells, Array]],
+        held: dict[int, Array],
+        t: Array | None,
+        estimate: float,
+        released: bool = False,
     ) -> "PolynomialSolution":
-        """Sample the parts evenly, and more densely where their cells are narrow."""
+        """Sample the parts, more densely on narrow cells. `held` has the given end values."""
         lower, upper = parts[0][0].nodes[[0, -1]].real
         points = [np.linspace(lower, upper, 401)]
         for cells, _ in parts:
@@ -114,9 +137,10 @@ class PolynomialSolution(Solution):
             points.append(inside[(share > 1e-6) & (share < cells.degrees[cell] / 200)])
         x = np.unique(np.concatenate(points))
         u = np.concatenate([cells.evaluate(series, x) for cells, series in parts])
-        u = u.astype(np.result_type(u, ends), copy=False)
-        u[:, [0, -1]] = ends
-        return cls(x, t, u[0] if t is None else u, parts, estimate)
+        u = u.astype(np.result_type(u, *held.values()), copy=False)
+        for end, values in held.items():
+            u[:, -end] = values
+        return cls(x, t, u[0] if t is None else u, parts, estimate, released)
 
     @property
     def error(self) -> float:
@@ -130,5 +154,12 @@ class PolynomialSolution(Solution):
             [x == self.x[0], x == self.x[-1]], u[[0, -1]], cells.evaluate(series[row], x)
         )
 
+    def _first_shown(self) -> int:
+        return int(self.released)
+
     def __repr__(self) -> str:
         return f"<Solution {self._when()}, with an estimated error of {self.estimate:.1e}>"
+
+
+def _edges(centres: Array) -> Array:
+    return np.concatenate([centres[:1], (centres[:-1] + centres[1:]) / 2, centres[-1:]])

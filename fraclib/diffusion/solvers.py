@@ -10,7 +10,8 @@ from ..operators import SchemeLike
 from .adaptive import steady_to_tolerance, transient_to_tolerance
 from .adaptive.request import corners_of, longest_step, tolerance
 from .on_mesh import steady_on_mesh, transient_on_mesh
-from .problem import Diffusion
+from .problem import Diffusion, require_problem
+from .scope import USE_INTERVAL
 from .solution import Solution
 
 
@@ -34,8 +35,11 @@ def solve(
     **Given an interval**, the solver picks its own cells, degrees and steps, and estimates its
     error. If it cannot reach ``tol``, it returns its best with a `RuntimeWarning`.
 
-    **Given a** `Mesh`, it takes ``steps`` equal steps with one factorisation. A warning follows if
+    **Given a** `Mesh`, it takes ``steps`` equal steps. A warning follows if
     the result clearly leaves the range that its data allow, or if an end value cannot be attained.
+    Of the ends it takes plain values, and with ``"spline"`` a `Reservoir` and a reaction too.
+
+    If the solution blows up, or Newton's method fails, a `RuntimeError` gives the time and cause.
 
     :param mesh: A `Mesh`, or the interval as a tuple ``(lower, upper)``. Breakpoints of the data
         may stand between the two ends, and should for a feature under 1/4000 of the interval.
@@ -64,6 +68,7 @@ def solve(
     >>> print(sol.t, f"{sol.u[-1].max():.4f}")
     [0. 1.] 0.3679
     """
+    require_problem(problem)
     t_end = checks.number("t_end", t_end, above=0)
     if isinstance(mesh, tuple):
         _refuse_mesh_options(sampling, method, steps=steps, scheme=scheme, stepper=stepper)
@@ -73,7 +78,7 @@ def solve(
         )
     _require_mesh(mesh, tol=tol, max_step=max_step)
     if steps is None:
-        raise TypeError(f"steps is needed with a Mesh; give their number, or {_USE_INTERVAL}")
+        raise TypeError(f"steps is needed with a Mesh; give their number, or {USE_INTERVAL}")
     steps = checks.count("steps", steps, 1)
     return transient_on_mesh(
         problem, mesh, t_end, steps, scheme, stepper, times, progress, sampling, method
@@ -94,12 +99,16 @@ def solve_steady(
     The arguments are as for `solve`. The default scheme is ``"spline"`` on every mesh, because the
     paper's operator on a mesh with two steps is singular to rounding.
 
+    With a reaction, Newton's method starts from the problem's ``initial``, or from 0. It finds one
+    steady state, which need not be stable, or raises a `RuntimeError`.
+
     >>> problem = Diffusion(2, source=2)   # u = x (2 - x)
     >>> print(f"{solve_steady(problem, (0, 2))(0.3):.8f}")
     0.51000000
     >>> solve_steady(problem, Mesh.uniform(0, 2, 4)).u.round(12).tolist()
     [0.0, 0.75, 1.0, 0.75, 0.0]
     """
+    require_problem(problem)
     if isinstance(mesh, tuple):
         _refuse_mesh_options(sampling, method, scheme=None if scheme == "spline" else scheme)
         return steady_to_tolerance(problem, corners_of("mesh", mesh), tolerance(tol))
@@ -107,17 +116,14 @@ def solve_steady(
     return steady_on_mesh(problem, mesh, scheme, sampling, method)
 
 
-_USE_INTERVAL = "pass the interval (lower, upper) as a tuple, to solve to a tolerance"
-
-
 def _require_mesh(mesh: Any, **interval_options: Any) -> None:
     if not isinstance(mesh, Mesh):
         raise TypeError(
-            f"mesh must be a Mesh, not {type(mesh).__name__}; use Mesh(nodes), or {_USE_INTERVAL}"
+            f"mesh must be a Mesh, not {type(mesh).__name__}; use Mesh(nodes), or {USE_INTERVAL}"
         )
     for name, value in interval_options.items():
         if value is not None:
-            raise TypeError(f"{name} has no effect on a Mesh; drop it, or {_USE_INTERVAL}")
+            raise TypeError(f"{name} has no effect on a Mesh; drop it, or {USE_INTERVAL}")
 
 
 def _refuse_mesh_options(sampling: str, method: str, **options: Any) -> None:

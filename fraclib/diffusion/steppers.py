@@ -1,4 +1,4 @@
-"""Time steppers. Each factorises one matrix, and yields its steps one by one."""
+"""Time steppers. Each solves one kind of `Stage`, and yields its steps one by one."""
 
 import math
 from collections.abc import Iterator
@@ -7,13 +7,14 @@ from typing import NamedTuple
 import numpy as np
 
 from ..numerics import Array
+from .implicit import Stage
 from .system import System
 
 
 class Step(NamedTuple):
     """The interior and the end values after a step, and the data that went into it.
 
-    A stage is (t, source, end values, duration); the durations add up to the step.
+    A stage is (t, source and reaction, end values, duration); the durations add up to the step.
     """
 
     u: Array
@@ -36,12 +37,12 @@ def _schedule(
 def crank_nicolson(system: System, u: Array, t_end: float, steps: int) -> Steps:
     """As in the paper: the source at the half step, the boundary values averaged over the step."""
     half = t_end / steps / 2
-    solve = system.solver(1, half)
+    stage = Stage(system, half, u)
     for times, ends in _schedule(system, t_end, steps, 0, 1):
-        t, after = times[0] + half, ends[1]
-        f, g = system.source(t), (ends[0] + after) / 2
+        t, g, after = times[0] + half, (ends[0] + ends[1]) / 2, ends[1]
         # Solving for the mean of the two time levels saves the product with A.
-        u = 2 * solve(u + half * system.load(f, g)) - u
+        mean, f = stage(u, t, g)
+        u = 2 * mean - u
         yield Step(u, after, [(t, f, g, 2 * half)])
 
 
@@ -49,12 +50,10 @@ def tr_bdf2(system: System, u: Array, t_end: float, steps: int) -> Steps:
     """A trapezoidal stage, with its data at its midpoint, then BDF2. Second order and L-stable."""
     gamma = 2 - math.sqrt(2)  # gives both stages the same matrix
     half, weight = gamma * t_end / steps / 2, 2 / (gamma * (2 - gamma))
-    solve = system.solver(1, half)
+    stage = Stage(system, half, u)
     for t, g in _schedule(system, t_end, steps, gamma / 2, 1):
-        first = system.source(t[0])
-        middle = solve(u + half * system.load(first, g[0]))
-        second = system.source(t[1])
-        u = solve(u + weight * (middle - u) + half * system.load(second, g[1]))
+        middle, first = stage(u, t[0], g[0])
+        u, second = stage(u + weight * (middle - u), t[1], g[1])
         yield Step(u, g[1], [(t[0], first, g[0], weight * half), (t[1], second, g[1], half)])
 
 

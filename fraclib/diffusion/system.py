@@ -1,4 +1,4 @@
-"""A problem discretised in space: U' = A U + source(t) + ends @ boundary(t), on interior nodes."""
+"""A problem on a mesh: U' = A U + reaction + source(t) + ends @ boundary(t), at interior nodes."""
 
 from collections.abc import Callable
 from functools import cached_property, partial
@@ -12,8 +12,12 @@ from ..meshes import Mesh, lumped_mass
 from ..numerics import Array, by_parts, gauss, power
 from ..operators import SchemeLike
 from ..operators.schemes import discretise
-from .functions import Sampler, coefficient
-from .problem import Diffusion, require_problem
+from .coefficients import Coefficient
+from .conditions import is_plain, samplers
+from .functions import Sampler
+from .problem import Diffusion
+from .reaction import Reaction
+from .scope import require_scheme
 
 
 class System:
@@ -22,9 +26,9 @@ class System:
     def __init__(
         self, problem: Diffusion, mesh: Mesh, scheme: SchemeLike | None, method: str, sampling: str
     ) -> None:
-        require_problem(problem)
         self.problem, self.mesh = problem, mesh
         self.scheme = discretise(scheme, problem.alpha, mesh)
+        require_scheme(problem, self.scheme)
         x = mesh.nodes
         checks.unknowns(len(x) - 2)
         self.n, self.mass = len(x) - 2, lumped_mass(x)
@@ -35,15 +39,14 @@ class System:
             inside = np.nextafter(x[[0, -1]], x[[-1, 0]])
             self.points = np.clip(x[:-1, None] + np.outer(np.diff(x), _T), *inside).ravel()
         self.f = Sampler("source", problem.source, trial=(self.points, 0.0))
-        self.g = [Sampler(f"boundary[{i}]", g, "t") for i, g in enumerate(problem.boundary)]
+        self.g = samplers(problem.boundary)
+        self.reaction = None if problem.reaction is None else Reaction(problem.reaction, x[1:-1])
 
         self.terms: list[tuple[Array, BlockMatrix]] = []
         self.singular_terms, self._corrections = np.zeros((2, self.n, 2))
         self.k_left = self._add_derivative("k_left", 0)
         self.k_right = self._add_derivative("k_right", -1)
-        self.drift = drift = self.average(
-            coefficient("drift", problem.drift, self.points, signed=True)
-        )
+        self.drift = drift = self.average(Coefficient("drift", problem.drift)(self.points))
         if drift.any():
             self.terms.append(
                 (np.pad(drift, 1), Banded({-1: 0.5 / self.mass, 1: -0.5 / self.mass}))
@@ -51,16 +54,18 @@ class System:
 
     def _add_derivative(self, name: str, start: int) -> Array:
         """Add the derivative that starts at node `start`, and return its coefficient."""
-        k = coefficient(name, getattr(self.problem, name), self.points)
+        k = Coefficient(name, getattr(self.problem, name))(self.points)
         at_nodes, alpha = self.average(k), self.problem.alpha
         if k.any():
             left = self.scheme.left(reflect=start == -1)
             self.terms.append((np.pad(at_nodes, 1), Reflected(left, self.n + 1) if start else left))
-            # A boundary value brings the term distance^(-alpha). Only if that is sampled like
-            # the source can a singular source cancel it.
-            sampled = self.average(k * power(abs(self.points - self.mesh.nodes[start]), -alpha))
-            self.singular_terms[:, start] = sampled
-            self._corrections[:, start] = sampled - at_nodes * left.of_one[:: start or 1]
+            # A plain value brings the term distance^(-alpha). Only if that is sampled like the
+            # source can a singular source cancel it. A reservoir has no such term.
+            if is_plain(self.problem.boundary[start]):
+                distance = abs(self.points - self.mesh.nodes[start])
+                self.singular_terms[:, start] = self.average(k * power(distance, -alpha))
+            of_one = at_nodes * left.of_one[:: start or 1]
+            self._corrections[:, start] = self.singular_terms[:, start] - of_one
         return at_nodes
 
     def average(self, values: Array) -> Array:
@@ -97,8 +102,8 @@ class System:
         """The two boundary values at each of the times t."""
         return np.column_stack([g(t) for g in self.g])
 
-    def solver(self, identity: float, step: float) -> Callable[[Array], Array]:
-        """Factorise identity * I - step * A."""
+    def solver(self, identity: float | Array, step: float) -> Callable[[Array], Array]:
+        """Factorise identity * I - step * A. An array has an entry for every node."""
         # Scaled by the mass, rows of any cell size have errors of like consequence.
         terms = [(-step * self.mass * scale, matrix) for scale, matrix in self.terms]
         diagonal = (identity * self.mass, Banded({0: np.ones(self.n + 2)}))

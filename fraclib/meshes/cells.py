@@ -79,8 +79,12 @@ class Cells:
         parts = values[used], columns[used], np.append(0, counts.cumsum())
         return sparse.csr_array(parts, shape=(len(cell), len(self.sizes)))
 
-    def evaluate(self, series: Array, x: Array) -> Array:
-        """Values at the points x, for one series or for each row."""
+    def at(self, x: Array) -> sparse.csr_array:
+        """The map from a series to its values at the points x."""
         cell = np.searchsorted(self.nodes[1:-1], x, side="right")
         t = gap(self.nodes[cell], x) / self.widths[cell]
-        return (self.by_cell(cell, legendre(t, self.degrees.max())) @ series.T).T
+        return self.by_cell(cell, legendre(t, self.degrees.max()))
+
+    def evaluate(self, series: Array, x: Array) -> Array:
+        """Values at the points x, for one series or for each row."""
+        return (self.at(x) @ series.T).T

@@ -1,4 +1,4 @@
-"""The left integral of order 2 - alpha between Legendre polynomials on cells of any widths.
+"""The left integral of a `Kernel` between Legendre polynomials on cells of any widths.
 
 A mode is P_n / h on one cell of width h, and 0 elsewhere. Modes with n below the cell's degree
 make up the derivative of a continuous piecewise polynomial.
@@ -8,53 +8,66 @@ from collections.abc import Iterator
 from functools import cache, lru_cache
 
 import numpy as np
+from numpy.polynomial.legendre import legder
 from scipy import special
 
 from ..meshes.cells import legendre
-from ..numerics import Array, gauss, power
-from .exponentials import decay, rates
+from ..numerics import Array, gauss
+from .exponentials import decay
+from .kernel import Kernel
 
 MAX_DEGREE = 20
-_N = np.arange(MAX_DEGREE)
+_N = np.arange(MAX_DEGREE + 1)
+_TERMS = 2 * len(_N)  # in the overlap of two modes, as a polynomial in their shift
 
 
-def left_integral(alpha: float, h: Array, degrees: Array) -> tuple[Array, Array]:
-    """The integral of each mode (columns): against each mode, and at the upper end of each cell."""
+def left_integral(kernel: Kernel, h: Array, degrees: Array, order: int = 0) -> tuple[Array, Array]:
+    """The integral of each mode (columns): against each mode, and at the upper end of each cell.
+
+    With `order` 1, the first result is for the derivative of the integral.
+    """
     size = degrees.sum()
     against, at_ends = np.zeros((size, size)), np.zeros((len(h), size))
-    own, own_end = own_cell(alpha)
+    own, own_end = _own_cells(kernel, h, order)
     for i, (stop, p) in enumerate(zip(degrees.cumsum(), degrees, strict=True)):
-        against[stop - p : stop, stop - p : stop] = h[i] ** (1 - alpha) * own[:p, :p]
-        at_ends[i, stop - p : stop] = h[i] ** (1 - alpha) * own_end[:p]
-    if alpha < 2:
-        for i, rows in enumerate(_from_earlier_cells(alpha, h, degrees)):
+        against[stop - p : stop, stop - p : stop] = own[i, :p, :p]
+        at_ends[i, stop - p : stop] = own_end[i, :p]
+    if kernel.alpha < 2:
+        for i, rows in enumerate(_from_earlier_cells(kernel, h, degrees, order)):
             start = rows.shape[1]
             against[start : start + degrees[i], :start], at_ends[i, :start] = rows[:-1], rows[-1]
     return against, at_ends
 
 
+def _own_cells(kernel: Kernel, h: Array, order: int) -> tuple[Array, Array]:
+    """As `left_integral`, for each cell by itself."""
+    if kernel.tempering:
+        moments = kernel.moments(h, _TERMS, order)
+    else:
+        moments = np.outer(h ** (1 - kernel.alpha), _unit_moments(kernel, order))
+    own = np.tensordot(moments / h[:, None] ** order, _overlaps(order), 1)
+    return own, moments[:, _N] * (-1.0) ** _N
+
+
 @lru_cache(maxsize=8)
-def own_cell(alpha: float) -> tuple[Array, Array]:
-    """As `left_integral`, for the one cell [0, 1].
-
-    The integral of P_n is t^(2 - alpha) times a Jacobi polynomial, so Gauss-Jacobi is exact.
-    """
-    order = 2 - alpha
-    x, w = special.roots_jacobi(MAX_DEGREE, 0, order)
-    jacobi = special.eval_jacobi(_N, -order, order, np.append(x, 1)[:, None])
-    jacobi /= special.poch(_N + 1, order)
-    tests = legendre((x + 1) / 2, MAX_DEGREE - 1).T * w / 2 ** (order + 1)
-    return tests @ jacobi[:-1], jacobi[-1]
+def _unit_moments(kernel: Kernel, order: int) -> Array:
+    return kernel.moments(np.ones(1), _TERMS, order)[0]
 
 
-def _from_earlier_cells(alpha: float, h: Array, degrees: Array) -> Iterator[Array]:
+@cache
+def _overlaps(order: int) -> Array:
+    """The series in d of the integral of P_m(x) P_n(x - d) over [d, 1], or of minus its slope."""
+    d, (t, w) = gauss(_TERMS)[0][:, None], gauss(len(_N))
+    later, earlier = (legendre(shift + (1 - d) * t, MAX_DEGREE) for shift in (d, 0))
+    values = np.einsum("dq,dqm,dqn->dmn", (1 - d) * w, later, earlier).reshape(_TERMS, -1)
+    series = np.linalg.solve(legendre(d[:, 0], _TERMS - 1), values).reshape(-1, len(_N), len(_N))
+    series[np.arange(_TERMS)[:, None, None] > _N[:, None] + _N + 1] = 0  # these are rounding
+    return np.pad(legder(series, order, -2), ((0, order), (0, 0), (0, 0)))
+
+
+def _from_earlier_cells(kernel: Kernel, h: Array, degrees: Array, order: int) -> Iterator[Array]:
     """For each cell, the rows of its modes and of its upper end, in the columns before its own."""
-    length = h.sum()
-    s, ds = rates((h / degrees**2).min(), length)
-    weights = s ** (alpha - 2) * ds * special.rgamma(2 - alpha) * special.rgamma(alpha - 1)
-    # Near alpha = 1 much of the weight lies at rates too slow to matter. One rate 0 takes it all.
-    rest = power(length, 1 - alpha) - weights @ decay(length, s)
-    s, weights = np.append(0, s), np.append(rest, weights)
+    s, weights = kernel.exponentials((h / degrees**2).min(), h.sum(), order)
     across, arriving, start = decay(h, s), np.empty((degrees.sum(), len(s))), 0
     for i, p in enumerate(degrees):
         transforms = _laplace(h[i] * s, p)
@@ -88,4 +101,4 @@ def _laplace_rules() -> tuple[Array, Array, Array]:
     t, w = gauss(48)
     n, k = _N[:, None], _N
     derivatives = (-1.0) ** (n + k) * special.binom(n, k) * special.poch(n + 1, k)
-    return t, legendre(t, MAX_DEGREE - 1).T * w, derivatives
+    return t, legendre(t, MAX_DEGREE).T * w, derivatives

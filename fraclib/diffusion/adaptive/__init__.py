@@ -2,7 +2,7 @@
 
 Start with `control`, the loop that solves, checks and refines. `steady`, `transient` and `modes`
 are the three tasks that it runs. Each begins with a `survey` of the data, and solves `galerkin`
-systems.
+systems. In time, `stepping` chooses the steps, and `radau` or `iterated` takes them.
 """
 
 from .modes import eigenmodes

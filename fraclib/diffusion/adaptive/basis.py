@@ -3,8 +3,11 @@
 The coefficients are those of u' in the modes of `operators.elements`, and then the two end values.
 The first mode of a cell is the rise of u across it. The widest cell has no rise of its own: it
 takes up whatever the others and the ends leave. Unlike hats, such steps never ask for the
-difference of two nearly equal values across a tiny cell.
+difference of two nearly equal values across a tiny cell. Below order 1 it is the other way round:
+two steps that rise close together are nearly the same function, and hats are used.
 """
+
+from functools import cached_property
 
 import numpy as np
 from scipy import sparse
@@ -17,10 +20,11 @@ from .scan import Pieces
 class Basis:
     """Sparse maps from the coefficients: `to_modes` of u', and `to_series` of u.
 
-    `to_shapes` gives those of 1 - t, t and the integrals of P_1, P_2, ... on each cell.
+    `to_shapes` gives those of 1 - t, t and the integrals of P_1, P_2, ... on each cell. `ends`
+    holds 0 and 1, in the order in which the lower and the upper end value come last.
     """
 
-    def __init__(self, cells: Cells) -> None:
+    def __init__(self, cells: Cells, ends: list[int], hats: bool) -> None:
         (cell, n), count, size = cells.terms, len(cells.degrees), int(cells.degrees.sum())
         widest = int(cells.widths.argmax())
         first = cells.degrees.cumsum() - cells.degrees
@@ -28,10 +32,13 @@ class Basis:
 
         node, rise = np.arange(count + 1)[:, None], np.arange(count)
         nodal = np.zeros((count + 1, size + 1))
-        nodal[:, self.column[first]] = ((rise < node) & (node <= widest)) * 1.0 - (
-            (widest < node) & (node <= rise) & (rise != widest)
-        )
-        nodal[: widest + 1, -2] = nodal[widest + 1 :, -1] = 1
+        columns = [*self.column[np.delete(first, widest)], *(size - 1 + np.argsort(ends))]
+        if hats:
+            nodal[[*range(1, count), 0, count], columns] = 1
+        else:
+            rise = np.delete(rise, widest)
+            steps = ((rise < node) & (node <= widest)) * 1.0 - ((widest < node) & (node <= rise))
+            nodal[:, columns] = np.hstack([steps, node <= widest, node > widest])
         inner = np.flatnonzero(n >= 2)
         modes = first[cell[inner]] + n[inner] - 1
         bubbles = self.column[modes]
@@ -57,8 +64,9 @@ def _stacked(dense: Array, rows: Array, i: Array, j: Array, height: int) -> spar
 class Quadrature:
     """A Gauss rule on each overlap of a cell with a piece of the data.
 
-    `shapes` and `slopes` hold the shapes of `Basis` and their derivatives at the points `x`. The
-    rule of a check has other points, and stays further from the corners.
+    At the points `x`, `shapes` and `slopes` hold the shapes of `Basis` and their derivatives, and
+    `terms` those of a series. The rule of a check has other points, and stays further from the
+    corners.
     """
 
     def __init__(self, cells: Cells, pieces: Pieces, check: bool) -> None:
@@ -82,7 +90,11 @@ class Quadrature:
         self.shapes = cells.by_cell(self.cell, np.column_stack([falling, rising, bubbles]))
         self._cells = cells
 
-    @property
+    @cached_property
+    def terms(self) -> sparse.csr_array:
+        return self._cells.by_cell(self.cell, self.legendre)
+
+    @cached_property
     def slopes(self) -> sparse.csr_array:
         slopes = np.column_stack([-self.legendre[:, 0], self.legendre[:, :-1]])
         return self._cells.by_cell(self.cell, slopes / self._cells.widths[self.cell, None])

@@ -11,8 +11,10 @@ import numpy as np
 from ...linalg.threads import one_thread
 from ...meshes.cells import Cells
 from ...numerics import EPS, Array
+from ..newton import Breakdown
 from .refinement import Evidence
 from .survey import Survey
+from .waves import spreads
 
 MAX_ROUNDS = 24
 FIRST = 1e-3  # accuracy enough for the first round, whose cells are only a guess
@@ -29,6 +31,7 @@ class Trial:
     terms: Array  # the largest size of each term, which the cells must resolve
     scale: float  # that errors are relative to
     details: Any = None
+    failure: tuple[float, Breakdown] | None = None  # the time that it reached, and why no further
 
 
 class Task(Protocol):
@@ -69,7 +72,9 @@ def workspace() -> Iterator[None]:
 
 def to_tolerance(task: Task, cells: Cells, tol: float) -> Outcome:
     # Two solves share the rounding of the kernel, which near alpha = 1 is nearly constant.
-    rounding = 20 * EPS / (task.survey.alpha - 1)
+    survey, failures = task.survey, list[float]()
+    is_flat = not (survey.is_low or min(survey.problem.tempering))
+    rounding = 20 * EPS / (survey.alpha - 1 if is_flat else 1)
     finest, outcomes, limit = max(FINEST, 2 * rounding), list[Outcome](), ""
     aim = max(tol / 2, finest)
     accuracy = max(aim, FIRST)
@@ -83,7 +88,18 @@ def to_tolerance(task: Task, cells: Cells, tol: float) -> Outcome:
                 "can let a mode grow, use a Mesh"
             )
         sizes = trial.terms * cells.sizes / (trial.scale or 1)
-        evidence = Evidence(cells, sizes, task.corners, task.survey.spreads)
+        evidence = Evidence(cells, sizes, task.corners, spreads(survey))
+        if trial.failure:
+            # Coarse cells can blow up where the equation does not. Finer ones then get further.
+            reached, cause = trial.failure
+            agrees = bool(failures) and abs(reached - failures[-1]) < 1e-3 * reached
+            failures.append(reached)
+            if agrees or len(failures) > 2 + 3 * bool(reached) or count == MAX_ROUNDS:
+                raise cause
+            accuracy = max(min(accuracy, FIRST) / 100, finest)
+            aim = min(aim, accuracy)
+            cells = _affordable(evidence, accuracy, task.max_unknowns)[0]
+            continue
         tails = float(np.linalg.norm(evidence.tails))
         limit = "steps" if task.is_spent() else limit or "progress" * (count == MAX_ROUNDS)
         if tails <= aim or limit or count % 8 == 0:
@@ -93,7 +109,7 @@ def to_tolerance(task: Task, cells: Cells, tol: float) -> Outcome:
                 break
             if tails <= aim == accuracy:  # the tails hide some of the error, so ask for more
                 aim = max(finest, aim * min(max(tol / last.error, 0.01), 0.3))
-                evidence.blame(last.error, task.survey.alpha)
+                evidence.blame(last.error, survey.alpha)
         was, accuracy = accuracy, max(aim, ROUGH * (tails > VAGUE))
         cells, limit = _affordable(evidence, accuracy, task.max_unknowns)
         if cells.unknowns == trial.cells.unknowns and tails > aim and accuracy == was:
@@ -114,7 +130,10 @@ def _affordable(evidence: Evidence, aim: float, most: int) -> tuple[Cells, str]:
 
 def _checked(task: Task, trial: Trial, at_least: float) -> Outcome:
     cells, (cell, n) = trial.cells, trial.cells.terms
-    lower, other_error = task.check(Cells(cells.nodes, cells.degrees - 2), trial)
+    try:
+        lower, other_error = task.check(Cells(cells.nodes, cells.degrees - 2), trial)
+    except Breakdown:
+        lower, other_error = np.zeros(1), 1.0
     difference = trial.series.astype(np.result_type(trial.series, lower))
     difference[:, n <= cells.degrees[cell] - 2] -= lower
     errors = np.nan_to_num(cells.norm(difference) / (trial.scale or 1), nan=math.inf)

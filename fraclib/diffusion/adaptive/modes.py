@@ -1,19 +1,22 @@
 """The slowest modes of a problem, to a tolerance."""
 
 import numpy as np
+from scipy.linalg import lapack
 from scipy.sparse.linalg import LinearOperator, eigs
 
 from ... import checks
 from ...meshes.cells import Cells
 from ...numerics import Array
-from ..problem import Diffusion
+from ..problem import Diffusion, require_problem
 from ..solution import PolynomialSolution, Solution
 from .control import Trial, to_tolerance, workspace
 from .galerkin import Galerkin, factorised
+from .posedness import require_spreading
 from .refinement import features, first_cells
 from .request import corners_of, tolerance
 from .shortfall import announce
 from .survey import Survey
+from .waves import Waves
 
 MAX_COUNT = 100
 
@@ -24,9 +27,16 @@ class Modes:
     max_unknowns = 2000
 
     def __init__(self, survey: Survey, count: int) -> None:
-        survey.require_diffusion("the modes are")
-        self.survey, self.pieces, self.count = survey, survey.in_space(np.zeros(0)), count
+        if survey.k_takes_time or (survey.reaction and survey.reaction.takes_time):
+            raise ValueError(
+                "problem has a coefficient or a reaction that depends on time, so it has no "
+                "modes; fix the time in that function"
+            )
+        require_spreading(survey, "the modes are")
+        self.survey, self.pieces, self.count = survey, survey.in_space(source=False), count
         self.corners = self.pieces.corners
+        self._step = survey.reaction.step_at_zero(survey.x) if survey.reaction else 0.0
+        self._unit = Waves(survey).damping(Cells(survey.interval[[0, -1]] + 0j, np.array([4])))[0]
 
     def solve(self, cells: Cells, accuracy: float) -> Trial:
         values, series = self._slowest(cells, check=False)
@@ -37,39 +47,60 @@ class Modes:
         cell, n = trial.cells.terms
         overlap = (series.conj() * trial.series[:, n <= cells.degrees[cell]]) @ cells.sizes**2
         turned = series * np.exp(1j * np.angle(overlap))[:, None]
-        return turned, abs(values / trial.details - 1).max()
+        sizes = np.maximum(abs(trial.details), self._unit)
+        return turned, (abs(values - trial.details) / sizes).max()
 
     def is_spent(self) -> bool:
         return False
 
     def _slowest(self, cells: Cells, check: bool) -> tuple[Array, Array]:
         system = Galerkin(self.survey, self.pieces, cells, check)
-        solve, M = factorised(system.A[:, :-2].copy()), system.M[:, :-2].copy()
+        n, reaction, slope = system.size, self.survey.reaction, np.zeros(1)
+        A, M = system.A[:, :n], system.M[:, :n].copy()
+        if reaction:  # the check takes another step, and so sees the error of the slope too
+            slope = reaction.slope_at_zero(system.rule.x, self._step / (1 + check))
+            A = A - system.weighted_mass(slope)[:, :n]
+        shift = self._shift(A, M, slope.real.max())
+        solve = factorised(A + shift * M)
         # The eigenvalues span many orders of magnitude, and the reciprocals keep the small ones.
         start = solve(M @ np.random.default_rng(0).standard_normal(len(M)))
         unit = abs(solve(M @ start)).max() / abs(start).max()
-        inverse = LinearOperator(M.shape, lambda c: solve(M @ c) / unit, dtype=float)
+        inverse = LinearOperator(M.shape, lambda c: solve(M @ c) / unit, dtype=A.dtype)
         reciprocals, c = eigs(inverse, min(2 * self.count + 4, len(M) - 2), v0=start)
-        values = 1 / (unit * reciprocals)
+        values = 1 / (unit * reciprocals) - shift
         order = np.lexsort([-values.imag, values.real])[: self.count]
-        series = system.series(np.pad(c[:, order], ((0, 2), (0, 0))))
+        series = system.series(np.pad(c[:, order], ((0, len(self.survey.held)), (0, 0))))
         return values[order], series / cells.norm(series)[:, None]
+
+    def _shift(self, A: Array, M: Array, growth: float) -> float:
+        """Enough to make every rate positive. The fastest `growth` will do, but may be far more."""
+        enough, shift = growth + self._unit * (growth > 0 or not self.survey.held), self._unit
+        while shift < enough:
+            shifted = (A + shift * M).real
+            if lapack.dpotrf(shifted + shifted.T)[1] == 0:
+                return min(2 * shift, enough)
+            shift *= 4
+        return enough
 
 
 @workspace()
 def eigenmodes(
     problem: Diffusion, interval: tuple[float, ...], count: int = 4, *, tol: float = 1e-8
 ) -> tuple[Array, list[Solution]]:
-    r"""The slowest solutions :math:`u = e^{-\lambda t} \phi(x)`, without source or end values.
+    r"""The slowest solutions :math:`u = e^{-\lambda t} \phi(x)`, without source or end data.
+
+    A reaction is replaced by its linear part at :math:`u = 0`, so ``-V(x) * u`` is a potential.
 
     Return the rates :math:`\lambda` by increasing real part, and each :math:`\phi` as a steady
     `Solution`. A mode has :math:`L^2` norm 1, and its first large lobe is positive. The results
-    are complex if a rate is, which happens when the two sides differ.
+    are complex if a rate is, which can happen when the two sides differ.
 
     :param interval: As for `solve`.
-    :param count: How many, up to 100. They are the slowest of the ``2 * count + 4`` nearest to 0.
+    :param count: How many, up to 100. They are the slowest of the ``2 * count + 4`` nearest to 0,
+        or with a reaction, nearest to a number just below them all.
     :param tol: Bounds the relative error of each rate, and the :math:`L^2` error of each mode.
-        Every mode has the estimate for all of them as its ``error``.
+        A rate near 0 is measured against that of diffusion across the interval. Every mode has the
+        estimate for all of them as its ``error``.
 
     >>> values, modes = eigenmodes(Diffusion(2), (0, np.pi), count=3)
     >>> print(values.round(8), f"{modes[0](np.pi / 2):.6f}")   # sqrt(2 / pi)
@@ -78,7 +109,8 @@ def eigenmodes(
     corners, tol = corners_of("interval", interval), tolerance(tol)
     if (count := checks.count("count", count, 1)) > MAX_COUNT:
         raise ValueError(f"count must be at most {MAX_COUNT}, not {count}; ask for fewer modes")
-    task = Modes(survey := Survey(problem, corners, tol), count)
+    require_problem(problem)
+    task = Modes(survey := Survey(problem, corners, tol, np.zeros(1)), count)
     nodes = features(task.pieces)
     even = np.linspace(corners[0], corners[-1], count + 1)
     apart = abs(even[:, None] - nodes).min(axis=1) > survey.length / count / 4
@@ -91,5 +123,6 @@ def eigenmodes(
         lobe = u[np.argmax(abs(u) > abs(u).max() / 2)]
         series = series * (abs(lobe) / lobe / survey.length**0.5)
         part = cells, (series if values.imag.any() else series.real)[None]
-        modes.append(PolynomialSolution.of([part], np.zeros((1, 2)), None, outcome.error))
+        held = dict.fromkeys(survey.held, np.zeros(1))
+        modes.append(PolynomialSolution.of([part], held, None, outcome.error))
     return (values if values.imag.any() else values.real), modes

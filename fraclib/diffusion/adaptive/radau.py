@@ -1,10 +1,8 @@
-"""Radau IIA collocation for a `Galerkin` system, with steps chosen on the way."""
+"""A step of Radau IIA collocation for a `Galerkin` system."""
 
-import math
-from collections.abc import Callable, Iterator
-from functools import cache
-from itertools import pairwise
-from typing import NamedTuple
+from collections.abc import Callable
+from functools import cache, partial
+from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
 from scipy import special
@@ -16,6 +14,7 @@ from .galerkin import Galerkin, factorised
 from .scan import Pieces
 
 STAGES = 8
+T = TypeVar("T")
 
 
 class Tableau(NamedTuple):
@@ -34,100 +33,82 @@ def tableau(stages: int) -> Tableau:
     c = np.append((special.roots_jacobi(stages - 1, 1, 0)[0] + 1) / 2, 1)
     to_legendre, (t, w) = np.linalg.inv(legendre(c, stages - 1)), gauss(stages)
     rate = np.linalg.inv(c[:, None] * (w @ legendre(np.outer(c, t), stages - 1)) @ to_legendre)
-    values, T = np.linalg.eig(rate)
+    return Tableau(c, rate, to_legendre, *diagonalised(rate))
+
+
+def diagonalised(rate: Array) -> tuple[Array, Array, Array]:
+    values, vectors = np.linalg.eig(rate)
     kept = values.imag >= 0
     twice = 1 + (values.imag[kept] > 0)
-    return Tableau(c, rate, to_legendre, values[kept], np.linalg.inv(T)[kept], T[:, kept] * twice)
+    return values[kept], np.linalg.inv(vectors)[kept], vectors[:, kept] * twice
+
+
+class State(NamedTuple):
+    """It is M c, so the initial value needs no projection, and end values may jump.
+
+    An iteration also starts from c, and from the values of u at the points.
+    """
+
+    moments: Array
+    c: Array
+    values: Array
 
 
 class Radau:
-    """The state is M c, so the initial value needs no projection, and end values may jump."""
+    """For a linear system that does not change with time. `Iterated` takes all the others."""
+
+    coupling = 0.0  # the share of an error in the fast modes that a step hands to the slow ones
+    reaction_rate = 0.0  # the largest |slope| of the reaction
 
     def __init__(self, system: Galerkin, ends: Ends, pieces: Pieces, stages: int) -> None:
         self.system, self.ends, self.pieces, self.tableau = system, ends, pieces, tableau(stages)
-        self._solvers: dict[str, list[Callable[[Array], Array]]] = {}
-        self.work, self.price = 0.0, len(system.A) / 40  # in steps; the second of a new length
+        self._known: dict[str, Any] = {}  # for each length of step
+        self.work, self.price = 0.0, system.size / 40  # in steps; the second of a new length
 
-    def step(self, state: Array, start: float, stop: float) -> tuple[Array, Array]:
+    def step(self, state: State, start: float, stop: float) -> tuple[State, Array]:
         """Return the new state, and the Legendre coefficients in time of the series of u."""
         system, rule, tau = self.system, self.tableau, stop - start
         t = self.pieces.inside(start + tau * rule.c, np.array(start))
-        ends, solvers = self.ends(t), self._factorised(tau)
-        load = tau * system.load(t, ends)
+        load = tau * system.load(t, ends := self.ends(t))
+        c = np.zeros((system.M.shape[1], len(t)), np.result_type(state.moments, load, ends))
+        c[system.size :] = ends.T[system.survey.held]
+        c, values = self._stages(state, t, tau, load, c)
+        self.work += 1
+        new = State(by_parts(system.M.dot, c[:, -1]), c[:, -1], values)
+        return new, rule.to_legendre @ system.series(c)
+
+    def _stages(
+        self, state: State, t: Array, tau: float, load: Array, c: Array
+    ) -> tuple[Array, Array]:
+        """Fill in the unknowns of c at the times t. Also return the values for the new state."""
+        system, n = self.system, self.system.size
+        correct = self._remembered(tau, lambda: self._corrector(self.tableau, tau * system.A))
+        # The eigenvectors are ill conditioned. A second round wins back the digits that they cost.
+        for used in (slice(n, None), slice(None)):
+            mass, flow = (by_parts(B[:, used].__matmul__, c[used]) for B in (system.M, system.A))
+            change = (mass - state.moments[:, None]) @ self.tableau.rate.T
+            c[:n] += correct(load - tau * flow - change)
+        return c, state.values
+
+    def _remembered(self, tau: float, make: Callable[[], T]) -> T:
+        if (key := f"{tau:.7e}") not in self._known:
+            while self._known and (len(self._known) + 1) * 64 * self.system.M.size > 6e7:  # bytes
+                del self._known[next(iter(self._known))]
+            self._known[key] = make()
+        return self._known[key]
+
+    def _corrector(self, rule: Tableau, A: Array) -> Callable[[Array], Array]:
+        """The solver of M d rate^T + A d = residual, with a column for each stage."""
+        n, solvers = self.system.size, []
+        for value in rule.eigenvalues:
+            matrix = np.empty((n, n), complex)
+            np.multiply(self.system.M[:, :n], value, out=matrix).real += A[:, :n]
+            solvers.append(factorised(matrix))
+        self.work += self.price
 
         def correction(residual: Array) -> Array:
             parts = rule.to_eigen @ residual.T
             solved = [solve(part) for solve, part in zip(solvers, parts, strict=True)]
             return (rule.from_eigen @ solved).real.T
 
-        c = np.zeros((len(state) + 2, len(t)), np.result_type(state, load, ends))
-        c[-2:] = ends.T
-        # The eigenvectors are ill conditioned. A second round wins back the digits that they cost.
-        for used in (slice(-2, None), slice(None)):
-            mass, flow = (by_parts(B[:, used].__matmul__, c[used]) for B in (system.M, system.A))
-            residual = load - tau * flow - (mass - state[:, None]) @ rule.rate.T
-            c[:-2] += by_parts(correction, residual)
-        self.work += 1
-        return by_parts(system.M.dot, c[:, -1]), rule.to_legendre @ system.series(c)
-
-    def _factorised(self, tau: float) -> list[Callable[[Array], Array]]:
-        key, (M, A) = f"{tau:.7e}", (self.system.M[:, :-2], self.system.A[:, :-2])
-        if key not in self._solvers:
-            while self._solvers and (len(self._solvers) + 1) * 64 * M.size > 6e7:  # bytes
-                del self._solvers[next(iter(self._solvers))]
-            self._solvers[key], A = [], tau * A
-            for value in self.tableau.eigenvalues:
-                matrix = np.empty(M.shape, complex)
-                np.multiply(M, value, out=matrix).real += A
-                self._solvers[key].append(factorised(matrix))
-            self.work += self.price
-        return self._solvers[key]
-
-
-Step = tuple[float, float, Array]  # its start, its stop, and u on it as `Radau.step` gives it
-
-
-def repeat(radau: Radau, state: Array, grid: list[float]) -> Iterator[Step]:
-    """Take the steps between the times of a grid."""
-    for start, stop in pairwise(grid):
-        state, u = radau.step(state, start, stop)
-        yield start, stop, u
-
-
-def march(
-    radau: Radau,
-    state: Array,
-    tol: float,
-    scale: float,
-    first: float,
-    longest: float,
-    harmless: Callable[[float], float],
-) -> Iterator[Step]:
-    """Take steps whose last term in time is below tol times the larger of `scale` and u.
-
-    No step crosses an edge of the pieces. One that starts at t is taken on trust if it is no longer
-    than harmless(t). A length is kept for as long as it will do, since a new one costs much.
-    """
-    norm, edges, wanted = radau.system.cells.norm, radau.pieces.edges.tolist(), first
-    for t, edge in pairwise(edges):
-        left = 0
-        while t < edge:
-            trusted = max(harmless(t), 256 * math.ulp(t))
-            wanted = min(max(wanted, trusted), longest)
-            fewest = 2 ** max(math.ceil(math.log2((edge - t) / wanted) - 1e-9), 0)
-            if (
-                not left
-                or (edge - t) / left > wanted * (1 + 1e-6)
-                or left > 2 * fewest + radau.price
-            ):
-                left = fewest
-            tau = (edge - t) / left
-            new, u = radau.step(state, t, stop := edge if left == 1 else t + tau)
-            size, last = norm(u[[0, -1]])
-            excess = np.nan_to_num(last / (tol * max(size, scale) + 1e-300))  # the caller sees NaN
-            wanted = tau * min(0.85 * (excess + 1e-14) ** (-1 / (len(u) - 1)), 16)
-            if excess <= 1:
-                wanted = max(wanted, tau)
-            if excess <= 1 or tau <= trusted * (1 + 1e-6):
-                yield t, stop, u
-                state, t, left = new, stop, left - 1
+        return partial(by_parts, correction)

@@ -38,7 +38,7 @@ def first_cells(nodes: Array) -> Cells:
 class Evidence:
     """What a solution says about its cells. `tails` estimates each one's share of the error.
 
-    `sizes` holds the L2 norm of each term of u, relative to u. `spreads` is as in `Survey`.
+    `sizes` holds the L2 norm of each term of u, relative to u. `spreads` is from `waves`.
     """
 
     def __init__(self, cells: Cells, sizes: Array, corners: Array, spreads: Array) -> None:

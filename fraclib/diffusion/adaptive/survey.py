@@ -1,77 +1,119 @@
-"""What is known of a problem before it is solved: where its data are rough, and what dies out."""
+"""What is known of a problem before it is solved: its data, and where they are rough."""
 
 import math
 from collections.abc import Callable
-from functools import cached_property, partial
+from contextlib import suppress
+from functools import partial
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from ... import checks
 from ...meshes.cells import Cells, legendre
 from ...numerics import Array, gauss
-from ..functions import Sampler, coefficient
-from ..problem import Diffusion, initial_of, require_diffusion, require_problem
+from ...operators.kernel import Kernel
+from ..coefficients import NAMES, Coefficient
+from ..conditions import Point, is_held, samplers
+from ..functions import Sampler
+from ..problem import Diffusion
+from ..reaction import Reaction
 from ..signatures import vet
 from .scan import DEGREE, Pieces, Scan, witnesses
 
 IN_SPACE, IN_TIME = 4000, 400  # points of the first look at the data
-SHAPES = 24  # of a source in x, at most, that are told apart
-FADED = 25  # a mode is gone once it has shrunk by exp(-FADED)
+SHAPES = 24  # of a function in x, at most, that are told apart
+PROBES = (0, 0.37, 370)  # values of u at which a reaction shows how it depends on x and t
+
+
+class Field(NamedTuple):
+    """A function of x and t, and the times that show all its shapes in x."""
+
+    f: Callable[[Array, float], Array]
+    takes_time: bool
+    times: Any = (0.0,)
 
 
 class Survey:
-    """`interval` holds the ends and the breakpoints. The coefficients are sampled at `x`."""
+    """`interval` holds the ends and the breakpoints. The ends 0 and 1 are each `held` or `free`.
 
-    def __init__(self, problem: Diffusion, corners: Array, tol: float) -> None:
-        require_problem(problem)
+    `k` holds the coefficients at each of the given times, or at one if they do not depend on it,
+    and at each point of `x`. At `usual_time` the least diffusion is greatest.
+    """
+
+    def __init__(self, problem: Diffusion, corners: Array, tol: float, times: Array) -> None:
         self.problem, self.alpha, self.x = problem, problem.alpha, witnesses(corners, IN_SPACE)
         self.length, self.interval = corners[-1] - corners[0], corners
-        self._tol = min(max(tol / 1000, 1e-13), 1e-9)
-        self.f = Sampler("source", problem.source, trial=(self.x, 0.0))
-        self.g = [Sampler(f"boundary[{i}]", g, "t") for i, g in enumerate(problem.boundary)]
-        self.k_left, self.k_right, self.drift = self.coefficients(self.x).T
+        self.tol, self._tol = tol, min(max(tol / 1000, 1e-13), 1e-9)
+        trial = self.x, times[-1]
+        self.held = [i for i in (0, 1) if is_held(problem.boundary[i])]
+        self.free, self.g = [i for i in (0, 1) if i not in self.held], samplers(problem.boundary)
+        self.kernels = [Kernel(self.alpha, rate * (self.alpha < 2)) for rate in problem.tempering]
 
-    def coefficients(self, x: Array) -> Array:
+        self.point = problem.source if isinstance(problem.source, Point) else None
+        self.mass = Sampler("the mass of the source", self.point.mass if self.point else 0, "t")
+        self.f = Sampler("source", 0 if self.point else problem.source, trial=trial)
+        self._k = [Coefficient(name, getattr(problem, name), trial) for name in NAMES]
+        self.k_takes_time = any(k.takes_time for k in self._k)
+        times = times if self.k_takes_time else times[-1:]
+        self.k = np.array([self.coefficients(self.x, t) for t in times])
+        self.usual_time = times[self.k[..., :2].sum(axis=2).min(axis=1).argmax()]
+        self.reaction = None if problem.reaction is None else Reaction(problem.reaction, self.x)
+
+        self._source = [Field(self.f, self.f.takes_time)] * callable(problem.source)
+        varying = {k.name: Field(k, k.takes_time) for k in self._k if callable(k.f)}
+        self._others = [*varying.values(), *self._reaction_fields()]
+
+    @property
+    def is_low(self) -> bool:
+        """Whether to do without the flux: at alpha = 1 it is infinite, and nearby it is large."""
+        problem = self.problem
+        plain = not (self.free or problem.conservative or any(problem.tempering))
+        near = self.alpha < 1.01 and plain and problem.k_left == problem.k_right
+        return self.alpha <= 1 or bool(near)
+
+    def coefficients(self, x: Array, t: float) -> Array:
         """The columns k_left, k_right and drift."""
-        left, right, drift = (
-            coefficient(name, getattr(self.problem, name), x, signed=name == "drift")
-            for name in ("k_left", "k_right", "drift")
-        )
+        left, right, drift = (k(x, t) for k in self._k)
         if self.alpha == 2:  # the two derivatives are the same
             left, right = left + right, 0 * right
         return np.column_stack([left, right, drift])
 
-    def require_diffusion(self, what: str) -> None:
-        require_diffusion(self.k_left + self.k_right, self.x, what)
-
     def ends(self, t: Array) -> Array:
-        """The two end values, at each time."""
+        """The value or the flux of the two ends, at each time."""
         return np.column_stack([g(t) for g in self.g])
 
-    def in_space(self, source_times: Array) -> Pieces:
-        """Pieces that resolve the coefficients, and the source at these times."""
-        parts: list[Callable[[Array], Array]] = []
-        if callable(self.problem.source):
-            parts += [partial(_at_time, self.f, t) for t in source_times]
-        if any(map(callable, (self.problem.k_left, self.problem.k_right, self.problem.drift))):
-            parts.append(self.coefficients)
-        return self._scan_space(parts, self.interval)
+    def held_values(self, t: Array) -> dict[int, Array]:
+        return {end: self.g[end](t) for end in self.held}
 
-    def in_time(self, t_end: float, max_step: float) -> tuple[Pieces, Array]:
-        """Pieces that resolve the source and the end values, and times that show its shapes."""
+    def in_time(self, t_end: float, max_step: float) -> Pieces:
+        """Pieces that resolve all the data. This also finds the times that `in_space` looks at."""
         corners = np.array([0, t_end])
         t = witnesses(corners, max(IN_TIME, math.ceil(2 * t_end / max_step)))
-        parts: list[Callable[[Array], Array]] = [*self.g]
-        if self.f.takes_time:
-            points, weights = self._telling_points(t)
-            parts.append(lambda t: np.array([self.f(points, time) for time in t]))
+        parts: list[Callable[[Array], Array]] = [*self.g, *[self.mass] * bool(self.point)]
+        column, timed = len(parts), []
+        for fields in (self._source, self._others):
+            for i in (i for i, field in enumerate(fields) if field.takes_time):
+                points, weights = self._telling_points(fields[i], t)
+                parts.append(partial(_histories, fields[i], points))
+                timed.append((fields, i, weights))
         scan = Scan(partial(_side_by_side, parts), t, self._tol, exponent=1, budget=3e5)
-        telling = _pivots(scan.values[:, 2:].T * weights[:, None]) if self.f.takes_time else [0]
-        return scan.pieces(corners), t[telling]
+        for fields, i, weights in timed:
+            own = scan.values[:, column : (column := column + len(weights))]
+            fields[i] = fields[i]._replace(times=t[_pivots(own.T * weights[:, None])])
+        return scan.pieces(corners)
+
+    def in_space(self, source: bool = True) -> Pieces:
+        """Pieces that resolve the coefficients, the reaction and perhaps the source."""
+        fields = self._source * source + self._others
+        parts: Any = [partial(_at_time, field, t) for field in fields for t in field.times]
+        return self._scan_space(parts, self.interval)
 
     def initial(self, corners: Array) -> tuple[Sampler, Pieces]:
-        """The initial value, and pieces that resolve it."""
-        if callable(initial := initial_of(self.problem)):
+        """The initial value but for any point mass, and pieces that resolve it."""
+        initial: Any = self.problem.initial
+        if initial is None or isinstance(initial, Point):
+            initial = 0
+        elif callable(initial):
             vet("initial", initial, "x")
         elif checks.finite("initial", initial).ndim:
             raise TypeError(
@@ -81,41 +123,24 @@ class Survey:
         sampler = Sampler("initial", initial)
         return sampler, self._scan_space([sampler] * callable(initial), corners)
 
-    def damping(self, cells: Cells) -> Array:
-        """For each cell, a low estimate of the rate at which waves too short for it die out."""
-        k = np.interp(cells.nodes.real, self.x, self.k_left + self.k_right)
-        waves = (cells.degrees - 2) / cells.widths / 2
-        return -math.cos(math.pi * self.alpha / 2) * np.minimum(k[:-1], k[1:]) * waves**self.alpha
+    def _reaction_fields(self) -> list[Field]:
+        if (r := self.reaction) is None or not (r.takes_place or r.takes_time):
+            return []
 
-    def surviving(self, duration: float) -> tuple[float, float]:
-        """The largest wave number, and the largest |rate|, of a wave that outlasts `duration`."""
-        total, angle = self.k_left + self.k_right, math.pi * self.alpha / 2
-        damping = max(-math.cos(angle) * total.min() * duration, 1e-150)
-        wave = (FADED / damping) ** (1 / self.alpha)
-        skew = (abs(self.k_left - self.k_right) / (total + 1e-300)).max()
-        turning = -math.tan(angle) * skew * FADED / duration + abs(self.drift).max() * wave
-        return wave, math.hypot(FADED / duration, turning)
+        def probed(u: float, x: Array, t: float) -> Array:
+            with suppress(ValueError):  # the solution may never come near this u
+                return r(np.full(len(x), u, float), x, t)
+            return np.zeros(len(x))
 
-    @cached_property
-    def spreads(self) -> Array:
-        """For each end, the q for which an error in a cell of width h there grows by h^(-q) inside.
-
-        Without a source u starts like distance^a, and Green's function like distance^(alpha - a).
-        That gives q = a - 1/2, unless Green's function is smooth.
-        """
-        own = np.array([self.k_left[0], self.k_right[-1]])
-        other = np.array([self.k_right[0], self.k_left[-1]])
-        turn = np.exp(0.5j * np.pi * (2 - self.alpha))
-        a = self.alpha / 2 - np.angle(own * turn + other / turn) / np.pi
-        return np.where(a > self.alpha - 1 + 1e-9, np.maximum(a - 0.5, 0), 0)
+        return [Field(partial(probed, u), r.takes_time) for u in PROBES]
 
     def _scan_space(self, parts: list[Callable[[Array], Array]], corners: Array) -> Pieces:
         f = partial(_side_by_side, parts or [np.ones_like])
         x = np.setdiff1d(self.x, corners)
         return Scan(f, x, self._tol, exponent=0.5, budget=2e6).pieces(corners)
 
-    def _telling_points(self, t: Array) -> tuple[Array, Array]:
-        """A few points whose histories of the source span those of all the others, and weights.
+    def _telling_points(self, field: Field, t: Array) -> tuple[Array, Array]:
+        """A few points whose histories span those of all the others, and weights.
 
         They are the pivots of random combinations, so the whole table is never held. The weights
         keep a singular end from hiding the rest.
@@ -124,7 +149,7 @@ class Survey:
         mixed = np.zeros((SHAPES, len(x)))
         weights = ((x - lower) / self.length * (upper - x) / self.length) ** 2
         for block in np.array_split(t, len(t) // 50):
-            values = np.array([self.f(x, time) for time in block])
+            values = _histories(field, x, block)
             mixed = mixed + random.standard_normal((SHAPES, len(block))) @ values
         pivots = _pivots(mixed * weights)
         chosen = np.resize(pivots, max(len(pivots), 3))  # a `Sampler` is slow on a single point
@@ -140,8 +165,12 @@ def fitted(f: Sampler, pieces: Pieces) -> tuple[Cells, Array]:
     return Cells(pieces.edges + 0j, np.full(len(x), len(t) - 1)), series.ravel()
 
 
-def _at_time(f: Sampler, t: float, x: Array) -> Array:
-    return f(x, t)
+def _at_time(field: Field, t: float, x: Array) -> Array:
+    return field.f(x, t)
+
+
+def _histories(field: Field, x: Array, t: Array) -> Array:
+    return np.array([field.f(x, time) for time in t])
 
 
 def _side_by_side(parts: list[Callable[[Array], Array]], x: Array) -> Array:

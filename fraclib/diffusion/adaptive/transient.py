@@ -11,16 +11,22 @@ from numpy.typing import ArrayLike
 from ... import checks
 from ...meshes.cells import Cells, legendre
 from ...numerics import Array, gauss
+from ..conditions import Point
 from ..history import listed_times
-from ..problem import Diffusion
+from ..newton import Breakdown
+from ..problem import Diffusion, require_initial
 from ..solution import PolynomialSolution
 from .control import ROUGH, Trial, to_tolerance, workspace
 from .ends import Ends
 from .galerkin import Galerkin
-from .radau import STAGES, Radau, Step, march, repeat
-from .refinement import features, first_cells
+from .iterated import Iterated
+from .posedness import with_points
+from .radau import STAGES, Radau, State
+from .refinement import RATIO, features, first_cells
 from .shortfall import announce
-from .survey import FADED, Survey, fitted
+from .stepping import Step, march, repeat
+from .survey import Survey, fitted
+from .waves import FADED, Waves
 
 # A step with n unknowns counts n^2 + 200,000. Past this, a solve hurries to its end.
 MAX_WORK = 3e9
@@ -35,10 +41,10 @@ class Transient:
     def __init__(self, survey: Survey, kept: Array, max_step: float, progress: bool) -> None:
         self.survey, self.max_step, self.progress = survey, max_step, progress
         self.later, self.t_end = kept[kept > 0], float(kept[-1])
-        self.in_time, source_times = survey.in_time(self.t_end, max_step)
+        self.in_time, self.waves = survey.in_time(self.t_end, max_step), Waves(survey)
         edges = self.in_time.edges
         self.ends = Ends(survey, (edges[:-1] + np.outer(gauss(5)[0], np.diff(edges))).T.ravel())
-        in_space = survey.in_space(source_times)
+        in_space = survey.in_space()
         self.initial, at_start = survey.initial(in_space.corners)
         self.start, self.corners = fitted(self.initial, at_start), at_start.corners
         self.pieces = replace(
@@ -48,14 +54,25 @@ class Transient:
         )
         self._start_size = float(self.start[0].norm(self.start[1]))
         self.scale = self._least_scale = self._start_size * (kept[0] == 0)
-        self._work, self._first, self._surviving = 0.0, math.inf, lru_cache(survey.surviving)
+        self._work, self._first, self._surviving = 0.0, math.inf, lru_cache(self.waves.surviving)
+        self.release = initial if isinstance(initial := survey.problem.initial, Point) else None
 
         # Of the initial value's features, the cells need only those that last until they are seen.
-        nodes, wave = features(at_start), survey.surviving(self.later[0])[0]
+        nodes, wave = features(at_start), self._surviving(self.later[0])[0]
         _, first = np.unique((nodes - nodes[0]) * wave // 12, return_index=True)
-        self.first_cells = first_cells(np.union1d(features(in_space), nodes[first]))
+        nodes = np.union1d(features(in_space), nodes[first])
+        if self.release:
+            self._start_size = abs(survey.problem.initial.mass) / survey.length
+            away = 12 / wave / RATIO ** np.arange(30)
+            around = [
+                (-away[away < room / 2], away[away < room / 2])[side]
+                for side, room in enumerate(abs(nodes[[0, -1]] - self.release.x))
+            ]
+            nodes = np.union1d(nodes, self.release.x + np.concatenate(around))
+        self.first_cells = first_cells(nodes)
 
     def solve(self, cells: Cells, accuracy: float) -> Trial:
+        self._accuracy, taken = accuracy, list[tuple[float, Array]]()
         radau, state = self._begin(cells, check=False)
         cost, spent, terms = cells.unknowns**2 + 2e5, self._work, np.zeros(len(cells.sizes))
         # Shorter steps would only follow modes that die before the next kept time. They must die
@@ -67,21 +84,26 @@ class Transient:
             if spent + cost * (radau.work - t / self.max_step) > MAX_WORK:
                 return self.t_end / 200
             rounded = 2 ** (math.floor(2 * math.log2(self._wait(t))) / 2)  # for the cache
-            return reach / self._surviving(rounded)[1]
+            return reach / (self._surviving(rounded)[1] + 3 * radau.reaction_rate)
 
         def watched(steps: Iterable[Step]) -> Iterable[Step]:
             """Note what the cells must resolve between the kept times: all that will last."""
-            damping = self.survey.damping(cells)[cells.terms[0]]
+            damping = self.waves.damping(cells)[cells.terms[0]]
             for step in steps:
                 if step[1] < self.t_end:
-                    left = np.exp(-damping * self._wait(step[1]))
-                    np.maximum(terms, abs(step[2].sum(axis=0)) * left, out=terms)
+                    left = np.maximum(np.exp(-damping * self._wait(step[1])), radau.coupling)
+                    np.maximum(terms, abs(u := step[2].sum(axis=0)) * left, out=terms)
+                    if isinstance(radau, Iterated):
+                        taken.append((step[1], u))
                 yield step
 
         # At first, guess that u changes like exp(-t / t_end).
         first = min(self._first, 11 * self.t_end * accuracy ** (1 / (STAGES - 1)))
         steps = march(radau, state, accuracy / 2, self.scale, first, self.max_step, harmless)
-        series, grid = self._at_kept_times(watched(steps), f"{cells.unknowns} unknowns")
+        try:
+            series, grid = self._at_kept_times(watched(steps), f"{cells.unknowns} unknowns")
+        except Breakdown as cause:
+            return self._broken_off(cells, taken, cause)
         self._work += cost * (radau.work - self.t_end / self.max_step)
         self.scale = max(self._least_scale, cells.norm(series).max())
         self._first = grid[1] if accuracy < ROUGH else math.inf
@@ -98,10 +120,32 @@ class Transient:
         """The time until the next kept one."""
         return self.later[np.searchsorted(self.later, t, side="right")] - t
 
-    def _begin(self, cells: Cells, check: bool) -> tuple[Radau, Array]:
+    def _begin(self, cells: Cells, check: bool) -> tuple[Radau, State]:
         system = Galerkin(self.survey, self.pieces, cells, check)
-        state = system.moments(self.initial(system.rule.x))
-        return Radau(system, self.ends, self.in_time, STAGES - check), state
+        moments = system.moments(values := self.initial(system.rule.x))
+        if self.release:
+            moments = self.release.mass * system.point_moments(self.release.x)
+        state = State(moments, np.zeros(system.M.shape[1]), values)
+        common = system, self.ends, self.in_time, STAGES - check
+        if self.survey.reaction or self.survey.k_takes_time:
+            # The check iterates further, so as not to share that error.
+            tol = min(self._accuracy, self.survey.tol) / 3000 if check else self._accuracy / 300
+            return Iterated(*common, tol, self.scale), state
+        return Radau(*common), state
+
+    def _broken_off(
+        self, cells: Cells, taken: list[tuple[float, Array]], cause: Breakdown
+    ) -> Trial:
+        """What the cells failed to resolve before the last tenth, where u may run away."""
+        reached, u = taken[-1] if taken else (0.0, np.ones(len(cells.sizes)))
+        size = f", where |u| has reached {abs(u).max():.2g}" * bool(taken)
+        error = Breakdown(
+            f"the solve stopped at t = {reached:.6g}{size}: {cause}; "
+            "end before that time, or check the reaction"
+        )
+        before = np.array([u for t, u in taken if reached / 20 < t < 0.9 * reached] or [u])
+        terms = (abs(before) / (cells.norm(before)[:, None] + 1e-300)).max(axis=0)
+        return Trial(cells, terms[None], terms, 1.0, failure=(reached, error))
 
     def _at_kept_times(self, steps: Iterable[Step], label: str) -> tuple[Array, list[float]]:
         rows, grid, done = [], [0.0], 0
@@ -134,17 +178,23 @@ def transient_to_tolerance(
     max_step: float,
     progress: bool,
 ) -> PolynomialSolution:
-    survey = Survey(problem, corners, tol)
+    def task_for(kept: Array) -> Transient:
+        later = kept[kept > 0]
+        looks = np.union1d(t_end * gauss(9)[0], later[:: len(later) // 16 + 1] / 2)
+        return Transient(Survey(problem, corners, tol, looks), kept, max_step, progress)
+
+    require_initial(problem)
+    corners = with_points(problem, corners, "initial", "source")
     if isinstance(times, str):
         checks.choice("times", times, ["all"])
-        task = Transient(survey, np.array([0, t_end]), max_step, progress)
+        task = task_for(np.array([0, t_end]))
         times = to_tolerance(task, task.first_cells, tol).trial.details
     if len(kept := listed_times(times, t_end)) > MAX_TIMES:
         raise ValueError(
             f"times has {len(kept):,} entries, and the limit with an interval is {MAX_TIMES:,}; "
             "keep fewer"
         )
-    task = Transient(survey, kept, max_step, progress)
+    task = task_for(kept)
     outcome = to_tolerance(task, task.first_cells, tol)
     trial, rows = outcome.trial, task.later
     parts = [(trial.cells, trial.series)]
@@ -156,4 +206,5 @@ def transient_to_tolerance(
             place, rows = cells.nodes[tails.argmax()].real, kept
             outcome = replace(outcome, error=error, place=place, row=0, limit="initial")
     announce(outcome, tol, task, task.ends.faults(trial.scale), f" and t = {rows[outcome.row]:.4g}")
-    return PolynomialSolution.of(parts, survey.ends(kept), kept, outcome.error)
+    held, released = task.survey.held_values(kept), bool(task.release and kept[0] == 0)
+    return PolynomialSolution.of(parts, held, kept, outcome.error, released)

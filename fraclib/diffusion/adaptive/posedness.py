@@ -1,0 +1,60 @@
+"""Refuse a problem that has no meaning on its interval, or no single answer."""
+
+from typing import Any
+
+import numpy as np
+
+from ...numerics import Array
+from ..coefficients import require_diffusion
+from ..conditions import Flux, Point, is_held
+from ..problem import Diffusion
+from .survey import Survey
+
+
+def with_points(problem: Diffusion, corners: Array, *names: str) -> Array:
+    """The corners, and the place of each of the named data that is a `Point`."""
+    lower, upper = corners[[0, -1]]
+    for name in names:
+        if not isinstance(point := getattr(problem, name), Point):
+            continue
+        if not lower <= point.x <= upper:
+            raise ValueError(
+                f"{name} is a Point at x = {point.x:g}, outside the interval "
+                f"[{lower:g}, {upper:g}]; move it inside"
+            )
+        if point.x in (lower, upper) and is_held(problem.boundary[int(point.x == upper)]):
+            raise ValueError(
+                f"{name} is a Point at the end x = {point.x:g}, where u is given, so it would be "
+                "lost at once; move it inside, or give that end a Flux"
+            )
+        if name == "source" and problem.alpha <= 0.5:
+            raise ValueError(
+                "source is a Point, so for alpha <= 1/2 u has no finite L2 norm to measure tol "
+                "against; spread the source over a short interval"
+            )
+        corners = np.union1d(corners, point.x)
+    return corners
+
+
+def require_spreading(survey: Survey, what: str) -> None:
+    require_diffusion(survey.k[0, :, :2].sum(axis=1), survey.x, what)
+
+
+def require_level(survey: Survey, slope: Any) -> None:
+    """Without a held end or a reaction that has a `slope`, something else must fix the level of u.
+
+    Two given fluxes leave the mass open, and two outflows leave a constant open.
+    """
+    if survey.held or np.any(slope):
+        return
+    drift = survey.k[0, :, 2]
+    at_ends = survey.coefficients(np.nextafter(survey.interval[[0, -1]], survey.x[[0, -1]]), 0)
+    still = abs(at_ends[:, 2]) <= 1e-12 * abs(drift).max()
+    is_flux = np.array([isinstance(end, Flux) for end in survey.problem.boundary])
+    constants_solve = not (survey.problem.conservative and np.ptp(drift))
+    if (is_flux | still).all() or ((~is_flux | still).all() and constants_solve):
+        raise ValueError(
+            f"boundary is {survey.problem.boundary}, and no reaction depends on u, so there is no "
+            "steady state or more than one; give an end a Reservoir, add a reaction, or use solve "
+            "with a long t_end"
+        )

@@ -1,0 +1,62 @@
+"""The coefficients k_left, k_right and drift."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..numerics import Array
+from .functions import Field, Sampler
+
+NAMES = ("k_left", "k_right", "drift")
+
+
+@dataclass(frozen=True)
+class RieszSide:
+    """What the k of a Riesz problem comes to on each side. It is called as k is."""
+
+    alpha: float
+    k: Field
+
+    @property
+    def share(self) -> float:
+        """-1 / (2 cos(pi alpha / 2)). For alpha <= 1 the `Kernel` holds all but the half."""
+        return 0.5 / math.sin(math.pi * (self.alpha - 1) / 2) if self.alpha > 1 else 0.5
+
+    def __call__(self, x: Array, t: float | None = None) -> Array:
+        x = np.asarray(x)
+        side = Coefficient("k", self, None if t is None else (x.ravel(), t))
+        return side(x.ravel(), t or 0.0).reshape(x.shape)
+
+
+class Coefficient:
+    """A real function, which is not negative unless it is the drift. `trial` as in `Sampler`."""
+
+    def __init__(self, name: str, f: Field, trial: tuple[Array, float] | None = None) -> None:
+        self.name, self.f, self._share = (
+            ("k", f.k, f.share) if isinstance(f, RieszSide) else (name, f, 1.0)
+        )
+        self._sampler = Sampler(self.name, self.f, trial=trial)
+        self.takes_time = self._sampler.takes_time
+
+    def __call__(self, x: Array, t: float = 0.0) -> Array:
+        values = self._sampler(x, t)
+        if np.iscomplexobj(values):
+            raise ValueError(f"{self.name} is complex; a coefficient must be real")
+        if self.name != "drift" and values.min() < 0:
+            where = f" at x = {x[values.argmin()]:g}" if callable(self.f) else ""
+            where += f", t = {t:g}" if self.takes_time else ""
+            raise ValueError(
+                f"{self.name} is negative ({values.min():g}){where}, which makes the problem "
+                "ill-posed; use a diffusion coefficient of 0 or more"
+            )
+        return self._share * values
+
+
+def require_diffusion(k: Array, x: Array, what: str) -> None:
+    """Refuse a sum k of the two coefficients that is 0 at one of the points x."""
+    if not k.all():
+        raise ValueError(
+            f"k_left and k_right are both 0 at x = {x[k.argmin()]:g}, so {what} not determined; "
+            "make one of them positive"
+        )

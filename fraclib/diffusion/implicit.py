@@ -1,0 +1,63 @@
+"""The equation that a stage of a stepper solves, and that of the steady state."""
+
+import numpy as np
+
+from ..numerics import Array
+from .newton import Breakdown, Newton, Solver, no_steady_state
+from .system import System
+
+TOL = 1e-11  # of Newton's method, far below the error of a mesh
+
+
+class Stage:
+    """Solves y = b + length y'. Returns y, and the source plus the reaction. `u` is a guess."""
+
+    def __init__(self, system: System, length: float, u: Array) -> None:
+        self.system, self.length, self._last = system, length, u
+        self._newton = _newton(system, 1 / length)
+        if self._newton is None:
+            self._solve = system.solver(1, length)
+
+    def __call__(self, b: Array, t: float, ends: Array) -> tuple[Array, Array]:
+        f = self.system.source(t)
+        load, newton, before = self.system.load(f, ends), self._newton, self._last
+        if newton is None:
+            return self._solve(b + self.length * load), f
+        try:
+            slope, y = newton.slope, newton(before, t, TOL, b / self.length + load)
+            if newton.slope is not slope:
+                self._refuse_other_root(newton, before, t)
+        except Breakdown as cause:
+            raise Breakdown(
+                f"the solve stopped near t = {t:.6g}, where |u| has reached {abs(before).max():.3g}"
+                f": Newton's method failed, because {str(cause).partition(';')[0]}. The solution "
+                "may blow up there; if it should not, take more steps"
+            ) from None
+        self._last = y
+        return y, f + newton.reaction(y, newton.x, t)
+
+    def _refuse_other_root(self, newton: Newton, before: Array, t: float) -> None:
+        """Past a blow-up the equation may still have a root, such as a negative one for u^3."""
+        start = newton.reaction.slope(before, newton.x, t, 0).real.clip(0)
+        if (self.length * (newton.slope - start)).max() > 1:
+            raise Breakdown("the reaction outgrows a step")
+
+
+def steady_state(system: System, u: Array, ends: Array) -> tuple[Array, Array]:
+    """As a `Stage` of infinite length."""
+    load, newton = system.load(f := system.source(0.0), ends), _newton(system, 0)
+    if newton is None:
+        return system.solver(0, 1)(load), f
+    try:
+        u = newton(u, 0, TOL, load)
+    except Breakdown as cause:
+        raise no_steady_state(cause) from None
+    return u, f + newton.reaction(u, newton.x, 0)
+
+
+def _newton(system: System, diagonal: float) -> Newton | None:
+    def factorise(slope: Array) -> Solver:
+        return system.solver(np.pad(diagonal - slope, 1), 1)
+
+    x, weights = system.mesh.nodes[1:-1], system.mass[1:-1]
+    return system.reaction and Newton(system.reaction, x, weights, factorise, real=True)

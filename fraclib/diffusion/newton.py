@@ -1,0 +1,95 @@
+"""Newton's method for a linear system with a reaction, on the values of u at some points."""
+
+import math
+from collections.abc import Callable
+
+import numpy as np
+
+from ..numerics import Array
+from .reaction import Reaction
+
+MAX_ITERATIONS = 100
+NOISE = 1e-8  # a step this small that cannot be made smaller is rounding
+
+Solver = Callable[[Array], Array]
+
+
+class Breakdown(RuntimeError):
+    """A solution blew up, or Newton's method failed."""
+
+
+class Newton:
+    """Solves L u = load + r(u). `factorise(slope)` gives the solver of L - slope.
+
+    A factorisation is kept, from call to call too, for as long as it converges quickly. `weights`
+    make a mean of values at the points x. If `real`, a complex slope loses its imaginary part.
+    """
+
+    def __init__(
+        self,
+        reaction: Reaction,
+        x: Array,
+        weights: Array,
+        factorise: Callable[[Array], Solver],
+        real: bool = False,
+    ) -> None:
+        self.reaction, self.x, self.factorise, self._real = reaction, x, factorise, real
+        self._roots, self._size = np.sqrt(weights / weights.sum()), 0.0
+        self._solve: Solver | None = None
+        self.slope = np.zeros(len(x))
+
+    def __call__(self, u: Array, t: float, tol: float, load: Array | float = 0.0) -> Array:
+        """Start from u. The last call of the solver is the one that gave the result."""
+        self.reaction(u, self.x, t)  # a fault at the start is the user's, and is not taken back
+        self._size, start = max(self._size, self._norm(u)), self._norm(u)
+        fresh = self._solve is None and self._linearise(u, t)
+        step, damping = self._step(u, t, load), 1.0
+        for _ in range(MAX_ITERATIONS):
+            size = self._norm(step)
+            if not math.isfinite(size):
+                raise Breakdown("the Jacobian is singular")
+            if size <= tol * self._norm(u + step):
+                return u + step
+            trial = u + damping * step
+            if 0 < self._norm(trial) < 1e-14 * start:  # no relative test would ever accept 0
+                trial, start = 0 * trial, 0
+            try:
+                following, cause = self._step(trial, t, load), "its steps do not shrink"
+                ratio = self._norm(following) / size
+            except ValueError as error:
+                cause, ratio = str(error), math.inf
+            if ratio <= 1 - damping / 4:
+                u, step, damping, fresh = trial, following, min(1, 4 * damping), False
+                if ratio < 0.1:
+                    continue
+            elif fresh:
+                if size <= NOISE * self._norm(u):
+                    return u + self._step(u, t, load)
+                if (damping := damping / 3) < 1e-8:
+                    raise Breakdown(cause)
+                continue
+            fresh, step = self._linearise(u, t), self._step(u, t, load)
+        raise Breakdown(f"it has not converged after {MAX_ITERATIONS} steps")
+
+    def _linearise(self, u: Array, t: float) -> bool:
+        slope = self.reaction.slope(u, self.x, t, self._size)
+        self.slope = slope.real if self._real else slope
+        try:
+            self._solve = self.factorise(self.slope)
+        except np.linalg.LinAlgError:
+            raise Breakdown("the Jacobian is singular") from None
+        return True
+
+    def _step(self, u: Array, t: float, load: Array | float) -> Array:
+        assert self._solve is not None
+        return self._solve(load + self.reaction(u, self.x, t) - self.slope * u) - u
+
+    def _norm(self, u: Array) -> float:
+        return float(np.hypot.reduce(abs(u) * self._roots))
+
+
+def no_steady_state(cause: Breakdown) -> Breakdown:
+    return Breakdown(
+        f"Newton's method found no steady state, because {str(cause).partition(';')[0]}. There may "
+        "be none; if there is, give an initial value nearer to it, such as the result of solve"
+    )

@@ -1,0 +1,77 @@
+"""A user's reaction, and its slope in u, which they are not asked for."""
+
+from typing import Any
+
+import numpy as np
+
+from ..numerics import Array
+from .functions import Sampler
+from .signatures import as_reaction, ignores_argument
+
+# The slope at 0 of the polynomial through the values at 1, 2, ... 6, and through 0 at 0.
+_ONE_SIDED = np.array([6, -15 / 2, 20 / 3, -15 / 4, 6 / 5, -1 / 6])
+
+
+class Reaction:
+    """r(u, x, t) for arrays u and x of one length. A value that is not finite is a ValueError."""
+
+    def __init__(self, r: Any, x: Array) -> None:
+        scalar_only = isinstance(r, np.vectorize) and not (r.otypes or r.signature)
+        placed, variables = as_reaction(r.pyfunc if scalar_only else r, np.ones(len(x)), x)
+        self.takes_place, self.takes_time = "x" in variables, "t" in variables
+        self._sampler = _ByIndex(placed, scalar_only, ignores_argument(r) and not self.takes_place)
+
+    def __call__(self, u: Array, x: Array, t: float) -> Array:
+        self._sampler.state = u, x, t
+        with np.errstate(all="ignore"):  # an iterate may overflow, and is then taken back
+            return self._sampler(np.arange(len(u)))
+
+    def slope(self, u: Array, x: Array, t: float, size: float) -> Array:
+        """To about seven digits, if u is typically of this size or larger."""
+        step, here = 1e-7 * (abs(u) + (max(size, abs(u).mean()) or 1)), self(u, x, t)
+        try:
+            return (self(u + step, x, t) - here) / step
+        except ValueError:  # u is at the top of the range where r is defined
+            return (here - self(u - step, x, t)) / step
+
+    def step_at_zero(self, x: Array) -> float:
+        """The step for `slope_at_zero`: halve it until rounding takes over."""
+        best, last, found = np.inf, np.full(len(x), np.inf), 0.0
+        for step in 0.37 * 0.5 ** np.arange(100):
+            try:
+                slope = self.slope_at_zero(x, step)
+            except ValueError:
+                self(0 * x, x, 0)  # unless that is the cause, the step is too long
+                continue
+            gap = abs(slope - last).max()
+            change = gap and gap / abs(slope).max()
+            if change >= best < 1e-6 or best < 1e-14:
+                return found
+            if change < best:
+                best, found = change, step
+            earlier, last = last, slope
+        if abs(last).max() >= abs(earlier).max() > 0:
+            raise ValueError(
+                "reaction has no finite slope at u = 0, so it cannot be linearised there; "
+                "give its linear part alone"
+            )
+        return step  # the slope tends to 0
+
+    def slope_at_zero(self, x: Array, step: float) -> Array:
+        """To near rounding. It looks only at u >= 0, where a concentration is defined."""
+        values = np.array([self(np.full(len(x), j * step), x, 0) for j in range(7)])
+        return _ONE_SIDED @ (values[1:] - values[0]) / step
+
+
+class _ByIndex(Sampler):
+    """Samples r at the entries of u and x with the given indices."""
+
+    state: tuple[Array, Array, float]
+
+    def __init__(self, r: Any, scalar_only: bool, constant: bool) -> None:
+        super().__init__("reaction", lambda i: r(self.state[0][i], self.state[1][i], self.state[2]))
+        self._scalar_only, self._constant = scalar_only, constant
+
+    def _where(self, point: Any, t: tuple[float, ...]) -> str:
+        u, x, time = self.state
+        return f"u = {u[point]:.3g}, x = {x[point]:g}, t = {time:g}"

@@ -1,0 +1,45 @@
+"""The problems that a solve on a mesh can take."""
+
+from inspect import Parameter
+
+from .. import checks
+from ..operators.schemes import Discretisation, SplineScheme
+from .coefficients import NAMES, Coefficient
+from .conditions import Point, Reservoir, is_held
+from .problem import Diffusion
+from .signatures import time_parameter
+
+USE_INTERVAL = "pass the interval (lower, upper) as a tuple, to solve to a tolerance"
+
+
+def require_any_mesh(problem: Diffusion, in_time: bool) -> None:
+    beyond = {
+        f"alpha = {problem.alpha:g}": problem.alpha <= 1,
+        **{f"boundary[{i}] = {end!r}": not is_held(end) for i, end in enumerate(problem.boundary)},
+        "conservative=True": problem.conservative,
+        "tempering": any(problem.tempering),
+        "a Point as the source": isinstance(problem.source, Point),
+        "a Point as the initial value": isinstance(problem.initial, Point)
+        and (in_time or problem.reaction is not None),
+    }
+    given = (Coefficient(name, getattr(problem, name)) for name in NAMES)
+    times = {k.name: time for k in given if (time := time_parameter(k.f))}
+    for name, time in times.items():
+        beyond[f"a {name} that depends on time"] = time.default is Parameter.empty
+    for what, found in beyond.items():
+        if found:
+            raise ValueError(f"a solve on a Mesh cannot take {what}; {USE_INTERVAL}")
+    for name, time in times.items():
+        checks.warn(
+            f"{name} cannot depend on time on a Mesh, so {time.name} keeps its default; drop it, "
+            f"or {USE_INTERVAL}"
+        )
+
+
+def require_scheme(problem: Diffusion, scheme: Discretisation) -> None:
+    reservoir = any(isinstance(end, Reservoir) for end in problem.boundary)
+    if (reservoir or problem.reaction is not None) and not isinstance(scheme, SplineScheme):
+        raise ValueError(
+            f"this scheme cannot take a {'Reservoir' if reservoir else 'reaction'}; "
+            f"use scheme='spline', or {USE_INTERVAL}"
+        )
