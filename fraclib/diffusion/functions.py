@@ -12,6 +12,10 @@ from .signatures import ignores_argument, vet, with_time
 Field = Callable[..., Any] | complex
 
 
+class Undefined(ValueError):
+    """A function failed at some point, or is not finite there."""
+
+
 class Sampler:
     """A user's function or number, as a map from an array of points to finite values.
 
@@ -43,7 +47,7 @@ class Sampler:
         if np.count_nonzero(np.isfinite(values)) < len(x):  # quicker than all(), at every step
             i = np.argmin(np.isfinite(values))
             where = self._where(x[i], t)
-            raise ValueError(f"{self.name} is {values[i]} at {where}; it must be finite there")
+            raise Undefined(f"{self.name} is {values[i]} at {where}; it must be finite there")
         return values
 
     def _evaluate(self, x: Array, t: tuple[float, ...]) -> Array:
@@ -81,7 +85,7 @@ class Sampler:
                 return self._f(np.array([point]), *t)  # as x[0] or x @ x needs
             except Exception:
                 where = self._where(point, t)
-                raise ValueError(f"{self.name} failed at {where}: {error}") from error
+                raise Undefined(f"{self.name} failed at {where}: {error}") from error
 
     def _compare_with_single_points(self, values: Array, x: Array, t: tuple[float, ...]) -> None:
         """Warn if a reduction inside the formula, as in x * norm(x), has mixed the points."""

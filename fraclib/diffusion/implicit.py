@@ -3,7 +3,8 @@
 import numpy as np
 
 from ..numerics import Array
-from .newton import Breakdown, Newton, Solver, no_steady_state
+from .newton import Newton, Solver, no_steady_state
+from .reaction import Breakdown
 from .system import System
 
 TOL = 1e-11  # of Newton's method, far below the error of a mesh
@@ -30,7 +31,7 @@ class Stage:
         except Breakdown as cause:
             raise Breakdown(
                 f"the solve stopped near t = {t:.6g}, where |u| has reached {abs(before).max():.3g}"
-                f": Newton's method failed, because {str(cause).partition(';')[0]}. The solution "
+                f": Newton's method failed, because {cause}. The solution "
                 "may blow up there; if it should not, take more steps"
             ) from None
         self._last = y

@@ -6,16 +6,12 @@ from collections.abc import Callable
 import numpy as np
 
 from ..numerics import Array
-from .reaction import Reaction
+from .reaction import Breakdown, Reaction
 
 MAX_ITERATIONS = 100
 NOISE = 1e-8  # a step this small that cannot be made smaller is rounding
 
 Solver = Callable[[Array], Array]
-
-
-class Breakdown(RuntimeError):
-    """A solution blew up, or Newton's method failed."""
 
 
 class Newton:
@@ -40,7 +36,6 @@ class Newton:
 
     def __call__(self, u: Array, t: float, tol: float, load: Array | float = 0.0) -> Array:
         """Start from u. The last call of the solver is the one that gave the result."""
-        self.reaction(u, self.x, t)  # a fault at the start is the user's, and is not taken back
         self._size, start = max(self._size, self._norm(u)), self._norm(u)
         fresh = self._solve is None and self._linearise(u, t)
         step, damping = self._step(u, t, load), 1.0
@@ -56,7 +51,7 @@ class Newton:
             try:
                 following, cause = self._step(trial, t, load), "its steps do not shrink"
                 ratio = self._norm(following) / size
-            except ValueError as error:
+            except Breakdown as error:
                 cause, ratio = str(error), math.inf
             if ratio <= 1 - damping / 4:
                 u, step, damping, fresh = trial, following, min(1, 4 * damping), False
@@ -90,6 +85,6 @@ class Newton:
 
 def no_steady_state(cause: Breakdown) -> Breakdown:
     return Breakdown(
-        f"Newton's method found no steady state, because {str(cause).partition(';')[0]}. There may "
+        f"Newton's method found no steady state, because {cause}. There may "
         "be none; if there is, give an initial value nearer to it, such as the result of solve"
     )

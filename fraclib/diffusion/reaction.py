@@ -5,15 +5,19 @@ from typing import Any
 import numpy as np
 
 from ..numerics import Array
-from .functions import Sampler
+from .functions import Sampler, Undefined
 from .signatures import as_reaction, ignores_argument
 
 # The slope at 0 of the polynomial through the values at 1, 2, ... 6, and through 0 at 0.
 _ONE_SIDED = np.array([6, -15 / 2, 20 / 3, -15 / 4, 6 / 5, -1 / 6])
 
 
+class Breakdown(RuntimeError):
+    """A solution blew up, or Newton's method failed. The message has the cause and a mend."""
+
+
 class Reaction:
-    """r(u, x, t) for arrays u and x of one length. A value that is not finite is a ValueError."""
+    """r(u, x, t) for arrays u and x of one length. Where it fails, it raises `Breakdown`."""
 
     def __init__(self, r: Any, x: Array) -> None:
         scalar_only = isinstance(r, np.vectorize) and not (r.otypes or r.signature)
@@ -23,16 +27,32 @@ class Reaction:
 
     def __call__(self, u: Array, x: Array, t: float) -> Array:
         self._sampler.state = u, x, t
-        with np.errstate(all="ignore"):  # an iterate may overflow, and is then taken back
-            return self._sampler(np.arange(len(u)))
+        try:
+            with np.errstate(all="ignore"):  # an iterate may overflow, and is then taken back
+                return self._sampler(np.arange(len(u)))
+        except Undefined as error:
+            mend = (
+                "the solution may blow up, so end sooner"
+                if abs(u).max() > 1e100 or " inf " in str(error)
+                else "a computed u can dip just below 0, so guard any root or logarithm with abs"
+            )
+            raise Breakdown(f"{str(error).partition(';')[0]}; {mend}") from error.__cause__
 
     def slope(self, u: Array, x: Array, t: float, size: float) -> Array:
         """To about seven digits, if u is typically of this size or larger."""
         step, here = 1e-7 * (abs(u) + (max(size, abs(u).mean()) or 1)), self(u, x, t)
         try:
             return (self(u + step, x, t) - here) / step
-        except ValueError:  # u is at the top of the range where r is defined
+        except Breakdown:  # u is at the top of the range where r is defined
             return (here - self(u - step, x, t)) / step
+
+    def is_linear(self, x: Array, t: float) -> bool:
+        """As far as two slopes can tell."""
+        try:
+            low, high = (self.slope(np.full(len(x), u), x, t, 0) for u in (0.37, 3.7e9))
+        except Breakdown:
+            return False
+        return np.allclose(low, high, rtol=1e-4, atol=1e-6 * abs(low).max())
 
     def step_at_zero(self, x: Array) -> float:
         """The step for `slope_at_zero`: halve it until rounding takes over."""
@@ -40,7 +60,7 @@ class Reaction:
         for step in 0.37 * 0.5 ** np.arange(100):
             try:
                 slope = self.slope_at_zero(x, step)
-            except ValueError:
+            except Breakdown:
                 self(0 * x, x, 0)  # unless that is the cause, the step is too long
                 continue
             gap = abs(slope - last).max()

@@ -11,7 +11,7 @@ import numpy as np
 from ...linalg.threads import one_thread
 from ...meshes.cells import Cells
 from ...numerics import EPS, Array
-from ..newton import Breakdown
+from ..reaction import Breakdown
 from .refinement import Evidence
 from .survey import Survey
 from .waves import spreads
@@ -92,9 +92,14 @@ def to_tolerance(task: Task, cells: Cells, tol: float) -> Outcome:
         if trial.failure:
             # Coarse cells can blow up where the equation does not. Finer ones then get further.
             reached, cause = trial.failure
-            agrees = bool(failures) and abs(reached - failures[-1]) < 1e-3 * reached
+            agrees = bool(failures) and abs(reached - failures[-1]) < 1e-2 * reached
             failures.append(reached)
-            if agrees or len(failures) > 2 + 3 * bool(reached) or count == MAX_ROUNDS:
+            if (
+                agrees
+                or len(failures) > 2 + 3 * bool(reached)
+                or count == MAX_ROUNDS
+                or task.is_spent()
+            ):
                 raise cause
             accuracy = max(min(accuracy, FIRST) / 100, finest)
             aim = min(aim, accuracy)

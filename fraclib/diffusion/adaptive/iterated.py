@@ -3,14 +3,15 @@
 import math
 from collections.abc import Callable
 from functools import partial
+from typing import Any
 
 import numpy as np
 
 from ...numerics import Array, by_parts
-from ..newton import Breakdown
+from ..reaction import Breakdown
 from .ends import Ends
 from .galerkin import Galerkin
-from .radau import Radau, State, diagonalised
+from .radau import Radau, State, diagonalised, length_key
 from .scan import Pieces
 
 MAX_ITERATIONS = 30
@@ -35,8 +36,8 @@ class Iterated(Radau):
         system, timed = self.system, self.system.survey.k_takes_time
         k = system.coefficients(t) if timed else None
         self._size = max(self._size, abs(state.values) @ self._roots[:, 0] ** 2)
-        slope, key = self._slope(state.values, t[0]), f"{tau:.7e}"
-        c = c.astype(np.result_type(c, slope, state.c))
+        slope, key = self._slope(state.values, t[0]), length_key(tau)
+        c = c.astype(np.result_type(c, state.c))
         c[: system.size] = state.c[: system.size, None]
         while True:
             stale = key in self._known
@@ -53,10 +54,7 @@ class Iterated(Radau):
 
         last = self._slope(values, t[-1])
         self.reaction_rate, change = abs(last).max(), abs(last - slope).max()
-        self.coupling = tau * change * (change > 1e-6 * self.reaction_rate)  # or it is rounding
-        if k is not None:
-            self.coupling += np.ptp(k, axis=2).max() / (abs(k).max() or 1)
-        self.coupling = min(self.coupling, 1)
+        self.coupling = min(tau * change, 1) * (change > 1e-6 * self.reaction_rate)  # or rounding
         return c, values
 
     def _slope(self, u: Array, t: float) -> Array:
@@ -92,35 +90,38 @@ class Iterated(Radau):
     ) -> tuple[Array, Array, int]:
         """Return c, the last values and the number of iterations."""
         system, reaction, x = self.system, self.system.survey.reaction, self.system.rule.x
-        u, last, c = np.repeat(state.values[:, None], len(t), axis=1), math.inf, c.copy()
+        u, last = np.repeat(state.values[:, None], len(t), axis=1), math.inf
+
+        def linear(d: Array) -> Array:
+            flow = by_parts(system.A.dot, d) if k is None else system.transport.apply(k, d)
+            return tau * flow + by_parts(system.M.dot, d) @ self.tableau.rate.T
+
+        # This is updated and not formed anew, since after a short step its rounding looks large.
+        residual = load + np.outer(state.moments, self.tableau.rate.sum(axis=1)) - linear(c)
         for count in range(1, MAX_ITERATIONS + 1):
-            flow = by_parts(system.A.dot, c) if k is None else system.transport.apply(k, c)
+            made: Any = 0
             if reaction:
-                try:
-                    r = np.column_stack([reaction(u[:, i], x, time) for i, time in enumerate(t)])
-                except ValueError as error:
-                    raise Breakdown(str(error)) from None
+                r = np.column_stack([reaction(u[:, i], x, time) for i, time in enumerate(t)])
                 # Only the first guess is not the values of c.
                 r = r + slope[:, None] * (system.values(c) - u) if count == 1 else r
-                flow = flow - system.moments(r)
-            change = (by_parts(system.M.dot, c) - state.moments[:, None]) @ self.tableau.rate.T
-            step = correct(load - tau * flow - change)
-            c = c.astype(step.dtype, copy=False)
-            c[: system.size] += step
+                made = tau * system.moments(r)
+            step = np.pad(correct(residual + made), ((0, len(c) - system.size), (0, 0)))
+            c, residual = c + step, residual - linear(step)
             u, before = system.values(c), u
             size, scale = self._norm(u - before), max(self._norm(u), self.scale)
-            self.work += 0.5
-            ratio, last = size / last, size
+            ratio, last, self.work = size / last, size, self.work + 0.5
             if not math.isfinite(scale):
-                raise Breakdown("u overflows")
+                raise Breakdown("u overflows; rescale the data, or end sooner")
+            is_rounding = ratio > 0.5 and size < 1e-11 * scale
             left = size * min(10 * ratio, 1)
-            if size == 0 or (count > 1 and left <= self.tol * scale):
+            if size == 0 or is_rounding or (count > 1 and left <= self.tol * scale):
                 return c, u[:, -1], count
-            if ratio > (0.5 if size < 1e-12 * scale else 2 if count < 4 else 0.9):
-                if size < 1e-12 * scale:  # rounding
-                    return c, u[:, -1], count
+            if ratio > (2 if count < 4 else 0.9):
                 break
-        raise Breakdown("its steps do not shrink")
+        raise Breakdown(
+            "Newton's method fails even on short steps; if the reaction or a coefficient has a "
+            "moving jump, smooth it"
+        )
 
     def _norm(self, u: Array) -> float:
         sizes = abs(u) * self._roots

@@ -43,6 +43,11 @@ def diagonalised(rate: Array) -> tuple[Array, Array, Array]:
     return values[kept], np.linalg.inv(vectors)[kept], vectors[:, kept] * twice
 
 
+def length_key(tau: float) -> str:
+    """The same for lengths that differ by rounding."""
+    return f"{tau:.7e}"
+
+
 class State(NamedTuple):
     """It is M c, so the initial value needs no projection, and end values may jump.
 
@@ -91,7 +96,7 @@ class Radau:
         return c, state.values
 
     def _remembered(self, tau: float, make: Callable[[], T]) -> T:
-        if (key := f"{tau:.7e}") not in self._known:
+        if (key := length_key(tau)) not in self._known:
             while self._known and (len(self._known) + 1) * 64 * self.system.M.size > 6e7:  # bytes
                 del self._known[next(iter(self._known))]
             self._known[key] = make()

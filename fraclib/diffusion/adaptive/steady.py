@@ -4,8 +4,9 @@ import numpy as np
 
 from ...meshes.cells import Cells
 from ...numerics import Array, by_parts
-from ..newton import Breakdown, Newton, Solver, no_steady_state
+from ..newton import Newton, Solver, no_steady_state
 from ..problem import Diffusion
+from ..reaction import Breakdown
 from ..solution import PolynomialSolution
 from .control import Trial, to_tolerance, workspace
 from .ends import Ends

@@ -7,10 +7,10 @@ from itertools import pairwise
 import numpy as np
 
 from ...numerics import Array
-from ..newton import Breakdown
+from ..reaction import Breakdown
 from .radau import Radau, State
 
-MAX_FAILURES = 400  # of Newton's method, in one solve
+MAX_FAILURES = 40  # of Newton's method, while t grows by a twentieth
 Step = tuple[float, float, Array]  # its start, its stop, and u on it as `Radau.step` gives it
 
 
@@ -36,20 +36,22 @@ def march(
     scale: float,
     first: float,
     longest: float,
-    harmless: Callable[[float], float],
+    harmless: Callable[[float], tuple[float, float]],
 ) -> Iterator[Step]:
     """Take steps whose last term in time is below tol times the larger of `scale` and u.
 
-    No step crosses an edge of the pieces. If one that starts at t is no longer than harmless(t),
-    that term is in modes that will die, and only the share of it that they hand on counts. A length
-    is kept for as long as it will do, since a new one costs much.
+    No step crosses an edge of the pieces. For one that starts at t, harmless(t) gives two lengths.
+    Up to the first, that term is in modes that will die, and only the share of it that they hand on
+    counts. Up to the second, any error is accepted. A length is kept for as long as it will do,
+    since a new one costs much.
     """
     norm, edges, wanted = radau.system.cells.norm, radau.pieces.edges.tolist(), first
-    sealed, converging, failures, rejected = math.inf, math.inf, 0, 0
+    sealed, converging, failures, rejected = math.inf, math.inf, list[float](), 0
     for t, edge in pairwise(edges):
         left = 0
         while t < edge:
-            shortest, trusted = max(256 * math.ulp(t), 1e-40 * edge), harmless(t)
+            trusted, shortest = harmless(t)
+            shortest = min(max(shortest, 256 * math.ulp(t), 1e-30 * edge), longest)
             wanted = max(min(max(wanted, min(trusted, sealed)), longest, converging), shortest)
             fewest = 2 ** max(math.ceil(math.log2((edge - t) / wanted) - 1e-9), 0)
             if (
@@ -61,10 +63,10 @@ def march(
             tau = (edge - t) / left
             try:
                 new, u = radau.step(state, t, stop := edge if left == 1 else t + tau)
-            except Breakdown as cause:
-                if (failures := failures + 1) > MAX_FAILURES or tau <= 2 * shortest:
-                    reason = str(cause).partition(";")[0]
-                    raise Breakdown(f"Newton's method failed, because {reason}") from None
+            except Breakdown:
+                failures = [time for time in failures if 1.05 * time >= t] + [t]
+                if len(failures) > MAX_FAILURES or tau <= shortest * (1 + 1e-6):
+                    raise
                 converging = tau / 2 ** (rejected := rejected + 1)
                 continue
             size, last = norm(u[[0, -1]])
@@ -74,10 +76,14 @@ def march(
             order = 2 if rejected and min(leak, excess) > 1 else len(u) - 1
             wanted = _next_length(tau, excess, order)
             sealed = _next_length(tau, leak, order) if leak else math.inf
-            if excess <= 1 or (leak <= 1 and tau <= trusted * (1 + 1e-6)) or tau <= shortest:
+            if (
+                excess <= 1
+                or (leak <= 1 and tau <= trusted * (1 + 1e-6))
+                or tau <= shortest * (1 + 1e-6)
+            ):
                 yield t, stop, u
                 if tau < 1e-10 * t and tau * radau.reaction_rate > 1e-3:
-                    raise Breakdown("the solution blows up, or its reaction does")
+                    raise Breakdown("the solution or its reaction blows up; end sooner")
                 state, t, left, converging, rejected = new, stop, left - 1, 1.5 * converging, 0
             else:
                 rejected += 1

@@ -16,7 +16,7 @@ from ..coefficients import NAMES, Coefficient
 from ..conditions import Point, is_held, samplers
 from ..functions import Sampler
 from ..problem import Diffusion
-from ..reaction import Reaction
+from ..reaction import Breakdown, Reaction
 from ..signatures import vet
 from .scan import DEGREE, Pieces, Scan, witnesses
 
@@ -128,7 +128,7 @@ class Survey:
             return []
 
         def probed(u: float, x: Array, t: float) -> Array:
-            with suppress(ValueError):  # the solution may never come near this u
+            with suppress(Breakdown):  # the solution may never come near this u
                 return r(np.full(len(x), u, float), x, t)
             return np.zeros(len(x))
 

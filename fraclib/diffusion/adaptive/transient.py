@@ -13,8 +13,8 @@ from ...meshes.cells import Cells, legendre
 from ...numerics import Array, gauss
 from ..conditions import Point
 from ..history import listed_times
-from ..newton import Breakdown
 from ..problem import Diffusion, require_initial
+from ..reaction import Breakdown
 from ..solution import PolynomialSolution
 from .control import ROUGH, Trial, to_tolerance, workspace
 from .ends import Ends
@@ -43,6 +43,8 @@ class Transient:
         self.later, self.t_end = kept[kept > 0], float(kept[-1])
         self.in_time, self.waves = survey.in_time(self.t_end, max_step), Waves(survey)
         edges = self.in_time.edges
+        ticks = np.unique([*edges, *np.linspace(0, self.t_end, 33), *kept[:: len(kept) // 32 + 1]])
+        self._clock = ticks, self.waves.clock(ticks)
         self.ends = Ends(survey, (edges[:-1] + np.outer(gauss(5)[0], np.diff(edges))).T.ravel())
         in_space = survey.in_space()
         self.initial, at_start = survey.initial(in_space.corners)
@@ -58,7 +60,7 @@ class Transient:
         self.release = initial if isinstance(initial := survey.problem.initial, Point) else None
 
         # Of the initial value's features, the cells need only those that last until they are seen.
-        nodes, wave = features(at_start), self._surviving(self.later[0])[0]
+        nodes, wave = features(at_start), self._surviving(self._wait(0))[0]
         _, first = np.unique((nodes - nodes[0]) * wave // 12, return_index=True)
         nodes = np.union1d(features(in_space), nodes[first])
         if self.release:
@@ -69,10 +71,14 @@ class Transient:
                 for side, room in enumerate(abs(nodes[[0, -1]] - self.release.x))
             ]
             nodes = np.union1d(nodes, self.release.x + np.concatenate(around))
+        # Steps lose what is in a tiny cell, unless diffusion governs it. That fails if there is
+        # none, and for the first, tall spike of a release, which a nonlinear reaction feels.
+        r, is_still = survey.reaction, not survey.k[..., :2].any(axis=(1, 2)).all()
+        self._hats = is_still or bool(self.release and r and not r.is_linear(survey.x, self.t_end))
         self.first_cells = first_cells(nodes)
 
     def solve(self, cells: Cells, accuracy: float) -> Trial:
-        self._accuracy, taken = accuracy, list[tuple[float, Array]]()
+        self._accuracy, taken = accuracy, list[tuple[float, Array, float]]()
         radau, state = self._begin(cells, check=False)
         cost, spent, terms = cells.unknowns**2 + 2e5, self._work, np.zeros(len(cells.sizes))
         # Shorter steps would only follow modes that die before the next kept time. They must die
@@ -80,21 +86,21 @@ class Transient:
         lost = math.log(max(self._start_size / (self.scale or math.inf), 1))
         reach = min(3, 1 + accuracy * 1e13) / (1 + lost / FADED)  # a step times the fastest rate
 
-        def harmless(t: float) -> float:
+        def harmless(t: float) -> tuple[float, float]:
             if spent + cost * (radau.work - t / self.max_step) > MAX_WORK:
-                return self.t_end / 200
+                return 0, self.t_end / 200
             rounded = 2 ** (math.floor(2 * math.log2(self._wait(t))) / 2)  # for the cache
-            return reach / (self._surviving(rounded)[1] + 3 * radau.reaction_rate)
+            return reach / (self._surviving(rounded)[1] + 3 * radau.reaction_rate), 0
 
         def watched(steps: Iterable[Step]) -> Iterable[Step]:
             """Note what the cells must resolve between the kept times: all that will last."""
             damping = self.waves.damping(cells)[cells.terms[0]]
             for step in steps:
                 if step[1] < self.t_end:
-                    left = np.maximum(np.exp(-damping * self._wait(step[1])), radau.coupling)
-                    np.maximum(terms, abs(u := step[2].sum(axis=0)) * left, out=terms)
+                    u, left = step[2].sum(axis=0), np.exp(-damping * self._wait(step[1]))
+                    np.maximum(terms, abs(u) * left, out=terms)
                     if isinstance(radau, Iterated):
-                        taken.append((step[1], u))
+                        taken.append((step[1], u, radau.coupling))
                 yield step
 
         # At first, guess that u changes like exp(-t / t_end).
@@ -104,8 +110,15 @@ class Transient:
             series, grid = self._at_kept_times(watched(steps), f"{cells.unknowns} unknowns")
         except Breakdown as cause:
             return self._broken_off(cells, taken, cause)
-        self._work += cost * (radau.work - self.t_end / self.max_step)
+        finally:
+            self._work += cost * (radau.work - self.t_end / self.max_step)
         self.scale = max(self._least_scale, cells.norm(series).max())
+        for _, u, coupling in taken:  # a reaction makes a passing error last
+            terms = (
+                np.maximum(terms, abs(u) * coupling * min(self.scale / cells.norm(u), 1))
+                if coupling
+                else terms
+            )
         self._first = grid[1] if accuracy < ROUGH else math.inf
         return Trial(cells, series, np.maximum(terms, abs(series).max(axis=0)), self.scale, grid)
 
@@ -117,11 +130,13 @@ class Transient:
         return self._work > MAX_WORK
 
     def _wait(self, t: float) -> float:
-        """The time until the next kept one."""
-        return self.later[np.searchsorted(self.later, t, side="right")] - t
+        """The time until the next kept one, on the clock of `Waves`."""
+        following = self.later[np.searchsorted(self.later, t, side="right")]
+        now, then = np.interp([t, following], *self._clock)
+        return max(then - now, 1e-30 * self.t_end)
 
     def _begin(self, cells: Cells, check: bool) -> tuple[Radau, State]:
-        system = Galerkin(self.survey, self.pieces, cells, check)
+        system = Galerkin(self.survey, self.pieces, cells, check, self._hats)
         moments = system.moments(values := self.initial(system.rule.x))
         if self.release:
             moments = self.release.mass * system.point_moments(self.release.x)
@@ -134,16 +149,14 @@ class Transient:
         return Radau(*common), state
 
     def _broken_off(
-        self, cells: Cells, taken: list[tuple[float, Array]], cause: Breakdown
+        self, cells: Cells, taken: list[tuple[float, Array, float]], cause: Breakdown
     ) -> Trial:
         """What the cells failed to resolve before the last tenth, where u may run away."""
-        reached, u = taken[-1] if taken else (0.0, np.ones(len(cells.sizes)))
-        size = f", where |u| has reached {abs(u).max():.2g}" * bool(taken)
-        error = Breakdown(
-            f"the solve stopped at t = {reached:.6g}{size}: {cause}; "
-            "end before that time, or check the reaction"
-        )
-        before = np.array([u for t, u in taken if reached / 20 < t < 0.9 * reached] or [u])
+        reached, u, _ = taken[-1] if taken else (0.0, np.ones(len(cells.sizes)), 0)
+        largest = abs(cells.evaluate(u, cells.nodes.real)).max()
+        size = f", where |u| has reached {largest:.2g}" * bool(taken)
+        error = Breakdown(f"the solve stopped at t = {reached:.6g}{size}, because {cause}")
+        before = np.array([u for t, u, _ in taken if reached / 20 < t < 0.9 * reached] or [u])
         terms = (abs(before) / (cells.norm(before)[:, None] + 1e-300)).max(axis=0)
         return Trial(cells, terms[None], terms, 1.0, failure=(reached, error))
 

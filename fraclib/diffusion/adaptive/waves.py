@@ -12,17 +12,32 @@ FADED = 25  # a mode is gone once it has shrunk by exp(-FADED)
 
 
 class Waves:
-    """Each side damps a wave, and turns it, at the real and the imaginary part of its symbol."""
+    """Each side damps a wave, and turns it, at the real and the imaginary part of its symbol.
+
+    Durations are on a clock that runs slower while the diffusion is weaker than at its strongest.
+    """
 
     def __init__(self, survey: Survey) -> None:
-        self.x, self._sides = survey.x, survey.k[..., :2].reshape(-1, 2)
-        self._total, self._speed = survey.k[..., :2].sum(axis=2).min(axis=0), abs(survey.k[..., 2])
+        self.survey, self.x, self._sides = survey, survey.x, survey.k[..., :2].reshape(-1, 2)
+        totals, self._speed = survey.k[..., :2].sum(axis=2), abs(survey.k[..., 2]).max()
+        means = totals.mean(axis=1)
+        shapes = totals[means > 0] / means[means > 0, None] if means.any() else totals
+        self._strongest, self._total = means.max(), means.max() * shapes.min(axis=0)
         self._w = np.geomspace(1e-3, 1e33, 2000) / survey.length
         self._symbols = np.array([_symbol(k.alpha, k.tempering, self._w) for k in survey.kernels])
         used = self._sides.any(axis=0)
         self._damping = self._symbols.real[used | ~used.any()].min(axis=0)
         shares = self._sides[:, 0] / (self._sides.sum(axis=1) + 1e-300)
         self._shares = np.array([[share, 1 - share] for share in (shares.min(), shares.max())])
+
+    def clock(self, t: Array) -> Array:
+        """A low estimate of its reading at each of the increasing times, which start at 0."""
+        if not (self.survey.k_takes_time and self._strongest):
+            return t
+        inside = t[:-1, None] + np.outer(np.diff(t), [0.1, 0.9])
+        k = np.array([self.survey.coefficients(self.x[::40], time) for time in inside.ravel()])
+        pace = k[..., :2].sum(axis=2).mean(axis=1).reshape(-1, 2).min(axis=1) / self._strongest
+        return np.append(0, (np.minimum(pace, 1) * np.diff(t)).cumsum())
 
     def damping(self, cells: Cells) -> Array:
         """For each cell, a low estimate of the rate at which waves too short for it die out."""
@@ -36,7 +51,7 @@ class Waves:
         left, right = self._symbols[:, i]
         both = self._shares @ [left, right.conj()]
         turning = abs(both.imag / both.real).max() * FADED / duration
-        return self._w[i], math.hypot(FADED / duration, turning + self._speed.max() * self._w[i])
+        return self._w[i], math.hypot(FADED / duration, turning + self._speed * self._w[i])
 
 
 def _symbol(alpha: float, tempering: float, w: Array) -> Array:

@@ -3,6 +3,7 @@
 import math
 import warnings
 from collections.abc import Sequence
+from dataclasses import replace
 from functools import cache
 from itertools import pairwise
 from typing import NamedTuple
@@ -15,7 +16,10 @@ from ...meshes.cells import Cells
 from ...numerics import gauss
 from ..display import Table, below
 from ..examples import ALPHAS, B, example
-from .known import Exact, seeded
+from . import known, known_models
+from .manufactured import Exact, Known
+
+FAMILIES = known.FAMILIES + known_models.FAMILIES
 
 
 def true_error(sol: Solution, exact: Exact, rough: Sequence[float] = ()) -> float:
@@ -71,20 +75,28 @@ class Verdict(NamedTuple):
     warned: bool
 
 
+def seeded(seed: int, family: int | None = None) -> Known:
+    """The families take turns. Each is offered an order from 1.05 to 2; tol is 1e-10 to 1e-3."""
+    rng, make = (
+        np.random.default_rng(seed),
+        FAMILIES[(seed if family is None else family) % len(FAMILIES)],
+    )
+    alpha, tol = rng.uniform(1.05, 2), 10.0 ** -rng.integers(3, 11)
+    return replace(make(rng, alpha), family=make.__name__.replace("_", " "), tol=tol)
+
+
 @cache
-def verdict(seed: int) -> Verdict:
+def verdict(seed: int, family: int | None = None) -> Verdict:
     """Solve one seeded problem, given nothing but its interval, its times and its tolerance."""
-    known = seeded(seed)
+    case = seeded(seed, family)
     with warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always")
-        if known.times is None:
-            sol = solve_steady(known.problem, (0, 1), tol=known.tol)
+        if case.times is None:
+            sol = solve_steady(case.problem, (0, 1), tol=case.tol)
         else:
-            sol = solve(known.problem, (0, 1), known.times[-1], times=known.times, tol=known.tol)
-    error = true_error(sol, known.exact, known.rough)
-    return Verdict(
-        known.family, known.problem.alpha, known.tol, error, sol.error or 0, bool(caught)
-    )
+            sol = solve(case.problem, (0, 1), case.times[-1], times=case.times, tol=case.tol)
+    error = true_error(sol, case.exact, case.rough)
+    return Verdict(case.family, case.problem.alpha, case.tol, error, sol.error or 0, bool(caught))
 
 
 def tally(count: int) -> Table:
