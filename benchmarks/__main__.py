@@ -50,6 +50,7 @@ def main() -> None:
         machine=machine(),
         targets=targets,
         tolerance=speed + memory + tolerance.trust(),
+        models=tolerance.against_example_2(),
         curves=solves.curves(),
         race=tolerance.race(),
     )

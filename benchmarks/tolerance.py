@@ -15,12 +15,13 @@ from fraclib.numerics import Array
 from fraclib.paper import example
 from fraclib.paper.display import sci
 from fraclib.paper.examples import ALPHAS, STEPS, paper_mesh
+from fraclib.paper.experiments.models import cases
 from fraclib.paper.experiments.tolerance import example_error, verdict
 
 from .timing import Record, best, in_turns, peak_memory, target, versus
 
 ALPHA = 1.4
-FRESH_SEEDS = range(1000, 1600)  # the solver was tuned on those below
+FRESH_SEEDS = range(1000, 2200)  # the solver was tuned on those below
 
 
 def _plain_source(x: Array, t: float) -> Array:
@@ -43,6 +44,17 @@ def against_the_paper() -> list[Record]:
         )
         work = f"Ten digits over Table 7's last row, {name}"
         records.append(target(work, ours / paper, "×", "≤ 1", versus(ours, paper)))
+    return records
+
+
+def against_example_2() -> list[Record]:
+    """Each of the other models, in turns with Example 2."""
+    records = []
+    for name, case in cases().items():
+        usual = partial(fl.solve, example(2, ALPHA).problem, (0, 4), 1)
+        ours, other = in_turns(case.run, usual, rounds=8)
+        bound, detail = "≤ 5" if case.is_linear else "≤ 20", versus(ours, other)
+        records.append(target(name, ours / other, "×", bound, detail))
     return records
 
 

@@ -7,6 +7,7 @@ import pytest
 from fraclib.diffusion.adaptive.radau import tableau
 from fraclib.meshes.cells import gap, shifted
 from fraclib.operators.elements import left_integral
+from fraclib.operators.kernel import Kernel
 
 
 @pytest.mark.parametrize("alpha", [1.001, 1.5, 1.999])
@@ -14,7 +15,7 @@ from fraclib.operators.elements import left_integral
 def test_entries_against_repeated_integration_by_parts(alpha, widths):
     """Between polynomials, an entry is a finite sum of powers. It cancels, so use 900 digits."""
     degrees = np.array([20, 3, 20])
-    against, at_ends = left_integral(alpha, np.array(widths, float), degrees)
+    against, at_ends = left_integral(Kernel(alpha), np.array(widths, float), degrees)
     with mpmath.workdps(900):
         h = [mpmath.mpf(w) for w in widths]
         x, order = [sum(h[:i]) for i in range(4)], 2 - mpmath.mpf(alpha)
@@ -42,6 +43,19 @@ def test_entries_against_repeated_integration_by_parts(alpha, widths):
                 assert abs(against[row, column] - exact) < 1e-13 * scale
                 own_scale = widths[j] ** (1 - alpha)
                 assert abs(at_ends[i, column] - integral(x[i + 1], 0, j, n)) < 1e-12 * own_scale
+
+
+@pytest.mark.parametrize("rate", [1e-6, 3, 5e3])
+@pytest.mark.parametrize("alpha", [0.05, 1, 1.5, 1.98])
+def test_the_tempered_kernel_against_incomplete_gamma_functions(alpha, rate):
+    kernel, z = Kernel(alpha, rate), np.array([1e-12, 1e-4, 0.3]) / max(rate, 1)
+    with mpmath.workdps(30):
+        a = mpmath.mpf(alpha)
+        size = mpmath.rgamma(-a) if a > 1 else 2 * mpmath.sinpi(a / 2) * mpmath.gamma(1 + a) / np.pi
+        for y, value, slope in zip(z, kernel(z), kernel(z, 1), strict=True):
+            jumps, mean = (size * rate**p * mpmath.gammainc(-p, rate * y) for p in (a, a - 1))
+            assert slope == pytest.approx(float(-jumps), rel=1e-12)
+            assert value == pytest.approx(float(mean - y * jumps), rel=1e-12)
 
 
 @pytest.mark.parametrize("stages", [7, 8])

@@ -180,8 +180,8 @@ def test_a_function_that_takes_only_arrays():
 @pytest.mark.parametrize(
     ("data", "message"),
     [
-        ({"k_left": lambda t: 1 + t}, r"k_left\(x\), but its arguments are named \(t\)"),
-        ({"drift": lambda u: u}, r"drift\(x\).*named \(u\)"),
+        ({"k_left": lambda t: 1 + t}, r"k_left\(x, t\), but its arguments are named \(t\)"),
+        ({"drift": lambda u: u}, r"drift\(x, t\).*named \(u\)"),
         ({"k_right": lambda x, t=0: 1 + t}, "k_right cannot depend on time"),
         ({"source": lambda u: -u}, r"source\(x, t\).*named \(u\)"),
         ({"source": lambda t: t}, r"named \(t\)"),
@@ -200,7 +200,7 @@ def test_names_that_say_otherwise_are_announced_at_the_users_line(data, message)
 
 
 def test_riesz_names_its_own_coefficient():
-    with pytest.warns(UserWarning, match=r"^k is called as k\(x\)"):
+    with pytest.warns(UserWarning, match=r"^k is called as k\(x, t\)"):
         fl.Diffusion.riesz(1.5, k=lambda t: 1 + t)
 
 

@@ -168,14 +168,12 @@ def test_an_end_value_that_is_not_attained(data, sampling, mesh):
     assert len(caught) == 1
 
 
-@pytest.mark.parametrize(("end", "name"), [(0, "k_left"), (1, "k_right")])
-def test_the_advice_on_an_end_value_works_for_riesz(end, name):
-    data = dict(k=3, boundary=(1 - end, end))
-    with pytest.warns(UserWarning, match=f"at x = {end} is not attained.*-{name} g") as caught:
-        u = fl.solve_steady(fl.Diffusion.riesz(1.5, **data), GRADED).u
+@pytest.mark.parametrize("end", [0, 1])
+def test_the_advice_on_an_end_value_works_for_riesz(end):
+    with pytest.warns(UserWarning, match=rf"at x = {end} is not attained.*Reservoir\(g\)"):
+        u = fl.solve_steady(fl.Diffusion.riesz(1.5, k=3, boundary=(1 - end, end)), GRADED).u
     assert abs(u[10:-10]).max() < 0.05  # a value of 1 has all but gone by x = 0.01
-    k = float(re.search(f"{name} is (\\S+)", str(caught[0].message))[1])
-    mended = fl.Diffusion.riesz(1.5, source=lambda x: -k * d_power(0, 1.5, abs(x - end)), **data)
+    mended = fl.Diffusion.riesz(1.5, k=3, boundary=(fl.Reservoir(1 - end), fl.Reservoir(end)))
     assert fl.solve_steady(mended, GRADED).u[-4 if end else 3] == pytest.approx(1, abs=0.01)
 
 

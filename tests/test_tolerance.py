@@ -8,7 +8,7 @@ import pytest
 
 import fraclib as fl
 from fraclib.paper import example
-from fraclib.paper.experiments.known import unit_source
+from fraclib.paper.experiments.manufactured import unit_source
 from fraclib.paper.experiments.tolerance import true_error, verdict
 
 
@@ -24,7 +24,7 @@ def test_the_papers_examples_to_ten_digits(number, alpha):
     assert_within(fl.solve(ex.problem, (0, 4), 1, tol=1e-10), ex.exact, 1e-10)
 
 
-@pytest.mark.parametrize("alpha", [1.01, 1.1, 1.5, 1.9, 1.99, 2])
+@pytest.mark.parametrize("alpha", [0.05, 0.4, 1 - 1e-15, 1, 1 + 1e-15, 1.01, 1.5, 1.99, 2])
 def test_riesz_with_a_constant_source(alpha):
     sol = fl.solve_steady(fl.Diffusion.riesz(alpha, source=1), (-1, 1), tol=1e-9)
     assert_within(sol, lambda x, t: (1 - x**2) ** (alpha / 2) / math.gamma(1 + alpha), 1e-9)
@@ -155,10 +155,12 @@ def test_the_size_of_the_data_does_not_matter(size):
     assert sol.error <= 1e-8
 
 
-# The last four are hard on the estimate: their errors arise in an end cell.
-@pytest.mark.parametrize("seed", [*range(24), 431, 773, 662, 710])
-def test_seeded_problems(seed):
-    result = verdict(seed)
+HARD_ON_THE_ESTIMATE = [(431, 5), (773, 5), (662, 2), (710, 2)]  # their errors arise in an end cell
+
+
+@pytest.mark.parametrize(("seed", "family"), [(n, n) for n in range(60)] + HARD_ON_THE_ESTIMATE)
+def test_seeded_problems(seed, family):
+    result = verdict(seed, family)
     assert not result.warned
     assert result.error <= max(result.estimate, 1e-13)
     assert result.estimate <= result.tol

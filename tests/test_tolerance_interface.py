@@ -9,6 +9,7 @@ import pytest
 
 import fraclib as fl
 from fraclib.diffusion.adaptive import transient
+from fraclib.paper.experiments.manufactured import unit_source
 from fraclib.paper.experiments.tolerance import true_error
 
 HEAT = fl.Diffusion(2, np.sin)
@@ -86,7 +87,7 @@ def test_an_end_value_that_is_not_attained(matched):
     problem = fl.Diffusion(
         1.6, source=lambda x: 1 - matched * x**-1.6 / math.gamma(-0.6), boundary=(1, 0)
     )
-    with pytest.warns(RuntimeWarning, match="x = 0 is not attained.*needs the term.*estimated at"):
+    with pytest.warns(RuntimeWarning, match="x = 0 is not attained.*Reservoir.*estimated at"):
         sol = fl.solve_steady(problem, (0, 1))
     jumped = matched * (1 - 0.3**0.6) + (0.3**0.6 - 0.3**1.6) / math.gamma(2.6)
     assert sol(0.3) == pytest.approx(jumped, rel=1e-7)
@@ -109,8 +110,8 @@ def test_a_tolerance_below_rounding():
 def test_rounding_near_order_one_is_in_the_estimate():
     alpha = 1 + 1e-8
     with pytest.warns(RuntimeWarning, match="not reached"):
-        sol = fl.solve_steady(fl.Diffusion.riesz(alpha, source=1), (-1, 1), tol=1e-10)
-    error = true_error(sol, lambda x, t: (1 - x**2) ** (alpha / 2) / math.gamma(1 + alpha))
+        sol = fl.solve_steady(fl.Diffusion(alpha, source=1, k_right=1 + 1e-12), (0, 1), tol=1e-10)
+    error = true_error(sol, unit_source(alpha, 1, 1 + 1e-12))
     assert error < sol.error < 1e-5
 
 

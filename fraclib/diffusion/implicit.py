@@ -61,4 +61,4 @@ def _newton(system: System, diagonal: float) -> Newton | None:
         return system.solver(np.pad(diagonal - slope, 1), 1)
 
     x, weights = system.mesh.nodes[1:-1], system.mass[1:-1]
-    return system.reaction and Newton(system.reaction, x, weights, factorise, real=True)
+    return Newton(system.reaction, x, weights, factorise, real=True) if system.reaction else None

@@ -55,27 +55,29 @@ class Reaction:
         return np.allclose(low, high, rtol=1e-4, atol=1e-6 * abs(low).max())
 
     def step_at_zero(self, x: Array) -> float:
-        """The step for `slope_at_zero`: halve it until rounding takes over."""
-        best, last, found = np.inf, np.full(len(x), np.inf), 0.0
-        for step in 0.37 * 0.5 ** np.arange(100):
+        """The step for `slope_at_zero`: the shortest at which halving changes about the least."""
+        steps, changes, slopes = [], [np.inf], [np.zeros(len(x))] * 2
+        self(0 * x, x, 0)
+        for step in 0.37 * 0.5 ** np.arange(130):
             try:
-                slope = self.slope_at_zero(x, step)
-            except Breakdown:
-                self(0 * x, x, 0)  # unless that is the cause, the step is too long
+                slopes = [slopes[1], self.slope_at_zero(x, step)]
+            except Breakdown:  # the step is too long
                 continue
-            gap = abs(slope - last).max()
-            change = gap and gap / abs(slope).max()
-            if change >= best < 1e-6 or best < 1e-14:
-                return found
-            if change < best:
-                best, found = change, step
-            earlier, last = last, slope
-        if abs(last).max() >= abs(earlier).max() > 0:
-            raise ValueError(
-                "reaction has no finite slope at u = 0, so it cannot be linearised there; "
-                "give its linear part alone"
-            )
-        return step  # the slope tends to 0
+            gap = abs(slopes[1] - slopes[0]).max()
+            change = gap and gap / abs(slopes[1]).max()
+            # From here on, rounding can hide a term such as exp(u) - 1 altogether.
+            if step < 1e-14 and min(changes) < 1e-6 and np.diff([*changes[-5:], change]).max() >= 0:
+                break
+            steps.append(step)
+            changes.append(change)
+        if min(changes) < 1e-6:
+            return steps[np.flatnonzero(np.array(changes[1:]) <= 10 * min(changes) + 1e-13)[-1]]
+        if abs(slopes[1]).max() < abs(slopes[0]).max():  # it tends to 0
+            return steps[-1]
+        raise ValueError(
+            "reaction has no finite slope at u = 0, so it cannot be linearised there; "
+            "give its linear part alone"
+        )
 
     def slope_at_zero(self, x: Array, step: float) -> Array:
         """To near rounding. It looks only at u >= 0, where a concentration is defined."""

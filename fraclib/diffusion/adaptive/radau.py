@@ -11,6 +11,7 @@ from ...meshes.cells import legendre
 from ...numerics import Array, by_parts, gauss
 from .ends import Ends
 from .galerkin import Galerkin, factorised
+from .load import Load
 from .scan import Pieces
 
 STAGES = 8
@@ -67,6 +68,7 @@ class Radau:
 
     def __init__(self, system: Galerkin, ends: Ends, pieces: Pieces, stages: int) -> None:
         self.system, self.ends, self.pieces, self.tableau = system, ends, pieces, tableau(stages)
+        self._load = Load(system)
         self._known: dict[str, Any] = {}  # for each length of step
         self.work, self.price = 0.0, system.size / 40  # in steps; the second of a new length
 
@@ -74,7 +76,7 @@ class Radau:
         """Return the new state, and the Legendre coefficients in time of the series of u."""
         system, rule, tau = self.system, self.tableau, stop - start
         t = self.pieces.inside(start + tau * rule.c, np.array(start))
-        load = tau * system.load(t, ends := self.ends(t))
+        load = tau * self._load(t, ends := self.ends(t))
         c = np.zeros((system.M.shape[1], len(t)), np.result_type(state.moments, load, ends))
         c[system.size :] = ends.T[system.survey.held]
         c, values = self._stages(state, t, tau, load, c)

@@ -11,6 +11,7 @@ from ..solution import PolynomialSolution
 from .control import Trial, to_tolerance, workspace
 from .ends import Ends
 from .galerkin import Galerkin, factorised
+from .load import Load
 from .posedness import require_level, require_spreading, with_points
 from .refinement import features, first_cells
 from .shortfall import announce
@@ -54,7 +55,7 @@ class Steady:
 
     def _series(self, system: Galerkin) -> Array:
         n, ends, x = system.size, self.ends(_T), system.rule.x
-        load, held, found = system.load(_T, ends)[:, 0], ends[0, self.survey.held], []
+        load, held, found = Load(system)(_T, ends)[:, 0], ends[0, self.survey.held], list[Array]()
 
         def factorise(slope: Array) -> Solver:
             A = system.A - system.weighted_mass(slope) if slope.any() else system.A

@@ -9,8 +9,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ... import checks
-from ...meshes.cells import Cells, legendre
-from ...numerics import Array, gauss
+from ...numerics import Array
 from ...operators.kernel import Kernel
 from ..coefficients import NAMES, Coefficient
 from ..conditions import Point, is_held, samplers
@@ -18,7 +17,7 @@ from ..functions import Sampler
 from ..problem import Diffusion
 from ..reaction import Breakdown, Reaction
 from ..signatures import vet
-from .scan import DEGREE, Pieces, Scan, witnesses
+from .scan import Pieces, Scan, witnesses
 
 IN_SPACE, IN_TIME = 4000, 400  # points of the first look at the data
 SHAPES = 24  # of a function in x, at most, that are told apart
@@ -154,15 +153,6 @@ class Survey:
         pivots = _pivots(mixed * weights)
         chosen = np.resize(pivots, max(len(pivots), 3))  # a `Sampler` is slow on a single point
         return x[chosen], weights[chosen]
-
-
-def fitted(f: Sampler, pieces: Pieces) -> tuple[Cells, Array]:
-    """The series of f on its pieces."""
-    edges, (t, w) = pieces.edges[:, None], gauss(DEGREE + 3)
-    x = pieces.inside(edges[:-1] + np.diff(edges, axis=0) * t, edges[:-1])
-    project = legendre(t, len(t) - 1) * np.outer(w, 2 * np.arange(len(t)) + 1)
-    series = f(x.ravel()).reshape(x.shape) @ project
-    return Cells(pieces.edges + 0j, np.full(len(x), len(t) - 1)), series.ravel()
 
 
 def _at_time(field: Field, t: float, x: Array) -> Array:

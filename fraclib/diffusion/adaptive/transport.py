@@ -12,6 +12,7 @@ from scipy import sparse
 from ...meshes.cells import Cells
 from ...numerics import Array, by_parts
 from ...operators.elements import left_integral
+from ...operators.kernel import Kernel
 from ..conditions import Flux
 from .basis import Basis, Quadrature, derivative_matrix
 from .survey import Survey
@@ -30,6 +31,7 @@ class Transport:
         )
         self.gather = basis.to_shapes.T.tocsr()[: self.size]
         self._known: dict[int, Array] = {}
+        self._by_kernel: dict[Kernel, tuple[Array, Array]] = {}
         self._bubbles = basis.column[(cells.degrees.cumsum() - 1)[cells.degrees > 2]]
         self._upwind = np.zeros(len(self._bubbles))
 
@@ -38,8 +40,9 @@ class Transport:
         terms, modes = [i for i in range(3) if k[:, i].any()], self.basis.to_modes
         if self.survey.is_low or np.ptp(k[:, :2], axis=0).max() > 1e-15 * k[:, :2].max():
             A = np.zeros((self.size, modes.shape[1]))
-        else:
-            both = sum(k[0, i] * self._integrals(i) for i in (0, 1) if i in terms or not i)
+        else:  # constant sides need no quadrature
+            both = k[0, 0] * self._integrals(0)
+            both += k[0, 1] * self._integrals(1) if 1 in terms else 0
             A, terms = modes.T.tocsr()[: self.size] @ both @ modes, [DRIFT] * (DRIFT in terms)
         for i in terms:
             tests = self._tests(i) * (self.rule.weights * k[:-2, i])[:, None]
@@ -99,21 +102,16 @@ class Transport:
 
     def _integrals(self, side: int) -> Array:
         """Of each mode against each other. The right side is the left one transposed."""
-        kernels, found = self.survey.kernels, self._left
-        against = found[0] if kernels[side] == kernels[0] else self._other
+        against = self._from_the_left(self.survey.kernels[side])[0]
         return against.T if side else against
 
-    @cached_property
-    def _left(self) -> tuple[Array, Array]:
-        low = self.survey.is_low
-        return left_integral(
-            self.survey.kernels[0], self.cells.widths, self.cells.degrees + low, low
-        )
-
-    @cached_property
-    def _other(self) -> Array:
-        low, kernel = self.survey.is_low, self.survey.kernels[1]
-        return left_integral(kernel, self.cells.widths, self.cells.degrees + low, low)[0]
+    def _from_the_left(self, kernel: Kernel) -> tuple[Array, Array]:
+        if kernel not in self._by_kernel:
+            order = int(self.survey.is_low)
+            self._by_kernel[kernel] = left_integral(
+                kernel, self.cells.widths, self.cells.degrees + order, order
+            )
+        return self._by_kernel[kernel]
 
     def _by_parts(self, side: int) -> Array:
         """The integral of each term of a series against minus the slope of each mode's flux."""
@@ -126,7 +124,7 @@ class Transport:
             order, signs = np.lexsort([n[n > 0], -cell[n > 0]]).argsort(), (-1.0) ** (n[n > 0] - 1)
             at_nodes[:-1] = mirrored[1][::-1, order] * signs
         else:
-            at_nodes[1:] = self._left[1]
+            at_nodes[1:] = self._from_the_left(self.survey.kernels[0])[1]
         at_nodes[[-end for end in self.survey.free]] = 0
         slopes = cells.by_cell(cell[n > 0], derivative_matrix(cells.degrees.max())[n[n > 0] - 1])
         inside = slopes.T @ self._integrals(side)

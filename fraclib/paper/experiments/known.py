@@ -1,6 +1,7 @@
 """Families of seeded problems on (0, 1) with known solutions: linear, with plain end values."""
 
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 from numpy.random import Generator
@@ -13,7 +14,7 @@ from .manufactured import Known, coefficient, from_the_left, ramp, separable, un
 def skewed(rng: Generator, alpha: float) -> Known:
     """Two sides in a fixed ratio, and the singular solution of a unit source."""
     share, k = rng.choice([0, 0.5, 1, rng.random()]), coefficient(rng)
-    sides = dict(k_left=lambda x: share * k(x), k_right=lambda x: (1 - share) * k(x))
+    sides: Any = dict(k_left=lambda x: share * k(x), k_right=lambda x: (1 - share) * k(x))
     U = unit_source(alpha, share, 1 - share)
     return separable(rng, alpha, U, lambda x: -k(x), np.zeros(2), **sides)
 
@@ -40,7 +41,7 @@ def two_coefficients(rng: Generator, alpha: float) -> Known:
         from_1 = sum(at_1[n] * (-1) ** n * power(1 - x, n - alpha) for n in range(1, 6))
         return left(x) * from_0 + right(x) * from_1 - v * x * U.deriv()(x)
 
-    sides = dict(k_left=left, k_right=right, drift=lambda x: v * x)
+    sides: Any = dict(k_left=left, k_right=right, drift=lambda x: v * x)
     return separable(rng, alpha, U, spatial, np.array([at_0[0], 0]), **sides)
 
 

@@ -183,9 +183,10 @@ def points(rng: Generator, alpha: float) -> Known:
         problem = (Diffusion, Diffusion.riesz)[kind](alpha, source=point)
         return Known(problem, (one_sided, symmetric)[kind], rough=(c,))
     if kind == 2:
-        alpha, end, times = 1.6 + 0.39 * (alpha - 1), Reservoir(0), (0.5, 1.0)
+        alpha, times = 1.6 + 0.39 * (alpha - 1), (0.5, 1.0)
     else:
-        alpha, end, times = 2, Flux(0), (10 ** rng.uniform(-3, -1), 1.0)
+        alpha, times = 2, (10 ** rng.uniform(-3, -1), 1.0)
+    end = Reservoir(0) if kind == 2 else Flux(0)
     spread = from_the_left(alpha, c, -1) if kind == 2 else walls
     problem = Diffusion(alpha, point, boundary=(end, end), reaction=lambda u: -decay * u)
     return Known(problem, lambda x, t: mass * np.exp(-decay * t) * spread(x, t), times)

@@ -13,7 +13,7 @@ import numpy as np
 from ...diffusion import Solution, solve, solve_steady
 from ...diffusion.solution import PolynomialSolution
 from ...meshes.cells import Cells
-from ...numerics import gauss
+from ...numerics import Array, gauss
 from ..display import Table, below
 from ..examples import ALPHAS, B, example
 from . import known, known_models
@@ -39,11 +39,20 @@ def true_error(sol: Solution, exact: Exact, rough: Sequence[float] = ()) -> floa
     return float(np.sqrt((abs(errors) ** 2 @ weights).max() / (abs(values) ** 2 @ weights).max()))
 
 
-def cells_of(sol: Solution) -> Cells:
-    """The cells that a solve to a tolerance chose."""
+def _parts(sol: Solution) -> list[tuple[Cells, Array]]:
     if not isinstance(sol, PolynomialSolution):
         raise TypeError("sol is from a solve on a Mesh; solve on an interval instead")
-    return sol.parts[-1][0]
+    return sol.parts
+
+
+def cells_of(sol: Solution) -> Cells:
+    """The cells that a solve to a tolerance chose."""
+    return _parts(sol)[-1][0]
+
+
+def masses(sol: Solution) -> Array:
+    """The integral of u at each kept time, which the series give exactly."""
+    return np.concatenate([u[:, cells.terms[1] == 0] @ cells.widths for cells, u in _parts(sol)])
 
 
 def example_error(number: int, alpha: float, tol: float) -> tuple[int, float]:
