@@ -67,6 +67,17 @@ def test_two_walls_keep_the_mass_and_level_u(alpha, share):
     np.testing.assert_allclose(sol.u[-1], 1, atol=1e-6)
 
 
+def test_rounding_leaks_no_mass_in_a_very_long_time():
+    sol = fl.solve(Diffusion(1.5, lambda x: 2 * x, k_right=0.3, boundary=Flux(0)), (0, 1), 1e12)
+    np.testing.assert_allclose(masses(sol), 1, rtol=1e-12)
+
+
+@pytest.mark.parametrize("alpha", [0.5, 1, 1.5])
+def test_a_faint_tempering_changes_nothing(alpha):
+    sol = fl.solve_steady(riesz(alpha, source=1, tempering=1e-60), (-1, 1))
+    assert sol(0) == pytest.approx(1 / math.gamma(1 + alpha), rel=1e-8)
+
+
 def test_the_mass_grows_by_what_comes_in():
     problem = Diffusion(
         1.6,
@@ -261,6 +272,7 @@ def test_the_cauchy_oscillator_has_the_zeros_of_airy_functions():
     [
         (lambda u: np.exp(u) - 1, 1),
         (lambda u: 7 + 500 * u, 500),
+        (lambda u: np.log(1 + u), 1),
         (lambda u: -(u**1.5), 0),
         (lambda u: -1e-6 * u / (1e-6 + u), -1),
     ],
@@ -268,6 +280,11 @@ def test_the_cauchy_oscillator_has_the_zeros_of_airy_functions():
 def test_modes_linearise_about_zero(extra, slope):
     problem = Diffusion(2, reaction=lambda u, x: extra(u) - x**2 * u)
     np.testing.assert_allclose(fl.eigenmodes(problem, (-9, 9), 3)[0] + slope, [1, 3, 5], rtol=1e-8)
+
+
+def test_a_large_offset_does_not_hide_the_slope():
+    values, _ = fl.eigenmodes(Diffusion(2, reaction=lambda u: 1e6 - u), (0, np.pi), 1, tol=1e-5)
+    assert values[0] == pytest.approx(2, rel=1e-5)
 
 
 def test_the_mean_exit_time_is_the_integral_of_a_release():

@@ -129,6 +129,16 @@ def test_a_reaction_that_is_not_defined_below_zero():
         fl.solve(riesz(1.5, 1, reaction=lambda u: -np.sqrt(u)), (0, 1), 2)
 
 
+def test_growth_that_outruns_a_step_on_a_mesh():
+    with pytest.raises(RuntimeError, match=r"outgrows a step.*take more steps"):
+        fl.solve(riesz(1.5, 1, reaction=lambda u: 100 * u), MESH, 1, 5)
+
+
+def test_a_reaction_that_mixes_the_points():
+    with pytest.warns(UserWarning, match="reaction gives .* as part of an array"):
+        fl.solve(riesz(1.5, 1, reaction=lambda u: -u * u.mean()), MESH, 1, 5)
+
+
 def test_names_of_a_reaction_that_say_otherwise():
     with pytest.warns(UserWarning, match=r"reaction\(u, x, t\).*named \(u, t\)"):
         Diffusion(1.5, reaction=lambda u, t: u)

@@ -25,9 +25,10 @@ class Stage:
         if newton is None:
             return self._solve(b + self.length * load), f
         try:
-            slope, y = newton.slope, newton(before, t, TOL, b / self.length + load)
-            if newton.slope is not slope:
-                self._refuse_other_root(newton, before, t)
+            y = newton(before, t, TOL, b / self.length + load)
+            # Past a blow-up there may still be a root, such as a negative one for u^3.
+            if self.length * newton.slope.max() > 1:
+                raise Breakdown("the reaction outgrows a step")
         except Breakdown as cause:
             raise Breakdown(
                 f"the solve stopped near t = {t:.6g}, where |u| has reached {abs(before).max():.3g}"
@@ -36,12 +37,6 @@ class Stage:
             ) from None
         self._last = y
         return y, f + newton.reaction(y, newton.x, t)
-
-    def _refuse_other_root(self, newton: Newton, before: Array, t: float) -> None:
-        """Past a blow-up the equation may still have a root, such as a negative one for u^3."""
-        start = newton.reaction.slope(before, newton.x, t, 0).real.clip(0)
-        if (self.length * (newton.slope - start)).max() > 1:
-            raise Breakdown("the reaction outgrows a step")
 
 
 def steady_state(system: System, u: Array, ends: Array) -> tuple[Array, Array]:

@@ -1,10 +1,11 @@
 """A user's reaction, and its slope in u, which they are not asked for."""
 
+from contextlib import suppress
 from typing import Any
 
 import numpy as np
 
-from ..numerics import Array
+from ..numerics import EPS, Array
 from .functions import Sampler, Undefined
 from .signatures import as_reaction, ignores_argument
 
@@ -24,6 +25,8 @@ class Reaction:
         placed, variables = as_reaction(r.pyfunc if scalar_only else r, np.ones(len(x)), x)
         self.takes_place, self.takes_time = "x" in variables, "t" in variables
         self._sampler = _ByIndex(placed, scalar_only, ignores_argument(r) and not self.takes_place)
+        with suppress(Breakdown):  # the sampler vets its first call, and a constant u hides a mean
+            self(np.linspace(0.1, 0.9, len(x)), x, 0)
 
     def __call__(self, u: Array, x: Array, t: float) -> Array:
         self._sampler.state = u, x, t
@@ -31,12 +34,17 @@ class Reaction:
             with np.errstate(all="ignore"):  # an iterate may overflow, and is then taken back
                 return self._sampler(np.arange(len(u)))
         except Undefined as error:
-            mend = (
-                "the solution may blow up, so end sooner"
-                if abs(u).max() > 1e100 or " inf " in str(error)
-                else "a computed u can dip just below 0, so guard any root or logarithm with abs"
-            )
+            mend = "it must be finite there"
+            if " inf " not in str(error) and (u.real < 0).any():
+                mend = "a computed u can dip just below 0, so guard any root or logarithm with abs"
             raise Breakdown(f"{str(error).partition(';')[0]}; {mend}") from error.__cause__
+
+    def at_stages(self, u: Array, x: Array, t: Array) -> Array:
+        """For each column of u at its own time, or for one column at all the times."""
+        if not self.takes_time:
+            return self(u.ravel(), x.repeat(u.shape[1]), t[-1]).reshape(u.shape)
+        columns = np.broadcast_to(u.T, (len(t), len(x)))
+        return np.column_stack([self(each, x, time) for each, time in zip(columns, t, strict=True)])
 
     def slope(self, u: Array, x: Array, t: float, size: float) -> Array:
         """To about seven digits, if u is typically of this size or larger."""
@@ -55,24 +63,24 @@ class Reaction:
         return np.allclose(low, high, rtol=1e-4, atol=1e-6 * abs(low).max())
 
     def step_at_zero(self, x: Array) -> float:
-        """The step for `slope_at_zero`: the shortest at which halving changes about the least."""
+        """The step for `slope_at_zero`: the one at which the slope is most settled."""
         steps, changes, slopes = [], [np.inf], [np.zeros(len(x))] * 2
-        self(0 * x, x, 0)
-        for step in 0.37 * 0.5 ** np.arange(130):
+        offset = abs(self(0 * x, x, 0)).max()
+        for step in np.exp(-np.arange(1, 90)):  # with a rational ratio, rounding errors may repeat
             try:
                 slopes = [slopes[1], self.slope_at_zero(x, step)]
             except Breakdown:  # the step is too long
                 continue
-            gap = abs(slopes[1] - slopes[0]).max()
-            change = gap and gap / abs(slopes[1]).max()
+            gap, size = abs(slopes[1] - slopes[0]).max() + EPS * offset / step, abs(slopes[1]).max()
+            change = gap / size if size else np.inf
             # From here on, rounding can hide a term such as exp(u) - 1 altogether.
             if step < 1e-14 and min(changes) < 1e-6 and np.diff([*changes[-5:], change]).max() >= 0:
                 break
             steps.append(step)
             changes.append(change)
         if min(changes) < 1e-6:
-            return steps[np.flatnonzero(np.array(changes[1:]) <= 10 * min(changes) + 1e-13)[-1]]
-        if abs(slopes[1]).max() < abs(slopes[0]).max():  # it tends to 0
+            return steps[np.maximum(changes[1:-1], changes[2:]).argmin()]  # once may be luck
+        if abs(slopes[1]).max() <= abs(slopes[0]).max():  # it tends to 0
             return steps[-1]
         raise ValueError(
             "reaction has no finite slope at u = 0, so it cannot be linearised there; "

@@ -51,8 +51,8 @@ class Kernel:
     def moments(self, h: Array, count: int, order: int) -> Array:
         """For each h, the integrals of kernel(h d) P_j(d) over 0 < d < 1, for j < count.
 
-        Two integrations by parts leave the density of jumps, which is elementary. `order` 1 is
-        for two equal sides: without tempering it drops kernel(h), which cancels between them.
+        Two integrations by parts leave the density of jumps, which is elementary. `order` 1
+        drops the term kernel(h), which may be infinite, and cancels between two equal sides.
         """
         alpha, (t, w, twice_integrated) = self.alpha, _moment_rules(self.alpha, count)
         x = self.tempering * h[:, None] if self.tempering else np.zeros((1, 1))
@@ -65,7 +65,7 @@ class Kernel:
         inside = factor * special.hyp1f1(2 - alpha, 3 - alpha, -x) * at_0 + self.strength * rest
         result = math.gamma(1 + alpha) * h[:, None] ** (1 - alpha) * inside
         result[:, :2] -= np.outer(h * self(h, 1), [1 / 2, -1 / 6])
-        if self.tempering or not order:
+        if not order:
             result[:, 0] += self(h)
         return result
 

@@ -20,11 +20,11 @@ from .scan import Pieces
 class Basis:
     """Sparse maps from the coefficients: `to_modes` of u', and `to_series` of u.
 
-    `to_shapes` gives those of 1 - t, t and the integrals of P_1, P_2, ... on each cell. `ends`
-    holds 0 and 1, in the order in which the lower and the upper end value come last.
+    `to_shapes` gives those of 1 - t, t and the integrals of P_1, P_2, ... on each cell, and
+    `at_ends` the two end values. Of the ends 0 and 1, those that are `held` come last.
     """
 
-    def __init__(self, cells: Cells, ends: list[int], hats: bool) -> None:
+    def __init__(self, cells: Cells, held: list[int], hats: bool) -> None:
         (cell, n), count, size = cells.terms, len(cells.degrees), int(cells.degrees.sum())
         widest = int(cells.widths.argmax())
         first = cells.degrees.cumsum() - cells.degrees
@@ -32,6 +32,7 @@ class Basis:
 
         node, rise = np.arange(count + 1)[:, None], np.arange(count)
         nodal = np.zeros((count + 1, size + 1))
+        ends = [end for end in (0, 1) if end not in held] + held
         columns = [*self.column[np.delete(first, widest)], *(size - 1 + np.argsort(ends))]
         if hats:
             nodal[[*range(1, count), 0, count], columns] = 1
@@ -39,6 +40,9 @@ class Basis:
             rise = np.delete(rise, widest)
             steps = ((rise < node) & (node <= widest)) * 1.0 - ((widest < node) & (node <= rise))
             nodal[:, columns] = np.hstack([steps, node <= widest, node > widest])
+        if not held:  # with 1 itself in the basis, rounding cannot leak mass
+            nodal[:, -2] = 1
+        self.at_ends = nodal[[0, -1]]
         inner = np.flatnonzero(n >= 2)
         modes = first[cell[inner]] + n[inner] - 1
         bubbles = self.column[modes]

@@ -29,7 +29,7 @@ class Galerkin:
         self, survey: Survey, pieces: Pieces, cells: Cells, check: bool, hats: bool = False
     ) -> None:
         self.survey, self.cells, self._pieces = survey, cells, pieces
-        self.basis = Basis(cells, survey.free + survey.held, hats or survey.is_low)
+        self.basis = Basis(cells, survey.held, hats or survey.is_low)
         self.rule = rule = Quadrature(cells, pieces, check)
         self.transport = Transport(survey, cells, self.basis, rule)
         self.size, ends = self.transport.size, survey.interval[[0, -1]]

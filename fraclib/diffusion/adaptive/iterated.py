@@ -6,6 +6,7 @@ from functools import partial
 from typing import Any
 
 import numpy as np
+from scipy import linalg
 
 from ...numerics import Array, by_parts
 from ..reaction import Breakdown
@@ -29,6 +30,7 @@ class Iterated(Radau):
         super().__init__(system, ends, pieces, stages)
         self.tol, self.scale, self._size = max(tol, 1e-15), scale, 0.0
         self._roots = np.sqrt(system.rule.weights / system.survey.length)[:, None]
+        self._last = np.empty(0), np.empty(0)  # u at the end of the last step, and the slope there
 
     def _stages(
         self, state: State, t: Array, tau: float, load: Array, c: Array
@@ -36,7 +38,8 @@ class Iterated(Radau):
         system, timed = self.system, self.system.survey.k_takes_time
         k = system.coefficients(t) if timed else None
         self._size = max(self._size, abs(state.values) @ self._roots[:, 0] ** 2)
-        slope, key = self._slope(state.values, t[0]), length_key(tau)
+        known, key = self._last[0] is state.values, length_key(tau)
+        slope = self._last[1] if known else self._slope(state.values, t[0])
         c = c.astype(np.result_type(c, state.c))
         c[: system.size] = state.c[: system.size, None]
         while True:
@@ -52,7 +55,7 @@ class Iterated(Radau):
         if timed or (stale and count > 6 + self.price / 2):
             del self._known[key]
 
-        last = self._slope(values, t[-1])
+        self._last = values, (last := self._slope(values, t[-1]))
         self.reaction_rate, change = abs(last).max(), abs(last - slope).max()
         self.coupling = min(tau * change, 1) * (change > 1e-6 * self.reaction_rate)  # or rounding
         return c, values
@@ -90,7 +93,7 @@ class Iterated(Radau):
     ) -> tuple[Array, Array, int]:
         """Return c, the last values and the number of iterations."""
         system, reaction, x = self.system, self.system.survey.reaction, self.system.rule.x
-        u, last = np.repeat(state.values[:, None], len(t), axis=1), math.inf
+        u, last = state.values[:, None], math.inf
 
         def linear(d: Array) -> Array:
             flow = by_parts(system.A.dot, d) if k is None else system.transport.apply(k, d)
@@ -101,12 +104,12 @@ class Iterated(Radau):
         for count in range(1, MAX_ITERATIONS + 1):
             made: Any = 0
             if reaction:
-                r = np.column_stack([reaction(u[:, i], x, time) for i, time in enumerate(t)])
+                r = reaction.at_stages(u, x, t)
                 # Only the first guess is not the values of c.
                 r = r + slope[:, None] * (system.values(c) - u) if count == 1 else r
                 made = tau * system.moments(r)
-            step = np.pad(correct(residual + made), ((0, len(c) - system.size), (0, 0)))
-            c, residual = c + step, residual - linear(step)
+            step = np.vstack([correct(residual + made), 0 * c[system.size :]])
+            c = c + step
             u, before = system.values(c), u
             size, scale = self._norm(u - before), max(self._norm(u), self.scale)
             ratio, last, self.work = size / last, size, self.work + 0.5
@@ -118,12 +121,12 @@ class Iterated(Radau):
                 return c, u[:, -1], count
             if ratio > (2 if count < 4 else 0.9):
                 break
+            residual = residual - linear(step)
         raise Breakdown(
             "Newton's method fails even on short steps; if the reaction or a coefficient has a "
-            "moving jump, smooth it"
+            "moving jump, or the start is a Point, smooth that"
         )
 
     def _norm(self, u: Array) -> float:
-        sizes = abs(u) * self._roots
-        largest = sizes.max()  # squares could overflow
-        return largest and largest * math.sqrt(np.square(sizes / largest).sum(axis=0).max())
+        """The root mean square over the points and the stages. BLAS guards against overflow."""
+        return linalg.norm((u * self._roots).ravel(), check_finite=False) / math.sqrt(u.shape[1])

@@ -1,6 +1,5 @@
 """What drives a `Galerkin` system: the source, a point source, inflows and plain end values."""
 
-
 import numpy as np
 
 from ...numerics import Array
@@ -29,10 +28,9 @@ class Load:
             f, inflow[1 - end], parts = f + source, inflow[1 - end] + far, parts + weak
         if self._point is not None:
             parts.append(np.outer(self._point, survey.mass(t)))
-        for row, end in enumerate(survey.free, system.cells.unknowns):
-            parts.append(
-                np.outer(np.arange(system.size) == row, inflow[end] / system.divisor[end - 2])
-            )
+        for end in survey.free:
+            at = system.basis.at_ends[end, : system.size]
+            parts.append(np.outer(at, inflow[end] / system.divisor[end - 2]))
         return sum(parts, system.moments(f.T))
 
     def _of_jump(self, end: int, t: Array, g: Array) -> tuple[Array, Array, list[Array]]:

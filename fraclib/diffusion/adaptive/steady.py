@@ -42,7 +42,7 @@ class Steady:
         try:
             series = self._series(system)
         except Breakdown as cause:  # the cells may be at fault, so ask for more in each
-            sizes = np.where(cells.terms[1] > 1, 1e-2, 1.0)
+            sizes = np.where(cells.terms[1] > 1, 1e-4, 1.0)
             return Trial(cells, sizes[None], sizes, 1.0, failure=(0.0, no_steady_state(cause)))
         self._last = Trial(cells, series, abs(series[0]), cells.norm(series)[0])
         return self._last

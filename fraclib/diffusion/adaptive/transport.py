@@ -47,8 +47,9 @@ class Transport:
         for i in terms:
             tests = self._tests(i) * (self.rule.weights * k[:-2, i])[:, None]
             A += self.gather @ ((tests.T @ self.rule.terms) @ self._series(i))
-        for row, end, sign in self._crossings:
-            A[row, row] += sign * k[end - 2, DRIFT]
+        for end, sign in self._crossings:
+            at = self.basis.at_ends[end]
+            A += sign * k[end - 2, DRIFT] * np.outer(at[: self.size], at)
         self._lean_upwind(A)
         return A
 
@@ -59,19 +60,20 @@ class Transport:
             values = self.rule.terms @ by_parts(self._series(i).dot, c)
             total += self._tests(i).T @ (self.rule.weights[:, None] * k[:-2, i] * values)
         result, strength = self.gather @ total, abs(k).sum(axis=(0, 1))
-        for row, end, sign in self._crossings:
-            result[row] += sign * k[end - 2, DRIFT] * c[row]
+        for end, sign in self._crossings:
+            at = self.basis.at_ends[end]
+            result += np.outer(at[: self.size], sign * k[end - 2, DRIFT] * (at @ c))
         upwind = np.outer(self._upwind, strength / (strength.mean() or 1))
         result[self._bubbles] += upwind * c[self._bubbles]
         return result
 
     @cached_property
-    def _crossings(self) -> list[tuple[int, int, int]]:
-        """Where the weak form needs the term v u of an end: the row, the end and the sign."""
+    def _crossings(self) -> list[tuple[int, int]]:
+        """Where the weak form needs the term v u of an end: the end, and the sign."""
         ends = self.survey.problem.boundary
         return [
-            (row, end, 1 if end == self._conservative else -1)
-            for row, end in enumerate(self.survey.free, self.cells.unknowns)
+            (end, 1 if end == self._conservative else -1)
+            for end in self.survey.free
             if isinstance(ends[end], Flux) != self._conservative
         ]
 
@@ -91,6 +93,9 @@ class Transport:
                 modes[below] = np.diag(1 / h[below])
             elif self.survey.is_low:  # minus the slope of the flux
                 modes = (2 * term - 1) * (2 * n + 1)[:, None] * self._integrals(term)[:, below]
+                left, right = self.survey.kernels
+                if left != right and not term:  # what the kernels' `moments` leave to be added
+                    modes[below] -= np.diag((left(h) - right(h))[below] / h[below])
             elif self._conservative:  # the flux
                 modes[below] = (2 * n[below] + 1)[:, None] * self._integrals(term)
             else:

@@ -86,7 +86,7 @@ def _cubic() -> Case:
     return Case(partial(solve, problem, (-1, 1), 1), partial(true_error, exact=exact), False)
 
 
-def _call(Y: float, reach: float, published: float) -> Case:
+def _call(Y: float, published: float) -> Case:
     """S = K = 100, r = 0.1, C = 1, G = M = 5 and T = 1, from the put."""
     k = math.gamma(-Y)
     put = riesz(
@@ -99,7 +99,7 @@ def _call(Y: float, reach: float, published: float) -> Case:
         boundary=(Reservoir(lambda t: 100 * np.exp(-0.1 * t)), Reservoir(0)),
     )
     return Case(
-        partial(solve, put, (-reach, 0, reach), 1),
+        partial(solve, put, (-30, 0, 30), 1),
         lambda sol: abs((sol(0) + 100 - 100 * math.exp(-0.1)) / published - 1),
     )
 
@@ -123,8 +123,8 @@ def cases() -> dict[str, Case]:
         "The first Cauchy eigenvalue": Case(
             partial(eigenmodes, riesz(1), (-1, 1), 1), lambda found: abs(found[0][0] - 1.15777388)
         ),
-        "CGMY call, Y = 1.5": _call(1.5, 30, 49.790905469),
-        "CGMY call, Y = 1.98": _call(1.98, 100, 99.999905510),
+        "CGMY call, Y = 1.5": _call(1.5, 49.790905469),
+        "CGMY call, Y = 1.98": _call(1.98, 99.999905510),
     }
 
 
