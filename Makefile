@@ -44,7 +44,7 @@ check-install: $(ENV)
 bench: $(ENV)
 	$(BIN)/pip install --quiet --requirement requirements.txt --editable ".[bench]"
 	$(BIN)/python -m benchmarks
-	$(MAKE) refresh NOTEBOOKS="chapters/14_tolerance.ipynb chapters/17_performance.ipynb"
+	$(MAKE) refresh NOTEBOOKS="chapters/14_tolerance.ipynb chapters/18_performance.ipynb"
 
 clean:
 	rm -rf _build build dist

@@ -22,8 +22,9 @@ parts:
       - file: chapters/13_higher_order
       - file: chapters/14_tolerance
       - file: chapters/15_your_problem
-      - file: chapters/16_applications
-      - file: chapters/17_performance
+      - file: chapters/16_ends
+      - file: chapters/17_applications
+      - file: chapters/18_performance
   - caption: Reference
     chapters:
       - file: chapters/notation
