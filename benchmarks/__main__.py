@@ -43,6 +43,7 @@ def cold_book() -> tuple[list[Record], dict[str, float]]:
 def main() -> None:
     # First, since a child process inherits its parent's peak memory.
     memory, targets = tolerance.memory(), solves.scaling()
+    targets += solves.scaling_with_a_reaction()
     speed = tolerance.against_the_paper() + tolerance.against_spline() + tolerance.growth()
     targets += solves.against_dense() + solves.against_gmres() + solves.tables()
     targets += derivatives.against_pycaputo() + derivatives.against_fft()

@@ -1,4 +1,4 @@
-"""The diffusion solver: against dense LU, and as the size grows. All on Example 3, 400 steps."""
+"""The diffusion solver: against dense LU, and as the size grows. Mostly on Example 3."""
 
 import multiprocessing
 from concurrent.futures import ProcessPoolExecutor
@@ -51,6 +51,15 @@ def scaling() -> list[Record]:
             target(f"Peak memory at 10⁵, {kind}", peak, " GB", "≤ 2", "whole process"),
         ]
     return records
+
+
+def scaling_with_a_reaction() -> list[Record]:
+    ends = fl.Reservoir(1), fl.Reservoir(0)
+    front = fl.Diffusion(ALPHA, 0, boundary=ends, k_left=0.1, reaction=lambda u: u * (1 - u))
+    works = (partial(fl.solve, front, MESHES["graded"](n), 1, 100) for n in (10**5, 10**4))
+    large, small = in_turns(*works, rounds=2)
+    work = "Time at 10⁵ over 10⁴, graded, with a reaction"
+    return [target(work, large / small, "×", "≤ 16", versus(large, small))]
 
 
 def against_dense() -> list[Record]:

@@ -8,7 +8,7 @@ import matplotlib.pyplot as plt
 import mpmath
 import numpy as np
 import pytest
-from scipy import integrate, special, stats
+from scipy import integrate, linalg, optimize, special, stats
 
 import fraclib as fl
 from fraclib import Diffusion, Flux, Outflow, Point, Reservoir
@@ -65,6 +65,22 @@ def test_two_walls_keep_the_mass_and_level_u(alpha, share):
     sol = fl.solve(problem, (0, 1), 100, times=[0, 1], tol=1e-6)
     np.testing.assert_allclose(masses(sol), 1, rtol=0, atol=1e-10)
     np.testing.assert_allclose(sol.u[-1], 1, atol=1e-6)
+
+
+def test_a_conservative_box_can_have_a_mode_that_grows():
+    alpha, (x, h) = 1.1, np.linspace(0, 1, 1001, retstep=True)
+    weights = np.append(1, np.diff(x ** (alpha + 1), 2) / h ** (alpha + 1))
+    integral = linalg.toeplitz(weights, 0 * weights) * h**alpha / math.gamma(alpha + 2)
+
+    def flux_at_the_far_wall(rate):
+        """A mode's flux solves y = x - rate I^alpha (y / k); here by the trapezoidal rule."""
+        matrix = np.eye(len(weights)) + rate * integral * np.exp(-2 * x[1:])
+        return linalg.solve_triangular(matrix, x[1:], lower=True)[-1]
+
+    box = Diffusion(alpha, k_left=lambda x: np.exp(2 * x), boundary=Flux(0), conservative=True)
+    rate = fl.eigenmodes(box, (0, 1), 1)[0][0]
+    assert rate.real < -1
+    assert rate == pytest.approx(optimize.newton(flux_at_the_far_wall, 16j), rel=1e-4)
 
 
 def test_rounding_leaks_no_mass_in_a_very_long_time():

@@ -19,7 +19,7 @@ def results() -> dict[str, Any]:
 
 
 def measurements(part: str = "targets") -> Table:
-    """Those on a mesh and of samples, or the `part` "tolerance"."""
+    """Those on a mesh and of samples, or the `part` "tolerance" or "models"."""
     rows = [
         [
             t["work"],
@@ -30,7 +30,8 @@ def measurements(part: str = "targets") -> Table:
         ]
         for t in results()[part]
     ]
-    title = "Solves to a tolerance" if part == "tolerance" else "Times and memory"
+    titles = dict(tolerance="Solves to a tolerance", models="Times over that of Example 2")
+    title = titles.get(part, "Times and memory")
     return Table(["work", "measured", "detail"], rows, f"{title}, from one benchmark run.")
 
 
