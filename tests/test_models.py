@@ -12,6 +12,7 @@ from scipy import integrate, linalg, optimize, special, stats
 
 import fraclib as fl
 from fraclib import Diffusion, Flux, Outflow, Point, Reservoir
+from fraclib.diffusion.adaptive import transient
 from fraclib.numerics import power
 from fraclib.paper.experiments.models import cases
 from fraclib.paper.experiments.tolerance import masses, true_error
@@ -184,6 +185,22 @@ def test_a_point_release_is_a_stable_law(alpha):
 def test_a_point_source_of_the_cauchy_process():
     sol = fl.solve_steady(riesz(1, source=Point(0)), (-1, 1))
     assert sol(0.5) == pytest.approx(math.acosh(2) / math.pi, rel=1e-8)
+
+
+def test_a_reaction_that_eats_much_of_a_spike():
+    """Its loss falls only like h^0.2 with the narrowest cell, so two solves are much alike."""
+    problem = riesz(1.2, Point(0), reaction=logistic)
+    rough, fine = (fl.solve(problem, (-5, 5), 1, tol=tol) for tol in (2e-2, 3e-3))
+    assert 0 < rough(0.5) / fine(0.5) - 1 < rough.error
+
+
+def test_a_solve_that_runs_out_of_work_falls_back_on_an_earlier_round(monkeypatch):
+    problem = riesz(1.2, Point(0), reaction=logistic)
+    reference = fl.solve(problem, (-5, 5), 1, tol=1e-2)
+    monkeypatch.setattr(transient, "MAX_WORK", 3e8)
+    with pytest.warns(RuntimeWarning, match="limit on time steps"):
+        sol = fl.solve(problem, (-5, 5), 1, tol=1e-4)
+    assert sol(0.5) == pytest.approx(reference(0.5), rel=1e-2)
 
 
 def test_a_point_release_with_a_nonlinear_reaction():

@@ -38,6 +38,12 @@ BAD = {
     "the q of a Flux must be a number or a function": lambda: Flux([1, 2]),
     "the x of a Point must be one real number": lambda: Point([0, 1]),
     "mass is a function": lambda: Diffusion(1.5, Point(0, np.sin)),
+    r"initial is a Point.*like u\^2,": lambda: fl.solve(
+        riesz(1, Point(0), reaction=lambda u: u * (1 - u)), (-1, 1), 1
+    ),
+    r"source is a Point.*like u\^2.5,": lambda: fl.solve_steady(
+        riesz(0.6, source=Point(0), reaction=lambda u: -(u**3)), (-1, 1)
+    ),
     "Point at x = 2, outside": lambda: steady(source=Point(2)),
     "Point at the end x = 0": lambda: fl.solve(Diffusion(1.5, Point(0)), (0, 1), 1),
     "no finite L2 norm": lambda: fl.solve_steady(riesz(0.5, source=Point(0.5)), (0, 1)),

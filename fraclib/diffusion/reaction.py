@@ -62,6 +62,14 @@ class Reaction:
             return False
         return np.allclose(low, high, rtol=1e-4, atol=1e-6 * abs(low).max())
 
+    def growth(self, x: float, size: complex) -> float:
+        """The power of u with which r grows at x and time 0, far beyond this size of u."""
+        try:
+            r = abs(self(size * np.array([1e8, 1e10, 1e12]), np.full(3, x), 0))
+        except Breakdown:
+            return np.inf
+        return float(np.diff(np.log10(r)).min() / 2) if r.all() else 0.0
+
     def step_at_zero(self, x: Array) -> float:
         """The step for `slope_at_zero`: the one at which the slope is most settled."""
         steps, changes, slopes = [], [np.inf], [np.zeros(len(x))] * 2

@@ -78,6 +78,7 @@ def to_tolerance(task: Task, cells: Cells, tol: float) -> Outcome:
     finest, outcomes, limit = max(FINEST, 2 * rounding), list[Outcome](), ""
     aim = max(tol / 2, finest)
     accuracy = max(aim, FIRST)
+    unhurried: tuple[Trial, float] | None = None  # the last that stayed within the limit of work
     for count in range(1, MAX_ROUNDS + 1):
         trial = task.solve(cells, accuracy)
         if not np.isfinite(trial.series).all() or not math.isfinite(trial.scale):
@@ -94,21 +95,21 @@ def to_tolerance(task: Task, cells: Cells, tol: float) -> Outcome:
             reached, cause = trial.failure
             agrees = bool(failures) and abs(reached - failures[-1]) < 1e-2 * reached
             failures.append(reached)
-            if (
-                agrees
-                or len(failures) > 2 + 3 * bool(reached)
-                or count == MAX_ROUNDS
-                or task.is_spent()
-            ):
+            if task.is_spent() and unhurried and not agrees:
+                break
+            is_last = count == MAX_ROUNDS or task.is_spent()
+            if agrees or is_last or len(failures) > 2 + 3 * bool(reached):
                 raise cause
             accuracy = max(min(accuracy, FIRST) / 100, finest)
             aim = min(aim, accuracy)
             cells = _affordable(evidence, accuracy, task.max_unknowns)[0]
             continue
         tails = float(np.linalg.norm(evidence.tails))
+        at_least = max(tails, rounding * bool(trial.scale))
+        unhurried = unhurried if task.is_spent() else (trial, at_least)
         limit = "steps" if task.is_spent() else limit or "progress" * (count == MAX_ROUNDS)
         if tails <= aim or limit or count % 8 == 0:
-            outcomes.append(last := _checked(task, trial, max(tails, rounding * bool(trial.scale))))
+            outcomes.append(last := _checked(task, trial, at_least))
             stalled = len(outcomes) > 3 and last.error > outcomes[-4].error / 2
             if last.error <= tol or limit or stalled or tails <= aim == finest == accuracy:
                 break
@@ -119,6 +120,10 @@ def to_tolerance(task: Task, cells: Cells, tol: float) -> Outcome:
         cells, limit = _affordable(evidence, accuracy, task.max_unknowns)
         if cells.unknowns == trial.cells.unknowns and tails > aim and accuracy == was:
             limit = limit or "progress"
+    if task.is_spent() and unhurried:
+        limit, (trial, at_least) = "steps", unhurried
+        if all(o.trial is not trial and o.error > max(at_least, tol) for o in outcomes):
+            outcomes.append(_checked(task, trial, at_least))
     best = min(outcomes, key=lambda outcome: outcome.error)
     return replace(best, limit=limit or "progress")
 

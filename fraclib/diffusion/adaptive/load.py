@@ -12,9 +12,8 @@ class Load:
         self.system, self.survey = system, (survey := system.survey)
         self._source = None if survey.f.takes_time else survey.f(system.rule.x)[None]
         self._point = system.point_moments(survey.point.x) if survey.point else None
-        self._jumps = [i for i in (0, 1) if is_plain(survey.problem.boundary[i])] * (
-            survey.alpha < 2
-        )
+        ends = survey.problem.boundary
+        self._jumps = [i for i in (0, 1) if is_plain(ends[i]) and survey.alpha < 2]
         self._kernels: dict[tuple[int, int], Array] = {}
 
     def __call__(self, t: Array, ends: Array) -> Array:

@@ -36,6 +36,25 @@ def with_points(problem: Diffusion, corners: Array, *names: str) -> Array:
     return corners
 
 
+def spike_margin(survey: Survey, name: str) -> float:
+    """The q <= 1 for which a reaction within h of the named `Point` changes its mass like h^q."""
+    point, alpha = getattr(survey.problem, name), survey.alpha
+    if not (survey.reaction and isinstance(point, Point)) or (name == "source" and alpha >= 1):
+        return 1.0
+    # A release is as high as 1 / h for a time h^alpha, and a source as high as h^(alpha - 1).
+    extent, height = (1 + alpha, 1) if name == "initial" else (1, 1 - alpha)
+    mass: Any = point.mass if name == "initial" else survey.mass(np.zeros(1))[0]
+    inside = np.clip(point.x, survey.x[0], survey.x[-1])
+    margin = extent - height * survey.reaction.growth(inside, mass / survey.length) if mass else 1
+    if margin < 1e-3:
+        raise ValueError(
+            f"{name} is a Point, but for large u the reaction is not finite or grows at least like "
+            f"u^{extent / height:.3g}, so it would use up or multiply the mass at once; spread "
+            "the mass over a short interval"
+        )
+    return min(margin, 1.0)
+
+
 def require_spreading(survey: Survey, what: str) -> None:
     require_diffusion(survey.k[0, :, :2].sum(axis=1), survey.x, what)
 

@@ -32,10 +32,8 @@ class Start:
         _, first = np.unique((nodes - nodes[0]) * wave // 12, return_index=True)
         if not self.release:
             return nodes[first]
-        away, (below, above) = (
-            12 / wave / RATIO ** np.arange(30),
-            abs(nodes[[0, -1]] - self.release.x),
-        )
+        away = 12 / wave / RATIO ** np.arange(30)
+        below, above = abs(nodes[[0, -1]] - self.release.x)
         return self.release.x + np.append(-away[away < below / 2], away[away < above / 2])
 
     def state(self, system: Galerkin) -> State:

@@ -12,7 +12,7 @@ from .control import Trial, to_tolerance, workspace
 from .ends import Ends
 from .galerkin import Galerkin, factorised
 from .load import Load
-from .posedness import require_level, require_spreading, with_points
+from .posedness import require_level, require_spreading, spike_margin, with_points
 from .refinement import features, first_cells
 from .shortfall import announce
 from .survey import Survey
@@ -27,6 +27,7 @@ class Steady:
 
     def __init__(self, survey: Survey) -> None:
         require_spreading(survey, "the steady state is")
+        self._margin = spike_margin(survey, "source")
         self.survey, self.pieces, self.ends = survey, survey.in_space(), Ends(survey, _T)
         self.corners, nodes = self.pieces.corners, features(self.pieces)
         if survey.reaction:
@@ -44,7 +45,7 @@ class Steady:
         except Breakdown as cause:  # the cells may be at fault, so ask for more in each
             sizes = np.where(cells.terms[1] > 1, 1e-4, 1.0)
             return Trial(cells, sizes[None], sizes, 1.0, failure=(0.0, no_steady_state(cause)))
-        self._last = Trial(cells, series, abs(series[0]), cells.norm(series)[0])
+        self._last = Trial(cells, series, abs(series[0]) / self._margin, cells.norm(series)[0])
         return self._last
 
     def check(self, cells: Cells, trial: Trial) -> tuple[Array, float]:

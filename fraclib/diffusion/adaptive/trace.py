@@ -31,12 +31,16 @@ class Trace:
                     self._taken.append((t, u, radau.coupling))
             yield step
 
-    def terms(self, scale: float) -> Array:
-        """The largest size of each term that lasts until a kept time, or that a reaction feels."""
+    def terms(self, scale: float, margin: float) -> Array:
+        """The largest size of each term that lasts until a kept time, or that a reaction feels.
+
+        Over all finer scales, what it feels is a geometric series with a sum like 1 / margin.
+        """
         terms = self._lasting
         for _, u, coupling in self._taken:
             if coupling:
-                terms = np.maximum(terms, abs(u) * coupling * min(scale / self.cells.norm(u), 1))
+                share = coupling / margin * min(float(scale / self.cells.norm(u)), 1)
+                terms = np.maximum(terms, share * abs(u))
         return terms
 
     def broken_off(self, cause: Breakdown) -> Trial:

@@ -19,7 +19,7 @@ from .control import ROUGH, Trial, to_tolerance, workspace
 from .ends import Ends
 from .galerkin import Galerkin
 from .iterated import Iterated
-from .posedness import with_points
+from .posedness import spike_margin, with_points
 from .radau import STAGES, Radau, State
 from .refinement import features, first_cells
 from .shortfall import announce
@@ -41,6 +41,7 @@ class Transient:
 
     def __init__(self, survey: Survey, kept: Array, max_step: float, progress: bool) -> None:
         self.survey, self.max_step, self.progress = survey, max_step, progress
+        self._margin = min(spike_margin(survey, name) for name in ("initial", "source"))
         self.later, self.t_end = kept[kept > 0], float(kept[-1])
         self.in_time, self.waves = survey.in_time(self.t_end, max_step), Waves(survey)
         edges = self.in_time.edges
@@ -83,10 +84,8 @@ class Transient:
         # At first, guess that u changes like exp(-t / t_end).
         first = min(self._first, 11 * self.t_end * accuracy ** (1 / (STAGES - 1)))
         steps = march(radau, state, accuracy / 2, self.scale, first, self.max_step, harmless)
-        trace, label = (
-            Trace(cells, self.waves.damping(cells), self._wait),
-            f"{cells.unknowns} unknowns",
-        )
+        trace = Trace(cells, self.waves.damping(cells), self._wait)
+        label = f"{cells.unknowns} unknowns"
         try:
             series, grid = self._at_kept_times(trace.watch(steps, radau, self.t_end), label)
         except Breakdown as cause:
@@ -95,7 +94,7 @@ class Transient:
             self._work += cost * (radau.work - self.t_end / self.max_step)
         self.scale = max(self._least_scale, cells.norm(series).max())
         self._first = grid[1] if accuracy < ROUGH else math.inf
-        terms = np.maximum(trace.terms(self.scale), abs(series).max(axis=0))
+        terms = np.maximum(trace.terms(self.scale, self._margin), abs(series).max(axis=0))
         return Trial(cells, series, terms, self.scale, grid)
 
     def check(self, cells: Cells, trial: Trial) -> tuple[Array, float]:

@@ -25,10 +25,8 @@ class Transport:
 
     def __init__(self, survey: Survey, cells: Cells, basis: Basis, rule: Quadrature) -> None:
         self.survey, self.cells, self.basis, self.rule = survey, cells, basis, rule
-        self.size, self._conservative = (
-            cells.unknowns + len(survey.free),
-            survey.problem.conservative,
-        )
+        self.size = cells.unknowns + len(survey.free)
+        self._conservative = survey.problem.conservative
         self.gather = basis.to_shapes.T.tocsr()[: self.size]
         self._known: dict[int, Array] = {}
         self._by_kernel: dict[Kernel, tuple[Array, Array]] = {}
