@@ -1,4 +1,4 @@
-"""Problems whose answers others have worked out."""
+"""A Lévy flight on a mesh, from a pulse that is one node wide."""
 
 import math
 
@@ -33,6 +33,7 @@ def stable_density(
 
 
 def levy_table() -> Table:
+    """Only released chapters call this."""
     rows = []
     for alpha, beta in ((1.2, 0), (1.5, 0), (1.8, 0), (1.5, 0.8)):
         sol = levy_flight(alpha, beta)

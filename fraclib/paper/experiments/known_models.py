@@ -146,9 +146,8 @@ def tempered(rng: Generator, alpha: float) -> Known:
             return level + x * (1 - x)
 
         def spatial(x: Array) -> Array:
-            return k(x) * side(x, rates[0], series[0], 1) + right * side(
-                1 - x, rates[1], series[1], 1
-            )
+            mirrored = side(1 - x, rates[1], series[1], 1)
+            return k(x) * side(x, rates[0], series[0], 1) + right * mirrored
 
     terms: Any = dict(k_left=k, k_right=right, tempering=tuple(rates))
     return separable(rng, alpha, U, spatial, U(np.arange(2.0)), [Reservoir] * 2, **terms)
@@ -166,15 +165,8 @@ def points(rng: Generator, alpha: float) -> Known:
     def symmetric(x: Array, t: float) -> Array:
         apart, near = np.maximum(abs(x - c), 1e-100), 4 * x * (1 - x) * c * (1 - c)
         series = special.hyp2f1(0.5, alpha / 2, 1 + alpha / 2, -near / apart**2)
-        return (
-            mass
-            * (near / 4) ** (alpha / 2)
-            / apart
-            * series
-            * 2
-            / alpha
-            / math.gamma(alpha / 2) ** 2
-        )
+        factor = 2 * mass / alpha / math.gamma(alpha / 2) ** 2
+        return factor * (near / 4) ** (alpha / 2) / apart * series
 
     def walls(x: Array, t: float) -> Array:
         return np.cos(np.outer(x, w)) @ ((1 + (w > 0)) * np.cos(w * c) * np.exp(-(w**2) * t))
@@ -194,11 +186,8 @@ def points(rng: Generator, alpha: float) -> Known:
 
 def low_orders(rng: Generator, alpha: float) -> Known:
     """Riesz of an order from 0.05 to 1, between two reservoirs, and half with a reaction."""
-    alpha, k, (lower, upper, bulge) = (
-        min(1.2 * alpha - 1.21, 1),
-        coefficient(rng),
-        rng.normal(size=3),
-    )
+    alpha, k = min(1.2 * alpha - 1.21, 1), coefficient(rng)
+    lower, upper, bulge = rng.normal(size=3)
     terms: Any = dict(reaction=_reaction(rng)) if rng.random() < 0.5 else {}
 
     def U(x: Array) -> Array:

@@ -10,7 +10,7 @@ import numpy as np
 from scipy import special
 
 from ...diffusion import Diffusion, Flux, Point, Reservoir, eigenmodes, solve, solve_steady
-from ...numerics import Array, power
+from ...numerics import Array
 from ..display import Table, below
 from .tolerance import masses, true_error
 
@@ -49,7 +49,7 @@ def _inflow(alpha: float) -> Case:
     return _steady(
         problem,
         (0, 1),
-        lambda x: sum((1 - x**s) * power(np.ones(1), s) for s in (alpha - 1, alpha)),
+        lambda x: sum((1 - x**s) / math.gamma(s + 1) for s in (alpha - 1, alpha)),
     )
 
 

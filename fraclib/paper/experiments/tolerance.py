@@ -86,10 +86,8 @@ class Verdict(NamedTuple):
 
 def seeded(seed: int, family: int | None = None) -> Known:
     """The families take turns. Each is offered an order from 1.05 to 2; tol is 1e-10 to 1e-3."""
-    rng, make = (
-        np.random.default_rng(seed),
-        FAMILIES[(seed if family is None else family) % len(FAMILIES)],
-    )
+    rng = np.random.default_rng(seed)
+    make = FAMILIES[(seed if family is None else family) % len(FAMILIES)]
     alpha, tol = rng.uniform(1.05, 2), 10.0 ** -rng.integers(3, 11)
     return replace(make(rng, alpha), family=make.__name__.replace("_", " "), tol=tol)
 

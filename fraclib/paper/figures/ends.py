@@ -26,5 +26,5 @@ def images(cases: dict[str, Solution], top: float) -> None:
             image.set_clim(0, top)
             ax.set(title=title)
             ax.label_outer()
-            if ax is not axes[-1]:
+            if image.colorbar and ax is not axes[-1]:
                 image.colorbar.remove()

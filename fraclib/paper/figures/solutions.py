@@ -28,6 +28,7 @@ def boundary_layers() -> None:
 
 
 def levy_densities() -> None:
+    """Only released chapters call this."""
     with panels(1, 2) as axes:
         for (alpha, beta), colour in zip(((1.2, 0), (1.8, 0), (1.5, 0.8)), COLOURS, strict=False):
             sol = levy_flight(alpha, beta)
@@ -53,6 +54,7 @@ def ringing(alpha: float = 1.5) -> None:
 
 
 def exit_times() -> None:
+    """Only released chapters call this."""
     mesh = Mesh.graded(-1, 1, 200, left=2, right=2)
     x = mesh.nodes
     with panels(height=3) as ax:
