@@ -37,6 +37,7 @@ class Steady:
             require_level(survey, 0)
         self.first_cells = first_cells(nodes)
         self._last: Trial | None = None
+        self._newton_tol = max(survey.tol / 1000, 1e-14) if survey.reaction else 0.0
 
     def solve(self, cells: Cells, accuracy: float) -> Trial:
         system = Galerkin(self.survey, self.pieces, cells, check=False)
@@ -49,7 +50,7 @@ class Steady:
         return self._last
 
     def check(self, cells: Cells, trial: Trial) -> tuple[Array, float]:
-        return self._series(Galerkin(self.survey, self.pieces, cells, check=True)), 0.0
+        return self._series(Galerkin(self.survey, self.pieces, cells, check=True)), self._newton_tol
 
     def is_spent(self) -> bool:
         return False
@@ -76,7 +77,7 @@ class Steady:
             last, newton = self._last, Newton(reaction, x, system.rule.weights, factorise)
             u = last.cells.evaluate(last.series[0], x) if last else self.initial(x)
             require_level(self.survey, [reaction.slope(u, x, 0, size).any() for size in (0, 1e6)])
-            newton(u, 0, max(self.survey.tol / 1000, 1e-14))
+            newton(u, 0, self._newton_tol)
         return system.series(found[0][:, None])
 
 
