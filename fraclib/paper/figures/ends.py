@@ -25,6 +25,7 @@ def images(cases: dict[str, Solution], top: float) -> None:
             image = sol.plot(ax, kind="image").collections[0]
             image.set_clim(0, top)
             ax.set(title=title)
+            ax.xaxis.set_major_formatter("{x:g}")
             ax.label_outer()
             if image.colorbar and ax is not axes[-1]:
                 image.colorbar.remove()
