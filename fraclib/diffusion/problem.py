@@ -40,8 +40,11 @@ class Diffusion:
     :param drift: The velocity :math:`v(x)` or :math:`v(x, t)`, positive to the right.
     :param reaction: :math:`r(u)`, :math:`r(u, x)` or :math:`r(u, x, t)`, point by point.
     :param conservative: Solve :math:`u_t = -J_x + r + f` instead, with the flux
-        :math:`J = v u - k_L I_L^{2-\alpha} u_x - k_R I_R^{2-\alpha} u_x`. This differs only if a
-        coefficient varies with :math:`x`. It keeps the mass, but not always the sign of :math:`u`.
+
+        .. math:: J = v u - k_L I_L^{2-\alpha} u_x - k_R I_R^{2-\alpha} u_x.
+
+        This differs only if a coefficient varies with :math:`x`. It keeps the mass, but not always
+        the sign of :math:`u`.
     :param tempering: Rates :math:`\lambda \ge 0` for the left and the right derivative, or one for
         both. Jumps of length :math:`z` become rarer by :math:`e^{-\lambda z}`. The left derivative
         is then :math:`e^{-\lambda x} D_L^\alpha e^{\lambda x} - \lambda^\alpha - \alpha
