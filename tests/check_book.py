@@ -157,13 +157,26 @@ def test_a_name_leads_to_its_definition(visit, name, link, definition):
 
 
 @pytest.mark.parametrize("source", SOURCES, ids=lambda p: p.stem)
-def test_every_call_of_the_library_is_linked(source):
+def test_calls_of_the_library_are_linked_and_those_of_axes_are_not(source):
     html = (HTML / "chapters" / f"{source.stem}.html").read_text(encoding="utf-8")
     cells = "".join(re.findall(r"highlight-ipython3.*?</pre>", html, re.DOTALL))
+    assert unlinked_calls(cells) == []
+    assert re.findall(r"\b(?:ax|axes\[\w+\])\.LINK", with_links_marked(cells)) == []
+
+
+def test_an_unlinked_call_is_found():
+    cells = 'from fraclib.paper import table\nfl.solve(table(1), <a class="source">fl.Mesh</a>(x))'
+    assert unlinked_calls(cells + "; flight(tables.pop())") == ["fl.solve(", "table("]
+
+
+def unlinked_calls(cells):
     imports = re.findall(r"from fraclib\S* import (\(.*?\)|[^\n]*)", text_in(cells), re.DOTALL)
     names = "|".join(["fl", *re.findall(r"\w+", " ".join(imports))])
-    unlinked = text_in(re.sub(r'<a class="source".*?</a>', "LINK", cells))
-    assert re.findall(rf"(?<![\w.])(?:{names})[\w.]*\(", unlinked) == []
+    return re.findall(rf"(?<![\w.])(?:{names})(?:\.\w+)*\(", with_links_marked(cells))
+
+
+def with_links_marked(cells):
+    return text_in(re.sub(r'<a class="source".*?</a>', "LINK", cells))
 
 
 def text_in(html):

@@ -37,6 +37,7 @@ METHODS = {
     for name, member in vars(cls).items()
     if inspect.isfunction(member)
 }
+AXES = re.compile(r"\b(ax|axes\[[^]]*\])\.\w+$")  # their methods are Matplotlib's
 DOT = '<span class="o">.</span>'
 DOTTED = re.compile(rf'(?:(?:{re.escape(DOT)})?<span class="nn?">[\w.]+</span>)+')
 CELL = re.compile(r'<div class="highlight-ipython3.*?</pre>', re.DOTALL)
@@ -78,6 +79,8 @@ def link_cells(app: Sphinx, page: str, template: str, context: dict[str, Any], t
     names = imported_by(notebook)
 
     def link(dotted: re.Match[str]) -> str:
+        if AXES.search(re.sub("<.*?>", "", dotted.string[: dotted.end()])):
+            return dotted[0]
         root, *rest = re.sub("<.*?>", "", dotted[0]).split(".")
         if root in names:
             before, text, thing = "", dotted[0], member(names[root], rest)
