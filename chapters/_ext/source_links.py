@@ -79,8 +79,6 @@ def link_cells(app: Sphinx, page: str, template: str, context: dict[str, Any], t
     names = imported_by(notebook)
 
     def link(dotted: re.Match[str]) -> str:
-        if AXES.search(re.sub("<.*?>", "", dotted.string[: dotted.end()])):
-            return dotted[0]
         root, *rest = re.sub("<.*?>", "", dotted[0]).split(".")
         if root in names:
             before, text, thing = "", dotted[0], member(names[root], rest)
@@ -89,6 +87,8 @@ def link_cells(app: Sphinx, page: str, template: str, context: dict[str, Any], t
         else:
             owner, dot, text = dotted[0].rpartition(DOT)
             before, thing = owner + dot, METHODS.get(rest[-1]) if rest else None
+            if thing and AXES.search(re.sub("<.*?>", "", dotted.string[: dotted.end()])):
+                return dotted[0]
         url = address(thing)
         return f'{before}<a class="source" href="{url}">{text}</a>' if url else dotted[0]
 
