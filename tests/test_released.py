@@ -21,12 +21,14 @@ CHAPTERS = {
     for release in RELEASES
     for name, cells in json.loads((release / "chapters.json").read_text(encoding="utf-8")).items()
 }
+RESULTS = sorted(Path(__file__).parent.glob("released/*/results.pickle"))
 every_release = pytest.mark.parametrize("release", RELEASES, ids=lambda p: p.name)
 table = cache(paper.table)  # the report recomputes the tables of the other chapters
 
 
-def test_the_first_release_is_on_record():
-    assert sum(name.startswith("92c79f7") for name in CHAPTERS) == 17
+@pytest.mark.parametrize(("release", "chapters"), [("92c79f7", 17), ("541ba18", 19)])
+def test_each_release_is_on_record(release, chapters):
+    assert sum(name.startswith(release) for name in CHAPTERS) == chapters
 
 
 @pytest.mark.parametrize("chapter", CHAPTERS)
@@ -54,6 +56,18 @@ def test_released_pickles_load_whole(release):
     again = fl.solve(old["problem"], old["graded"], 1, 10)
     for name in "xtu":
         np.testing.assert_allclose(getattr(old["solution"], name), getattr(again, name))
+
+
+@pytest.mark.parametrize("file", RESULTS, ids=lambda p: p.parent.name)
+def test_released_results_read_as_they_did(file):
+    for name, (thing, then) in pickle.loads(file.read_bytes()).items():
+        # A problem is read by solving it again to 1e-6. All else is only evaluated.
+        error = 1e-5 if isinstance(thing, fl.Diffusion) else 1e-12
+        for new, old in zip(record.readings(thing), then, strict=True):
+            if isinstance(old, np.ndarray | float | complex):
+                np.testing.assert_allclose(new, old, rtol=error, atol=error, err_msg=name)
+            else:
+                assert new == old, name
 
 
 @pytest.mark.skipif(

@@ -1,21 +1,26 @@
 """Record what a release offered: python record.py CHECKOUT, with that checkout on PYTHONPATH.
 
-It writes the code of the chapters, and pickles of the public classes, beside this file.
+It writes the code of the chapters, and pickles of all that the library returns, beside this file.
 """
 
 import json
 import pickle
 import subprocess
 import sys
+from dataclasses import fields, is_dataclass
 from pathlib import Path
 
 import numpy as np
 
+import fraclib as fl
+from fraclib import paper
+from fraclib.paper.appendix import pieces
+from fraclib.paper.display import Table
+
+POINTS = np.array([0, 1e-3, 0.3, 0.77, 1])
+
 
 def objects():
-    import fraclib as fl
-    from fraclib import paper
-
     graded, split = fl.Mesh.graded(0, 1, 8, 2), fl.SplitMesh(0, 4, 1 / 8, 1 / 4, 1, 1)
     problem = fl.Diffusion(1.5, np.sin, source=1, k_right=0.5)
     return {
@@ -30,11 +35,69 @@ def objects():
 
 
 def operators():
-    import fraclib as fl
+    graded, split = fl.Mesh.graded(0, 1, 8, 2), fl.SplitMesh(0, 4, 1 / 8, 1 / 4, 1, 1)
+    uniform = fl.Mesh.uniform(0, 1, 8)
+    cases = [(graded, "spline"), (split, "11+22"), (uniform, "21"), (uniform, "compact")]
+    made = [
+        fl.RiemannLiouville(1.5, mesh, side, scheme, method=method)
+        for mesh, scheme in cases
+        for side, method in (("right", "fast"), ("left", "dense"))
+    ]
+    for D in made:
+        D.T @ np.ones(D.shape[0])  # products fill their caches
+    return [(D, D @ D.mesh.nodes**2) for D in made]
 
-    meshes = fl.Mesh.graded(0, 1, 8, 2), fl.SplitMesh(0, 4, 1 / 8, 1 / 4, 1, 1)
-    made = [fl.RiemannLiouville(1.5, mesh, "right", method="fast") for mesh in meshes]
-    return [(D, D @ D.mesh.nodes**2) for D in made]  # the product fills their caches
+
+def problems():
+    """Every keyword and every kind of end. A lambda cannot be pickled, so NumPy's functions do."""
+    D, riesz = fl.Diffusion, fl.Diffusion.riesz
+    return {
+        "plain ends": D(1.5, np.sin, boundary=(0, np.cos), source=1),
+        "complex": D(1.8, 1j, source=np.cos),
+        "reservoirs": riesz(1.5, 1, boundary=(fl.Reservoir(np.cos), fl.Reservoir(2))),
+        "column": D(1.7, 0, drift=1, boundary=(fl.Flux(np.cos), fl.Outflow())),
+        "release": D(1.6, fl.Point(0.4, 2), k_right=0.5, tempering=(1, 2)),
+        "point source": riesz(1.8, 0, source=fl.Point(0.4, np.cos)),
+        "conservative": riesz(1.5, np.sin, k=np.exp, boundary=fl.Flux(0), conservative=True),
+        "reaction": D(2, np.sin, reaction=np.square),
+        "low order": riesz(0.7, 1, k=2),
+    }
+
+
+def results():
+    """Every other kind of result, each with what a user could read from it at the release."""
+    split, mesh = fl.SplitMesh(0, 4, 1 / 2, 1, 1, 1), fl.Mesh.graded(0, 1, 16, 2, 2)
+    made = problems()
+    for name, problem in problems().items():
+        made[f"{name}, solved"] = fl.solve(problem, (0, 1), 0.5, times=[0, 0.2], tol=1e-3)
+    made["all times"] = fl.solve(made["reaction"], (0, 1), 0.1, times="all", tol=1e-3)
+    made["restart"] = fl.Diffusion(2, made["reaction, solved"])
+    made["steady"] = fl.solve_steady(made["reservoirs"], (0, 0.3, 1), tol=1e-5)
+    made["steady on a mesh"] = fl.solve_steady(made["reservoirs"], mesh)
+    made["complex on a mesh"] = fl.solve(made["complex"], mesh, 0.1, 8, times="all")
+    made["real modes"] = fl.eigenmodes(made["low order"], (0, 1), 2, tol=1e-3)
+    made["complex modes"] = fl.eigenmodes(fl.Diffusion(1.3), (0, 1), 3, tol=1e-3)
+    made["table at other settings"] = paper.table(12, alphas=1.5, inverse_steps=4, m=3)
+    made["quasi-compact scheme"] = fl.Scheme((0, 0, 1), (0, 0.75, 0.25))
+    made["pieces"] = pieces(1.5, split)
+    made["displayed table"] = Table(["a", "b"], [[1, 2]], "Title.", "Note.")
+    return {name: (thing, readings(thing)) for name, thing in made.items()}
+
+
+def readings(thing):
+    """What can be read from an object, as a flat list of text and arrays."""
+    if isinstance(thing, fl.Solution):
+        values = [thing(POINTS, t) for t in ([None] if thing.t is None else thing.t)]
+        return readings([thing.x, thing.t, thing.u, thing.error, *values])
+    if isinstance(thing, fl.Diffusion):
+        return [thing.alpha, fl.solve(thing, (0, 1), 0.5, times=[0.5], tol=1e-6)(POINTS[2:4])]
+    if isinstance(thing, dict):
+        return readings(list(thing.items()))
+    if isinstance(thing, list | tuple):
+        return [reading for part in thing for reading in readings(part)]
+    if is_dataclass(thing):
+        return readings([getattr(thing, field.name) for field in fields(thing)])
+    return [thing]
 
 
 def code(notebook):
@@ -43,11 +106,13 @@ def code(notebook):
 
 
 if __name__ == "__main__":
-    checkout = Path(sys.argv[1])
+    checkout = Path(sys.argv[1]).resolve()
+    if not Path(fl.__file__).is_relative_to(checkout):
+        sys.exit(f"fraclib comes from {fl.__file__}; put {checkout} on PYTHONPATH")
     commit = subprocess.check_output(["git", "rev-parse", "HEAD"], cwd=checkout, text=True)
     folder = Path(__file__).parent / commit[:7]
     folder.mkdir(exist_ok=True)
     chapters = {p.stem: code(p) for p in sorted(checkout.glob("chapters/*.ipynb"))}
     (folder / "chapters.json").write_text(json.dumps(chapters, indent=1) + "\n", encoding="utf-8")
-    for make in (objects, operators):
+    for make in (objects, operators, results):
         (folder / f"{make.__name__}.pickle").write_bytes(pickle.dumps(make(), protocol=4))
