@@ -1,5 +1,6 @@
 import math
 import tracemalloc
+from functools import cache
 
 import numpy as np
 import pytest
@@ -19,11 +20,16 @@ def manufactured(alpha, q, lower, upper, k_left, k_right, drift):
             c * d_power(p, alpha, z) for p, c in enumerate(q(Polynomial([start, sign])).coef)
         )
 
+    @cache  # every step asks at the same points
+    def profiles(points, shape):
+        x = np.frombuffer(points).reshape(shape)
+        left, right = one_side(x - lower, lower, 1), one_side(upper - x, upper, -1)
+        return q(x), k_left(x) * left + k_right(x) * right - drift(x) * q.deriv()(x)
+
     def source(x, t):
-        flux = k_left(x) * one_side(x - lower, lower, 1) + k_right(x) * one_side(
-            upper - x, upper, -1
-        )
-        return -np.sin(t) * q(x) - np.cos(t) * (flux - drift(x) * q.deriv()(x))
+        x = np.asarray(x, dtype=float)
+        value, transport = profiles(x.tobytes(), x.shape)
+        return -np.sin(t) * value - np.cos(t) * transport
 
     boundary = (lambda t: np.cos(t) * q(lower), lambda t: np.cos(t) * q(upper))
     return fl.Diffusion(

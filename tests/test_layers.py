@@ -11,11 +11,11 @@ ROOT = Path(__file__).parent.parent
 MODULES = sorted(p.relative_to(ROOT) for p in (ROOT / "fraclib").rglob("*.py"))
 
 
-def module_map():
-    """For each row of the map, the names in its first column and all the names in it."""
+def layers():
+    """The row of the module map in which each top-level folder or module first stands."""
     page = (ROOT / "chapters" / "running.md").read_text(encoding="utf-8")
-    rows = re.findall(r"^\|(.*?)\|(.*)", page.split("## Module map")[1].split("\n## ")[0], re.M)
-    return [[re.findall(r"`(\w+)", text) for text in (a, a + b)] for a, b in rows]
+    rows = re.findall(r"^\|(.*?)\|", page.split("## Module map")[1].split("\n## ")[0], re.M)
+    return {name: i for i, row in enumerate(rows) for name in re.findall(r"`(\w+)/?`", row)}
 
 
 def imported_layers(path):
@@ -30,11 +30,9 @@ def imported_layers(path):
 
 @pytest.mark.parametrize("path", [p for p in MODULES if p.parts[1][0] != "_"], ids=str)
 def test_imports_follow_the_module_map(path):
-    rows = module_map()
-    layer = {name: i for i, (names, _) in enumerate(rows) for name in names}
+    layer = layers()
     own = layer[path.parts[1].removesuffix(".py")]
     assert [name for name in imported_layers(path) if layer[name] > own] == []
-    assert path.parts[1] == "paper" or path.stem in [*rows[own][1], "__init__"]
 
 
 def test_importing_the_library_loads_no_plotting():

@@ -9,7 +9,7 @@ from .system import System
 
 
 def stable_choice(system: System) -> str:
-    """A scheme that is proved not to grow on this problem; the book's limits page says why."""
+    """A scheme that is proved not to grow here; the chapter on graded meshes says why."""
     k, drift = system.k_left + system.k_right, system.drift
 
     def is_constant(values: Array) -> bool:

@@ -55,7 +55,8 @@ def solve(
     :param stepper: On a mesh: ``"crank-nicolson"``, the default of the Grünwald schemes, or the
         L-stable ``"tr-bdf2"``, the default of ``"spline"``. Both are second order.
     :param sampling: On a mesh: ``"point"`` takes the source and the coefficients at the nodes.
-        ``"average"`` averages them around each node, which suits a source with jumps.
+        ``"average"`` averages them around each node, which suits a source with jumps. A reaction
+        is always taken at the nodes.
     :param method: On a mesh: ``"dense"`` (LU), ``"fast"`` (near-linear), or ``"auto"`` to choose
         by size.
 

@@ -28,7 +28,8 @@ class RiemannLiouville(LinearOperator):
         (second order), on a uniform or split mesh; a pair such as ``"11+22"`` for the left and
         right part of a split mesh; ``"compact"`` (fourth order, uniform mesh); a `Scheme` or a
         pair of them; or ``"spline"`` on any mesh, which gives the derivative of the
-        piecewise-linear interpolant averaged around each node. The default is ``"21+21"`` on a
+        piecewise-linear interpolant averaged around each node. On irregular nodes that is only a
+        first-order value *at* the node; `derivative` does better. The default is ``"21+21"`` on a
         `SplitMesh` and ``"spline"`` otherwise. A formula of order :math:`l` attains it in
         :math:`L^2` on smooth data that leave the starting end like :math:`x^{l + \alpha - 1/2}`,
         or more flatly.

@@ -25,7 +25,11 @@ class Discretisation(Protocol):
         """Whether the operator's own `apply` works on this mesh."""
 
     def growth_risk(self, two_sided: bool, drift: bool) -> str | None:
-        """Why a solve may grow; or None. This rests on eigenvalue scans."""
+        """Why a solve may grow; or None.
+
+        The thresholds enclose the growth that eigenvalue scans found, over alpha, eps and ratios m
+        up to 200. A solve inside them need not grow, and outside them nothing is proved.
+        """
 
     def singularity(self) -> str | None:
         """Why the matrix has no inverse; or None."""

@@ -44,7 +44,8 @@ def derivative(
     :math:`x^s` with :math:`s < 1` or :math:`s = \alpha`, ignore the starting node.
 
     Two nodes that are so close that rounding would spoil the result are refused by name. If the
-    narrow cells belong to a grading, a warning names the nodes whose values suffer.
+    narrow cells belong to a grading, a warning names the nodes whose values suffer. Integer nodes
+    past :math:`2^{53}`, such as timestamps in nanoseconds, keep their spacing.
 
     >>> x = np.linspace(0, 1, 101)
     >>> d = derivative(x**3, x, 0.6)

@@ -29,7 +29,8 @@ from .survey import Survey
 from .trace import Trace
 from .waves import FADED, Waves
 
-# A step with n unknowns counts n^2 + 200,000. Past this, a solve hurries to its end.
+# A step with n unknowns counts n^2 + 200,000. Past this, a solve hurries to its end. It takes a
+# minute or two, over all rounds. Steps that max_step forces do not count.
 MAX_WORK = 3e9
 MAX_TIMES = 50_000  # each takes up to 40 kB during a solve
 

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable, Sequence
+from itertools import pairwise
 
 import numpy as np
 
@@ -21,7 +22,8 @@ def order_table(
     for label, error in errors.items():
         values = [error(n) for n in sizes]
         header += [label, "rate"]
-        columns += [[sci(e) for e in values], ["", *map(fixed, rates(values))]]
+        slopes = [fixed(rates(pair)[0]) if all(pair) else "" for pair in pairwise(values)]
+        columns += [[sci(e) for e in values], ["", *slopes]]
     return Table(header, zip(*columns, strict=True), title)
 
 
