@@ -1,4 +1,4 @@
-"""Run every benchmark, and write the result file."""
+"""Run the benchmarks that are named, or all of them, and write the result file."""
 
 import json
 import os
@@ -11,7 +11,7 @@ from importlib.metadata import version
 from pathlib import Path
 
 from . import derivatives, solves, tolerance
-from .timing import Record, best, target
+from .timing import Record, best, row, tabled
 
 ROOT = Path(__file__).parent.parent
 RESULTS = ROOT / "fraclib" / "paper" / "benchmark.json"
@@ -29,36 +29,49 @@ def machine() -> Record:
     }
 
 
-def cold_book() -> tuple[list[Record], dict[str, float]]:
-    """Build into an empty folder. Return the target, and the run time of each notebook."""
+def cold_book() -> Record:
+    """Build into an empty folder, and note the run time of each notebook."""
     with tempfile.TemporaryDirectory() as folder:
         program = Path(sys.executable).with_name("jupyter-book")
         command = [str(program), "build", str(ROOT), "--all", "-W", "--path-output", folder]
         seconds, log = best(lambda: subprocess.check_output(command, text=True), 1)
-    found = re.findall(r"(\w+)\.ipynb: Executed notebook in ([\d.]+) seconds", log)
-    record = target("Cold build of this book", seconds, " s", "≤ 300", "every notebook executed")
-    return [record], {name: float(time) for name, time in found}
+    found = sorted(re.findall(r"(\w+)\.ipynb: Executed notebook in ([\d.]+) seconds", log))
+    rows = [row(name, float(time)) for name, time in found]
+    rows.append(row("The whole build", seconds, bound="≤ 180"))
+    title = "The time that each notebook takes in a cold build of this book."
+    return {"book": tabled(title, ["notebook", "time"], rows)}
 
 
-def main() -> None:
-    # First, since a child process inherits its parent's peak memory.
-    memory, targets = tolerance.memory(), solves.scaling()
-    targets += solves.scaling_with_a_reaction()
-    speed = tolerance.against_the_paper() + tolerance.against_spline() + tolerance.growth()
-    targets += solves.against_dense() + solves.against_gmres() + solves.tables()
-    targets += derivatives.against_pycaputo() + derivatives.against_fft()
-    results = dict(
-        machine=machine(),
-        targets=targets,
-        tolerance=speed + memory + tolerance.trust(),
-        models=tolerance.against_example_2(),
-        curves=solves.curves(),
-        race=tolerance.race(),
-    )
-    book, notebooks = cold_book()
-    results |= dict(targets=targets + book, notebooks=notebooks)
+BENCHMARKS = (
+    tolerance.memory,  # these two first, since a child process inherits its parent's peak memory
+    solves.scaling,
+    tolerance.against_the_paper,
+    tolerance.against_spline,
+    tolerance.growth,
+    tolerance.against_example_2,
+    tolerance.trust,
+    tolerance.race,
+    solves.against_dense,
+    solves.against_gmres,
+    solves.curves,
+    derivatives.against_pycaputo,
+    derivatives.against_fft,
+    cold_book,
+)
+
+
+def main(names: list[str]) -> None:
+    known = {benchmark.__name__: benchmark for benchmark in BENCHMARKS}
+    if unknown := set(names) - set(known):
+        sys.exit(f"there is no benchmark {min(unknown)}; choose from {', '.join(known)}")
+    results = json.loads(RESULTS.read_text(encoding="utf-8")) if names else {"machine": machine()}
+    if results["machine"] != machine():
+        sys.exit("the stored results are from another machine or other versions; name no benchmark")
+    for name, benchmark in known.items():
+        if name in names or not names:
+            results |= benchmark()
     RESULTS.write_text(json.dumps(results, indent=1, ensure_ascii=False) + "\n", encoding="utf-8")
 
 
 if __name__ == "__main__":
-    main()
+    main(sys.argv[1:])

@@ -11,9 +11,8 @@ from scipy.signal import fftconvolve
 
 import fraclib as fl
 from fraclib.numerics import Array
-from fraclib.paper.display import sci
 
-from .timing import Record, best, target, versus
+from .timing import Record, best, in_turns, row, tabled
 
 
 def _u(x: Array) -> Array:
@@ -25,45 +24,32 @@ def _error(x: Array, result: Array) -> float:
     return float(abs(result - math.gamma(4.3) / math.gamma(2.8) * x**1.8)[1:].max())
 
 
-def against_pycaputo() -> list[Record]:
+def against_pycaputo() -> Record:
     uniform = make_uniform_points(2**14, 0, 1)
     graded = Points(0, 1, uniform.x**2)
-    records = []
+    shifted = ShiftedGrunwaldLetnikov(1.5, 0.75)
+    times, errors = [], []
     for name, method, points, speed, accuracy in (
-        ("TianZhouDeng2, 2¹⁴ uniform", TianZhouDeng2(1.5, (1, -1)), uniform, "≥ 100", "≤ 2"),
-        (
-            "shifted Grünwald, 2¹⁴ uniform",
-            ShiftedGrunwaldLetnikov(1.5, 0.75),
-            uniform,
-            "≥ 100",
-            "≤ 2",
-        ),
-        ("L2, 2¹⁴ graded", caputo.L2(1.5), graded, "≥ 10", "≤ 1"),
+        ("Uniform nodes, TianZhouDeng2", TianZhouDeng2(1.5, (1, -1)), uniform, "≥ 100", "≥ 0.5"),
+        ("Uniform nodes, ShiftedGrunwaldLetnikov", shifted, uniform, "≥ 100", "≥ 0.5"),
+        ("Graded nodes, L2", caputo.L2(1.5), graded, "≥ 10", "≥ 1"),
     ):
         x = points.x
         ours, result = best(partial(fl.derivative, _u(x), x, 1.5), 20)
         theirs, peer = best(partial(diff, method, _u, points), 5)
-        mine, other = _error(x, result), _error(x, peer)
-        errors = f"{sci(mine, 2)} against {sci(other, 2)}"
-        records += [
-            target(
-                f"Speed-up on pycaputo's {name} nodes",
-                theirs / ours,
-                "×",
-                speed,
-                versus(ours, theirs),
-            ),
-            target("… and our error over its error", mine / other, "×", accuracy, errors),
-        ]
-    return records
+        times.append(row(name, theirs, ours, bound=speed))
+        errors.append(row(name, _error(x, peer), _error(x, result), unit="", bound=accuracy))
+    header = ["nodes, and pycaputo's method", "pycaputo", "fraclib"]
+    return {
+        "pycaputo": tabled("The time for one derivative at 2¹⁴ nodes.", header, times),
+        "pycaputo errors": tabled("The largest errors of those derivatives.", header, errors),
+    }
 
 
-def against_fft() -> list[Record]:
+def against_fft() -> Record:
     x = np.linspace(0, 1, 2**20)
     u = _u(x)
-    ours, fft = (
-        best(lambda: fl.derivative(u, x, 1.5), 10)[0],
-        best(lambda: fftconvolve(u, x), 10)[0],
-    )
-    work = "Derivative on 2²⁰ uniform nodes over one fftconvolve"
-    return [target(work, ours / fft, "×", "≤ 3", versus(ours, fft))]
+    ours, fft = in_turns(lambda: fl.derivative(u, x, 1.5), lambda: fftconvolve(u, x), rounds=10)
+    rows = [row("2²⁰, uniform", ours, fft, bound="≤ 3")]
+    title = "The time for one derivative, and for one convolution of the same length."
+    return {"fft": tabled(title, ["nodes", "derivative", "convolution"], rows)}

@@ -16,7 +16,7 @@ from fraclib.paper.examples import STEPS, paper_mesh
 from fraclib.paper.experiments.performance import iterations
 from fraclib.paper.recipes import EXAMPLE_OF, RECIPES, mesh_of
 
-from .timing import Record, best, in_turns, peak_memory, target, versus
+from .timing import Record, best, in_turns, peak_memory, row, tabled
 
 ALPHA = 1.5
 MESHES = {
@@ -38,58 +38,60 @@ def _time_and_memory(kind: str, cells: int) -> tuple[float, float]:
     return time_solve(kind, cells, repeats=2), peak_memory()
 
 
-def scaling() -> list[Record]:
-    records = []
+def scaling() -> Record:
+    times, peaks = [], []
     for kind in ("split", "graded"):
-        small = time_solve(kind, 10**4, repeats=2)
+        small, work = time_solve(kind, 10**4, repeats=2), f"Example 3 on a {kind} mesh"
         with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as fresh:
             large, peak = fresh.submit(_time_and_memory, kind, 10**5).result()
-        records += [
-            target(
-                f"Time at 10⁵ over 10⁴, {kind}", large / small, "×", "≤ 16", versus(large, small)
-            ),
-            target(f"Peak memory at 10⁵, {kind}", peak, " GB", "≤ 2", "whole process"),
-        ]
-    return records
+        times.append(row(work, large, small, bound="≤ 16"))
+        peaks.append(row(work, peak, unit="GB", bound="≤ 2"))
+    times.append(row("A logistic front on a graded mesh", *_with_a_reaction(), bound="≤ 16"))
+    return {
+        "scaling": tabled(
+            "The time for a solve, at two sizes.", ["solve", "10⁵ cells", "10⁴ cells"], times
+        ),
+        "mesh memory": tabled(
+            "The peak memory of the whole process, with 10⁵ cells.", ["solve", "memory"], peaks
+        ),
+    }
 
 
-def scaling_with_a_reaction() -> list[Record]:
+def _with_a_reaction() -> list[float]:
     ends = fl.Reservoir(1), fl.Reservoir(0)
     front = fl.Diffusion(ALPHA, 0, boundary=ends, k_left=0.1, reaction=lambda u: u * (1 - u))
     works = (partial(fl.solve, front, MESHES["graded"](n), 1, 100) for n in (10**5, 10**4))
-    large, small = in_turns(*works, rounds=2)
-    work = "Time at 10⁵ over 10⁴, graded, with a reaction"
-    return [target(work, large / small, "×", "≤ 16", versus(large, small))]
+    return in_turns(*works, rounds=2)
 
 
-def against_dense() -> list[Record]:
+def against_dense() -> Record:
     """From just above 700 unknowns. Below that, the default is dense LU itself."""
-    records = []
+    rows = []
     for cells, rounds, bound in (
         (704, 20, "≥ 0.834"),
         (1024, 20, "≥ 0.834"),
         (4096, 3, "≥ 5"),
         (8192, 2, "≥ 10"),
     ):
-        ways = (partial(time_solve, "split", cells, way, 1) for way in ("auto", "dense"))
-        ours, dense = in_turns(*ways, rounds=rounds)
-        work = f"Speed-up on dense LU, {cells - 1:,} unknowns"
-        records.append(target(work, dense / ours, "×", bound, versus(ours, dense)))
-    return records
+        ways = (partial(time_solve, "split", cells, way, 1) for way in ("dense", "auto"))
+        work = f"Example 3 with {cells - 1:,} unknowns"
+        rows.append(row(work, *in_turns(*ways, rounds=rounds), bound=bound))
+    rows.append(row("All of Tables 6 to 11", *_tables(), bound="≥ 3"))
+    title = "The time with dense matrices, and with the library's default."
+    return {"dense": tabled(title, ["work", "dense", "default"], rows)}
 
 
-def against_gmres() -> list[Record]:
+def against_gmres() -> Record:
     """One Crank-Nicolson system, with the operator, its band and its inverse already built."""
     step = step_operators(ALPHA, paper_mesh(128, 5), "21+21")
     v = np.ones(step.L.shape[0])
     with one_thread():
         whole, count = best(partial(iterations, step.L, step.P_inverse), 20)
         direct, _ = best(lambda: step.L_inverse @ v, 20)
-    works = {
-        f"GMRES with P over one direct solve, {len(v):,} unknowns": whole,
-        f"… and one of its {count} iterations over that solve": whole / count,
-    }
-    return [target(work, t / direct, "×", None, versus(t, direct)) for work, t in works.items()]
+    rows = [row(f"All its {count} iterations", whole, direct)]
+    rows.append(row("One iteration, on average", whole / count, direct))
+    title = f"The time for one system with {len(v):,} unknowns."
+    return {"gmres": tabled(title, ["work of GMRES with P", "GMRES", "whole direct solve"], rows)}
 
 
 def _plain_error(ex: Example, mesh: fl.Mesh, scheme: str) -> float:
@@ -105,7 +107,7 @@ def _plain_error(ex: Example, mesh: fl.Mesh, scheme: str) -> float:
     return mesh.norm(u - ex.exact(x[1:-1]))
 
 
-def tables() -> list[Record]:
+def _tables() -> tuple[float, float]:
     ours, computed = best(lambda: [table(number) for number in EXAMPLE_OF], 2)
     entries = [(t, key) for t in computed for key in t.values if key.quantity == "error"]
     plain, errors = best(
@@ -120,11 +122,10 @@ def tables() -> list[Record]:
         2,
     )
     np.testing.assert_allclose(errors, [t.values[key] for t, key in entries], rtol=1e-5)
-    work = "Speed-up on a plain dense loop, Tables 6–11"
-    return [target(work, plain / ours, "×", "≥ 3", versus(ours, plain))]
+    return plain, ours
 
 
-def curves() -> list[Record]:
+def curves() -> Record:
     """Time and error against size. Steps grow with the size, as second order in both needs."""
     records = []
     for kind, mesh in MESHES.items():
@@ -138,4 +139,4 @@ def curves() -> list[Record]:
                 work = partial(example(3, ALPHA).error, mesh(cells), scheme, steps=cells)
                 record["balanced_seconds"], record["balanced_error"] = best(work, 2)
             records.append(record)
-    return records
+    return {"curves": records}

@@ -1,4 +1,4 @@
-"""How a time and a target are recorded."""
+"""How a time is taken and recorded."""
 
 import resource
 import sys
@@ -32,15 +32,16 @@ def peak_memory() -> float:
     return peak / (1e9 if sys.platform == "darwin" else 1e9 / 1024)
 
 
-def target(work: str, measured: float, unit: str, bound: str | None, detail: str) -> Record:
-    """Record a measurement, and print whether it keeps to `bound`, such as "≥ 5" or "≤ 16"."""
-    verdict = ""
+def row(work: str, *numbers: float, unit: str = "s", bound: str | None = None) -> Record:
+    """Record one number, or two to compare. Print whether it, or their ratio, keeps to `bound`."""
+    measured, verdict = numbers[0] / numbers[1] if numbers[1:] else numbers[0], ""
     if bound:
         met = measured >= float(bound[1:]) if bound[0] == "≥" else measured <= float(bound[1:])
-        verdict = f"; {bound} {'met' if met else 'MISSED'}"
-    print(f"{work}: {measured:.3g}{unit} ({detail}){verdict}")
-    return dict(work=work, measured=measured, unit=unit, detail=detail)
+        verdict = f"; {measured:.3g} {bound} {'met' if met else 'MISSED'}"
+    print(f"{work}: {' against '.join(f'{n:.3g}' for n in numbers)} {unit}{verdict}", flush=True)
+    return dict(work=work, numbers=numbers, unit=unit)
 
 
-def versus(ours: float, other: float) -> str:
-    return f"{ours:.3g}\N{NO-BREAK SPACE}s against {other:.3g}\N{NO-BREAK SPACE}s"
+def tabled(title: str, header: list[str], rows: list[Record]) -> Record:
+    """A table for the book. The header names the work and each number, but not their ratio."""
+    return dict(title=title, header=header, rows=rows)

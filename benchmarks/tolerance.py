@@ -18,7 +18,7 @@ from fraclib.paper.examples import ALPHAS, STEPS, paper_mesh
 from fraclib.paper.experiments.models import cases
 from fraclib.paper.experiments.tolerance import example_error, verdict
 
-from .timing import Record, best, in_turns, peak_memory, target, versus
+from .timing import Record, best, in_turns, peak_memory, row, tabled
 
 ALPHA = 1.4
 FRESH_SEEDS = range(1000, 2200)  # the solver was tuned on those below
@@ -32,30 +32,31 @@ def _plain_source(x: Array, t: float) -> Array:
     return -math.exp(-t) * (1 + x**s + singular)
 
 
-def against_the_paper() -> list[Record]:
+def against_the_paper() -> Record:
     cases = {f"α = {alpha}": example(2, alpha).problem for alpha in ALPHAS}
-    cases[f"α = {ALPHA}, plain source"] = replace(example(2, ALPHA).problem, source=_plain_source)
-    records = []
+    cases[f"α = {ALPHA}, with a plain source"] = replace(
+        example(2, ALPHA).problem, source=_plain_source
+    )
+    rows = []
     for name, problem in cases.items():
         ours, paper = in_turns(
             partial(fl.solve, problem, (0, 4), 1, tol=1e-10),
             partial(fl.solve, problem, paper_mesh(128, 5), 1, STEPS, "11+11"),
             rounds=15,
         )
-        work = f"Ten digits over Table 7's last row, {name}"
-        records.append(target(work, ours / paper, "×", "≤ 1", versus(ours, paper)))
-    return records
+        rows.append(row(name, ours, paper, bound="≤ 1"))
+    title = "The time for ten digits by the h-p solver, and for three on the split mesh."
+    return {"paper": tabled(title, ["Example 2 with", "h-p solver", "split mesh"], rows)}
 
 
-def against_example_2() -> list[Record]:
+def against_example_2() -> Record:
     """Each of the other models, in turns with Example 2."""
-    records = []
+    rows, usual = [], partial(fl.solve, example(2, ALPHA).problem, (0, 4), 1)
     for name, case in cases().items():
-        usual = partial(fl.solve, example(2, ALPHA).problem, (0, 4), 1)
-        ours, other = in_turns(case.run, usual, rounds=8)
-        bound, detail = "≤ 5" if case.is_linear else "≤ 20", versus(ours, other)
-        records.append(target(name, ours / other, "×", bound, detail))
-    return records
+        times = in_turns(case.run, usual, rounds=8)
+        rows.append(row(name, *times, bound="≤ 5" if case.is_linear else "≤ 20"))
+    title = "The time for each problem, and for Example 2, at the default tolerance."
+    return {"models": tabled(title, ["problem", "its time", "Example 2"], rows)}
 
 
 def _spline_error(cells: int, r: float, steps: int) -> float:
@@ -66,7 +67,7 @@ def best_grading() -> float:
     return min((2.5, 3, 3.5, 4, 4.5, 5), key=lambda r: _spline_error(1024, r, 1024))
 
 
-def against_spline() -> list[Record]:
+def against_spline() -> Record:
     """The spline scheme gets its best grading, and the cheapest cells and steps that will do.
 
     That takes the exact solution. We go once without it, and once with the same advantage.
@@ -77,19 +78,22 @@ def against_spline() -> list[Record]:
     promising = 5e-9  # since the norm of u is below 2
     enough = [t for t in (promising, 1e-8, 1e-7, 1e-6) if example_error(2, ALPHA, t)[1] <= 1e-8]
     assert promising in enough
-    tols = {"a tol that promises it": promising, "a tol that suffices": max(enough)}
+    tols = {"which promises that error": promising, "which happens to suffice": max(enough)}
     solve = partial(fl.solve, example(2, ALPHA).problem, (0, 4), 1, times=[1])
     works = [partial(solve, tol=tol) for tol in tols.values()]
     spline, *times = in_turns(partial(_spline_error, cells, r, steps), *works, rounds=20)
-    records, mesh = [], f"{cells:,} cells, r = {r:g}, {steps:,} steps"
-    for (name, tol), ours in zip(tols.items(), times, strict=True):
-        work = f"Speed-up on the spline scheme at 10⁻⁸, {name}"
-        detail = f"{versus(ours, spline)}; tol = {sci(tol, 1)}; {mesh}"
-        records.append(target(work, spline / ours, "×", "≥ 50", detail))
-    return records
+    rows = [
+        row(f"{sci(tol, 1)}, {name}", spline, ours, bound="≥ 50")
+        for (name, tol), ours in zip(tols.items(), times, strict=True)
+    ]
+    title = (
+        f"The time for an error of 10⁻⁸. The spline scheme has {cells:,} cells, the grading {r:g} "
+        f"and {steps:,} steps."
+    )
+    return {"spline": tabled(title, ["tol of the h-p solver", "spline", "h-p solver"], rows)}
 
 
-def growth() -> list[Record]:
+def growth() -> Record:
     """The symmetric problem from u = 1, which disagrees with both ends."""
 
     def decay(t_end: float, kept: int) -> Callable[[], object]:
@@ -97,13 +101,14 @@ def growth() -> list[Record]:
         return partial(fl.solve, fl.Diffusion.riesz(1.5, 1), (-1, 1), t_end, times=times)
 
     pairs = {
-        "100 kept times over 10": (decay(1, 100), decay(1, 10)),
-        "1,000 kept times over 100": (decay(1, 1000), decay(1, 100)),
-        "Decay to t = 10 over t = 1": (decay(10, 1), decay(1, 1)),
-        "Decay to t = 100 over t = 10": (decay(100, 1), decay(10, 1)),
+        "Keep u at 100 times, or at 10": (decay(1, 100), decay(1, 10)),
+        "Keep u at 1,000 times, or at 100": (decay(1, 1000), decay(1, 100)),
+        "Solve up to t = 10, or up to t = 1": (decay(10, 1), decay(1, 1)),
+        "Solve up to t = 100, or up to t = 10": (decay(100, 1), decay(10, 1)),
     }
-    times = {work: in_turns(*pair, rounds=3) for work, pair in pairs.items()}
-    return [target(work, a / b, "×", "≤ 10", versus(a, b)) for work, (a, b) in times.items()]
+    rows = [row(work, *in_turns(*pair, rounds=3), bound="≤ 10") for work, pair in pairs.items()]
+    title = "The time for a request, and for one that is ten times smaller."
+    return {"requests": tabled(title, ["the two requests", "larger", "smaller"], rows)}
 
 
 def _memory(largest: bool) -> float:
@@ -116,40 +121,31 @@ def _memory(largest: bool) -> float:
     return 1000 * peak_memory()
 
 
-def memory() -> list[Record]:
-    records = []
-    for work, largest in (("ten digits of Example 2", False), ("at the limit of unknowns", True)):
+def memory() -> Record:
+    rows = []
+    for work, largest in (("Ten digits of Example 2", False), ("At the limit of unknowns", True)):
         with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as fresh:
-            peak = fresh.submit(_memory, largest).result()
-        records.append(target(f"Peak memory, {work}", peak, " MB", "≤ 300", "whole process"))
-    return records
+            rows.append(
+                row(work, fresh.submit(_memory, largest).result(), unit="MB", bound="≤ 300")
+            )
+    return {"memory": tabled("The peak memory of the whole process.", ["solve", "memory"], rows)}
 
 
-def trust() -> list[Record]:
+def trust() -> Record:
     verdicts = [verdict(seed) for seed in FRESH_SEEDS]
-    silent = [v.error / v.tol for v in verdicts if not v.warned]
-    warned = [v.warned for v in verdicts if v.alpha >= 1.2]
-    within = sum(v.error <= v.tol for v in verdicts)
-    return [
-        target(
-            "Seeded problems within tol",
-            100 * within / len(verdicts),
-            "%",
-            "≥ 95",
-            f"{within} of {len(verdicts)}",
-        ),
-        target("… largest error over tol, unwarned", max(silent), "×", "≤ 10", f"of {len(silent)}"),
-        target(
-            "… warned, for α ≥ 1.2",
-            100 * sum(warned) / len(warned),
-            "%",
-            "≤ 5",
-            f"{sum(warned)} of {len(warned)}",
-        ),
+    within = 100 * float(np.mean([v.error <= v.tol for v in verdicts]))
+    warned = 100 * float(np.mean([v.warned for v in verdicts if v.alpha >= 1.2]))
+    worst = max(v.error / v.tol for v in verdicts if not v.warned)
+    rows = [
+        row("Problems whose true error is within tol", within, unit="%", bound="≥ 95"),
+        row("Problems with a warning, of those with α ≥ 1.2", warned, unit="%", bound="≤ 5"),
+        row("The largest true error that had no warning", worst, unit="tol", bound="≤ 10"),
     ]
+    title = f"The results of {len(verdicts):,} seeded problems."
+    return {"trust": tabled(title, ["what was counted", "result"], rows)}
 
 
-def race() -> list[Record]:
+def race() -> Record:
     """Error against time on Example 2. On a mesh, the steps are half as many as the cells."""
     ex, r, records = example(2, ALPHA), best_grading(), []
     for cells in (2**k for k in range(7, 14)):
@@ -163,4 +159,4 @@ def race() -> list[Record]:
     for tol in 10.0 ** -np.arange(2, 13, 2):
         seconds = best(partial(fl.solve, ex.problem, (0, 4), 1, tol=tol, times=[1]), 7)[0]
         records.append(dict(kind="h-p", seconds=seconds, error=example_error(2, ALPHA, tol)[1]))
-    return records
+    return {"race": records}

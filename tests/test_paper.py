@@ -54,13 +54,13 @@ def test_the_headline_counts_are_the_computed_ones():
 def test_the_readme_quotes_the_gain_and_the_memory_that_are_measured():
     gain = min(graded.best_printed(2, a) / graded.graded_error(2, a) for a in ALPHAS)
     assert f"over {gain // 100 * 100:.0f} times more accurate" in text_of("README.md")
-    peak = max(t["measured"] for t in performance.results()["targets"] if t["unit"] == " GB")
+    peak = max(row["numbers"][0] for row in performance.results()["mesh memory"]["rows"])
     assert f"fit in {np.ceil(peak):.0f} GB" in text_of("README.md")
 
 
 def test_the_readme_says_less_time_only_if_that_was_measured():
-    rows = performance.results()["tolerance"]
-    slowest = max(row["measured"] for row in rows if "Table 7" in row["work"])
+    times = [row["numbers"] for row in performance.results()["paper"]["rows"]]
+    slowest = max(ours / theirs for ours, theirs in times)
     assert ("in less time than the paper's" in text_of("README.md")) == (slowest < 1)
 
 

@@ -18,21 +18,32 @@ def results() -> dict[str, Any]:
     return json.loads(file.read_text(encoding="utf-8"))
 
 
+# Released chapters ask for several tables at once, by these names.
+_GROUPS = {
+    "targets": ("scaling", "mesh memory", "dense", "gmres", "pycaputo", "pycaputo errors", "fft"),
+    "tolerance": ("paper", "spline", "requests", "memory", "trust"),
+}
+
+
 def measurements(part: str = "targets") -> Table:
-    """Those on a mesh and of samples, or the `part` "tolerance" or "models"."""
-    rows = [
-        [
-            t["work"],
-            f"{t['measured']:.3g}{t['unit']}"
-            if not 0 < t["measured"] < 1e-3
-            else sci(t["measured"], 2),
-            t["detail"],
-        ]
-        for t in results()[part]
-    ]
-    titles = dict(tolerance="Solves to a tolerance", models="Times over that of Example 2")
-    title = titles.get(part, "Times and memory")
-    return Table(["work", "measured", "detail"], rows, f"{title}, from one benchmark run.")
+    """A stored table. Where a row has two numbers, the first over the second follows them."""
+    if part in _GROUPS:
+        tables = [results()[name] for name in _GROUPS[part]]
+        rows = [[t["title"], r["work"], ", ".join(_cells(r))] for t in tables for r in t["rows"]]
+        title = "Measurements. A third number is the first over the second."
+        return Table(["measurement", "case", "result"], rows, title, blocks=True)
+    table = results()[part]
+    header = table["header"] + ["ratio"] * (len(table["header"]) > 2)
+    return Table(header, [[row["work"], *_cells(row)] for row in table["rows"]], table["title"])
+
+
+def _cells(row: dict[str, Any]) -> list[str]:
+    def shown(number: float) -> str:
+        return f"{number:.3g}" if number == 0 or 1e-3 <= number < 999 else sci(number, 2)
+
+    first, *others = row["numbers"]
+    cells = [f"{shown(n)}\N{NO-BREAK SPACE}{row['unit']}".strip() for n in row["numbers"]]
+    return cells + [shown(first / other) for other in others]
 
 
 targets = measurements  # the name that released chapters call
@@ -43,11 +54,7 @@ def machine() -> str:
 
 
 def run_times() -> Table:
-    return Table(
-        ["notebook", "seconds"],
-        [[k, f"{v:.1f}"] for k, v in results()["notebooks"].items()],
-        "The time that each notebook takes to run.",
-    )
+    return measurements("book")
 
 
 def iterations(L: LinearOperator, P_inverse: LinearOperator | None) -> int:
