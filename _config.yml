@@ -5,15 +5,17 @@ only_build_toc_files: true
 exclude_patterns: [_build, build, ".*", "**.ipynb_checkpoints"]
 
 execute:
-  execute_notebooks: force # a cache would show stale numbers after a change to fraclib
-  timeout: 600
+  execute_notebooks: "off" # the extension `execution` runs them all, at every build
 
 sphinx:
   recursive_update: true
   local_extensions:
+    execution: chapters/_ext
+    former_pages: chapters/_ext
     source_links: chapters/_ext
   config:
-    # Jupyter Book's list without sphinx_thebe, whose script logs an error on every page.
+    # This replaces Jupyter Book's list. It drops sphinx_thebe, whose script logs an error on
+    # every page, and sphinx_design and sphinx.ext.intersphinx, which no page uses.
     extensions:
       - jupyter_book
       - myst_nb
@@ -27,11 +29,12 @@ sphinx:
       - sphinx.ext.mathjax
       - sphinx-mathjax-offline
       - sphinxcontrib.bibtex
+      - execution
+      - former_pages
       - source_links
     bibtex_bibfiles: [chapters/references.bib]
     bibtex_reference_style: author_year
     nb_render_markdown_format: myst
-    nb_execution_raise_on_error: true
     nb_merge_streams: true
     use_jupyterbook_latex: false
     autodoc_typehints: none

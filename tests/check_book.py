@@ -1,14 +1,18 @@
 """`make check-book`: drive Chromium over the built pages, which are served on loopback."""
 
+import json
 import os
 import re
 import shutil
+import subprocess
+import sys
 import threading
-from functools import partial
+from functools import cache, partial
 from http.server import SimpleHTTPRequestHandler, ThreadingHTTPServer
 from pathlib import Path
 from urllib.parse import unquote, urlsplit
 
+import nbformat
 import pytest
 from playwright.sync_api import expect, sync_playwright
 
@@ -16,6 +20,7 @@ ROOT = Path(__file__).parent.parent
 HTML = ROOT / "_build" / "html"
 SOURCES = sorted(p for p in (ROOT / "chapters").iterdir() if p.suffix in (".ipynb", ".md"))
 DESKTOP, PHONE = {"width": 1280, "height": 900}, {"width": 375, "height": 700}
+contents = cache(Path.read_bytes)
 
 INSPECT = r"""async () => {
     await window.MathJax?.startup?.promise;
@@ -39,6 +44,13 @@ INSPECT = r"""async () => {
 
 
 class QuietHandler(SimpleHTTPRequestHandler):
+    def do_GET(self):
+        if self.path == "/favicon.ico":  # the browser asks for this unbidden
+            self.send_response(204)
+            self.end_headers()
+        else:
+            super().do_GET()
+
     def log_message(self, *arguments):
         pass
 
@@ -53,7 +65,8 @@ def origin():
 
 
 @pytest.fixture(scope="module")
-def browser():
+def context():
+    """One for all pages, so that they share a cache. It can resolve no other host."""
     names = [os.environ.get("CHROMIUM", "chromium"), "chromium-browser", "google-chrome"]
     program = next(filter(None, map(shutil.which, names)), None)
     if program is None:
@@ -62,30 +75,26 @@ def browser():
         )
     offline = "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1"
     with sync_playwright() as playwright:
-        yield playwright.chromium.launch(executable_path=program, args=[offline])
+        yield playwright.chromium.launch(executable_path=program, args=[offline]).new_context()
 
 
 @pytest.fixture
-def visit(browser, origin):
+def visit(context, origin):
     """Open a page, with `planted` added to its text. Return it and a live list of its faults."""
-    context = browser.new_context()
 
     def visit(name, viewport=DESKTOP, theme="light", planted=""):
         page, faults = context.new_page(), []
         url = f"{origin}/chapters/{name}.html"
 
-        def route(request):
-            if not request.request.url.startswith(origin + "/"):
-                faults.append(f"request to another host: {request.request.url}")
-                request.abort()
-            elif planted and request.request.url == url:
-                text = (HTML / "chapters" / f"{name}.html").read_text(encoding="utf-8")
-                body = text.replace("</article>", planted + "</article>", 1)
-                request.fulfill(body=body, content_type="text/html")
-            else:
-                request.continue_()
+        def note(request):
+            if not request.url.startswith(origin + "/"):
+                faults.append(f"request to another host: {request.url}")
 
-        page.route("**", route)
+        page.on("request", note)
+        if planted:
+            text = (HTML / "chapters" / f"{name}.html").read_text(encoding="utf-8")
+            body = text.replace("</article>", planted + "</article>", 1)
+            page.route(url, lambda route: route.fulfill(body=body, content_type="text/html"))
         page.on(
             "console", lambda m: m.type == "error" and faults.append(f"console error: {m.text}")
         )
@@ -97,7 +106,8 @@ def visit(browser, origin):
         return page, faults
 
     yield visit
-    context.close()
+    for page in context.pages:
+        page.close()
 
 
 def broken_links(page, origin):
@@ -107,7 +117,7 @@ def broken_links(page, origin):
             parts = urlsplit(link)
             file = HTML / unquote(parts.path[1:])
             anchor = f'id="{unquote(parts.fragment)}"' if parts.fragment else ""
-            if not file.is_file() or anchor.encode() not in file.read_bytes():
+            if not file.is_file() or anchor.encode() not in contents(file):
                 broken.append(f"broken link: {link}")
     return broken
 
@@ -162,6 +172,40 @@ def test_calls_of_the_library_are_linked_and_those_of_axes_are_not(source):
     cells = "".join(re.findall(r"highlight-ipython3.*?</pre>", html, re.DOTALL))
     assert unlinked_calls(cells) == []
     assert re.findall(r"\b(?:ax|axes\[\w+\])\.LINK", with_links_marked(cells)) == []
+
+
+@pytest.mark.parametrize(
+    "record", sorted(ROOT.glob("tests/released/*/chapters.json")), ids=lambda p: p.parent.name
+)
+def test_every_released_chapter_keeps_its_address(record):
+    names = json.loads(record.read_text(encoding="utf-8"))
+    assert [name for name in names if not (HTML / "chapters" / f"{name}.html").exists()] == []
+
+
+def test_a_former_address_leads_to_the_page_and_keeps_the_anchor(context, origin):
+    with context.new_page() as page:
+        page.goto(f"{origin}/chapters/16_performance.html#sec-gmres")
+        expect(page).to_have_url(f"{origin}/chapters/18_performance.html#sec-gmres")
+
+
+def test_a_build_shows_fresh_outputs_and_stops_at_a_cell_that_fails(tmp_path):
+    cell = nbformat.v4.new_code_cell("import library")
+    cell.outputs = [nbformat.v4.new_output("stream", text="a stale output")]
+    nbformat.write(nbformat.v4.new_notebook(cells=[cell]), tmp_path / "index.ipynb")
+    options = ["-C", "-D", "extensions=myst_nb,execution", "-D", "nb_execution_mode=off"]
+    environment = os.environ | {"PYTHONPATH": str(ROOT / "chapters" / "_ext")}
+
+    def build(library):
+        (tmp_path / "library.py").write_text(library)
+        command = [sys.executable, "-m", "sphinx", *options, tmp_path, tmp_path / "_build"]
+        return subprocess.run(command, env=environment, capture_output=True, text=True)
+
+    assert build("print('a fresh output')").returncode == 0
+    page = (tmp_path / "_build" / "index.html").read_text(encoding="utf-8")
+    assert "a fresh output" in page and "a stale output" not in page
+    failed = build("1 / 0")
+    assert failed.returncode != 0
+    assert "index.ipynb failed" in failed.stderr and "ZeroDivisionError" in failed.stderr
 
 
 def test_an_unlinked_call_is_found():

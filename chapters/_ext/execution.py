@@ -1,0 +1,51 @@
+"""A Sphinx extension: execute the notebooks side by side, where Jupyter Book takes them in turn."""
+
+import os
+import time
+from concurrent.futures import Future, ThreadPoolExecutor
+from pathlib import Path
+
+import nbclient
+import nbformat
+from sphinx.application import Sphinx
+from sphinx.environment import BuildEnvironment
+from sphinx.util import logging
+
+MOST_WORKERS = 8  # with more, the build would only wait for its longest chapter
+CELL_SECONDS = 600  # only a cell that hangs takes longer
+running: dict[str, Future[tuple[str, float]]] = {}
+
+
+def execute(path: Path) -> tuple[str, float]:
+    """The notebook with fresh outputs, and the seconds that it took. The file is left as it is."""
+    start, notebook = time.perf_counter(), nbformat.read(path, as_version=4)
+    client = nbclient.NotebookClient(notebook, timeout=CELL_SECONDS, record_timing=False)
+    # With a BLAS thread for every core, each kernel would slow the others down.
+    client.execute(cwd=str(path.parent), env={"OPENBLAS_NUM_THREADS": "1", **os.environ})
+    return nbformat.writes(notebook), time.perf_counter() - start
+
+
+def start_all(app: Sphinx, environment: BuildEnvironment, pages: list[str]) -> None:
+    paths = {page: Path(environment.doc2path(page)) for page in environment.found_docs}
+    notebooks = sorted(page for page, path in paths.items() if path.suffix == ".ipynb")
+    # Sphinx would skip a page that is unchanged, though the library under it may have changed.
+    pages[:] = sorted({*pages, *notebooks})
+    pool = ThreadPoolExecutor(min(os.cpu_count() or 1, MOST_WORKERS))
+    running.update({page: pool.submit(execute, paths[page]) for page in notebooks})
+    app.connect("build-finished", lambda *_: pool.shutdown(cancel_futures=True))
+
+
+def insert_outputs(app: Sphinx, page: str, source: list[str]) -> None:
+    if page in running:
+        try:
+            source[0], seconds = running.pop(page).result()
+        except Exception as error:
+            raise RuntimeError(f"{page}.ipynb failed: {error}") from None
+        logging.getLogger(__name__).info(
+            f"{page}.ipynb: Executed notebook in {seconds:.2f} seconds"
+        )
+
+
+def setup(app: Sphinx) -> None:
+    app.connect("env-before-read-docs", start_all)
+    app.connect("source-read", insert_outputs)
