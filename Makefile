@@ -12,7 +12,7 @@ KEEP := false
 endif
 endif
 
-.PHONY: book test refresh lab check-book check-install bench clean
+.PHONY: book test refresh lab check-book check-releases check-install check-lower-bounds bench clean
 
 book: $(ENV)
 	$(BIN)/jupyter-book build . --all --warningiserror --keep-going
@@ -29,7 +29,8 @@ refresh: $(ENV)
 	$(BIN)/jupyter-nbconvert --to notebook --execute --inplace \
 		--ExecutePreprocessor.record_timing=False \
 		--Exporter.preprocessors=nbconvert.preprocessors.CoalesceStreamsPreprocessor $(NOTEBOOKS)
-	$(BIN)/python -c 'import base64, nbformat, sys; cell = nbformat.read("chapters/index.ipynb", 4).cells[1]; \
+	$(BIN)/python -c 'import base64, nbformat, sys; \
+		cell, = (c for c in nbformat.read("chapters/index.ipynb", 4).cells if "fig-cover" in str(c.metadata)); \
 		sys.stdout.buffer.write(base64.b64decode(cell.outputs[0].data["image/png"]))' > chapters/_static/cover.png
 
 lab: $(ENV)
@@ -38,8 +39,23 @@ lab: $(ENV)
 check-book: book
 	$(BIN)/pytest -q -n 2 tests/check_book.py
 
+check-releases: $(ENV)
+	OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -q tests/check_releases.py
+
 check-install: $(ENV)
 	$(BIN)/pytest -q tests/check_install.py
+
+# The stored outputs are those of the pinned versions, so the notebooks are left out.
+# The oldest Matplotlib calls pyparsing by names that are now deprecated.
+LOWEST := build/lowest
+check-lower-bounds: $(ENV)
+	$(BIN)/uv venv --quiet --clear --python $(BIN)/python $(LOWEST)
+	$(BIN)/uv pip compile --quiet --python $(LOWEST) --resolution lowest-direct --no-deps \
+		--output-file $(LOWEST)/bounds.txt pyproject.toml
+	$(BIN)/uv pip install --python $(LOWEST) --compile-bytecode --constraint $(LOWEST)/bounds.txt \
+		--editable ".[test]"
+	OPENBLAS_NUM_THREADS=1 $(LOWEST)/bin/pytest -q -n 2 -W ignore::pyparsing.PyparsingDeprecationWarning \
+		tests fraclib
 
 bench: $(ENV)
 	$(BIN)/pip install --quiet --requirement requirements.txt --editable ".[bench]"
@@ -49,8 +65,11 @@ bench: $(ENV)
 clean:
 	rm -rf _build build dist
 
+# uv takes a fraction of the time of pip, but does not read an index from the settings of pip.
 $(ENV): requirements.txt pyproject.toml
 	@$(PYTHON) -c 'import sys; sys.exit("Python 3.11 or later is needed: make PYTHON=python3.12" if sys.version_info < (3, 11) else 0)'
 	$(KEEP) || $(PYTHON) -m venv --clear .venv
-	$(BIN)/pip install --quiet --requirement requirements.txt
+	$(BIN)/pip install --quiet $(shell grep '^uv==' requirements.txt)
+	$(BIN)/uv pip install --quiet --python .venv --compile-bytecode --requirement requirements.txt \
+		|| $(BIN)/pip install --quiet --requirement requirements.txt
 	touch $@

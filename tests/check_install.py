@@ -10,6 +10,7 @@ from pathlib import Path
 import pytest
 
 ROOT = Path(__file__).parent.parent.resolve()
+UV = [sys.executable, "-m", "uv"]
 PROBE = """
 import importlib.util, pathlib, sys
 import fraclib
@@ -19,7 +20,7 @@ from fraclib.paper.figures import sliders
 assert pathlib.Path(fraclib.__file__).resolve().is_relative_to(pathlib.Path(sys.prefix).resolve())
 assert pathlib.Path(fraclib.__file__).with_name("py.typed").exists()
 assert importlib.util.find_spec("IPython") is None
-assert performance.results()["targets"]
+assert performance.results()["scaling"]
 print(fraclib.paper.table(8))
 """
 
@@ -52,7 +53,7 @@ def test_clean_install(package, tmp_path):
         return subprocess.check_output(command, cwd=tmp_path, env=environment, encoding="utf-8")
 
     subprocess.run([sys.executable, "-m", "venv", tmp_path / "env"], check=True)
-    python("-m", "pip", "install", "--quiet", package(tmp_path))
+    python("-m", "pip", "install", "--quiet", "--no-compile", package(tmp_path))
 
     readme = (ROOT / "README.md").read_text(encoding="utf-8")
     example = re.search(r"```python\n(.*?)```", readme, re.S)[1]
@@ -69,8 +70,9 @@ def test_the_sdist_and_its_requirements_run_a_notebook_and_the_tests(tmp_path):
         command = [tmp_path / "env" / "bin" / program, *arguments]
         subprocess.run(command, cwd=folder, env=environment, check=True)
 
-    subprocess.run([sys.executable, "-m", "venv", tmp_path / "env"], check=True)
-    run("pip", "install", "--quiet", "--no-compile", "-r", "requirements.txt")
+    subprocess.run([*UV, "venv", "--python", sys.executable, tmp_path / "env"], check=True)
+    install = ["pip", "install", "--quiet", "--python", tmp_path / "env", "-r", "requirements.txt"]
+    subprocess.run([*UV, *install], cwd=source, env=environment, check=True)
     run("pytest", "-q", "01_introduction.ipynb", folder=source / "chapters")
     run("pytest", "-q", "--collect-only", "tests")
-    run("pytest", "-q", "tests/test_layers.py", "tests/test_released.py", "-k", "not chapter")
+    run("pytest", "-q", "tests/test_layers.py", "tests/test_released.py")

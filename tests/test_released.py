@@ -1,46 +1,18 @@
-"""The chapters of each release still run, and the objects pickled with it still load."""
+"""The objects that were pickled with each release still load."""
 
-import json
 import pickle
-import warnings
-from functools import cache
 from pathlib import Path
 
-import matplotlib.pyplot as plt
 import numpy as np
 import pytest
 from released import record
 from scipy.sparse.linalg import LinearOperator
 
 import fraclib as fl
-from fraclib import paper
 
 RELEASES = sorted(p.parent for p in Path(__file__).parent.glob("released/*/chapters.json"))
-CHAPTERS = {
-    f"{release.name}-{name}": cells
-    for release in RELEASES
-    for name, cells in json.loads((release / "chapters.json").read_text(encoding="utf-8")).items()
-}
 RESULTS = sorted(Path(__file__).parent.glob("released/*/results.pickle"))
 every_release = pytest.mark.parametrize("release", RELEASES, ids=lambda p: p.name)
-table = cache(paper.table)  # the report recomputes the tables of the other chapters
-
-
-@pytest.mark.parametrize(("release", "chapters"), [("92c79f7", 17), ("541ba18", 19)])
-def test_each_release_is_on_record(release, chapters):
-    assert sum(name.startswith(release) for name in CHAPTERS) == chapters
-
-
-@pytest.mark.parametrize("chapter", CHAPTERS)
-def test_a_released_chapter_runs_without_a_warning(chapter, monkeypatch):
-    monkeypatch.setattr(paper, "table", table)
-    monkeypatch.setattr(plt, "show", lambda: plt.close("all"))
-    names = {}
-    with warnings.catch_warnings(record=True) as caught:
-        warnings.simplefilter("always")
-        for cell in CHAPTERS[chapter]:
-            exec(cell, names)
-    assert [w.message for w in caught if w.category in (RuntimeWarning, UserWarning)] == []
 
 
 @every_release

@@ -30,9 +30,19 @@ jobs:
         with:
           path: _build/html
 
+  lower-bounds:
+    runs-on: ubuntu-latest
+    steps:
+      - uses: actions/checkout@v7
+      - uses: actions/setup-python@v7
+        with:
+          python-version: "3.11"
+          cache: pip
+      - run: make check-lower-bounds
+
   publish:
     if: github.event_name == 'push'
-    needs: test
+    needs: [test, lower-bounds]
     runs-on: ubuntu-latest
     concurrency: pages
     permissions:
