@@ -35,7 +35,6 @@ sphinx:
     bibtex_bibfiles: [chapters/references.bib]
     bibtex_reference_style: author_year
     nb_render_markdown_format: myst
-    nb_merge_streams: true
     use_jupyterbook_latex: false
     autodoc_typehints: none
     autodoc_member_order: bysource

@@ -19,7 +19,7 @@ running: dict[str, Future[tuple[str, float]]] = {}
 def execute(path: Path) -> tuple[str, float]:
     """The notebook with fresh outputs, and the seconds that it took. The file is left as it is."""
     start, notebook = time.perf_counter(), nbformat.read(path, as_version=4)
-    client = nbclient.NotebookClient(notebook, timeout=CELL_SECONDS, record_timing=False)
+    client = nbclient.NotebookClient(notebook, timeout=CELL_SECONDS, coalesce_streams=True)
     # With a BLAS thread for every core, each kernel would slow the others down.
     client.execute(cwd=str(path.parent), env={"OPENBLAS_NUM_THREADS": "1", **os.environ})
     return nbformat.writes(notebook), time.perf_counter() - start
