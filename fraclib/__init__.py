@@ -5,20 +5,11 @@ them are there to be read, and may change.
 """
 
 from . import _moved  # noqa: F401
-from .diffusion import (
-    Diffusion,
-    Flux,
-    Outflow,
-    Point,
-    Reservoir,
-    Solution,
-    eigenmodes,
-    solve,
-    solve_steady,
-)
 from .meshes import Mesh, SplitMesh, grading
 from .operators import RiemannLiouville
+from .problem import Diffusion, Flux, Outflow, Point, Reservoir, Solution
 from .samples import derivative, integral
+from .solvers import eigenmodes, solve, solve_steady
 from .weights import Scheme
 
 __all__ = [

@@ -1,17 +1,38 @@
 """The former names of modules. A pickle names the module of each class in it, and must load."""
 
 import sys
+from functools import partial
 from importlib import import_module
+from types import ModuleType
+from typing import Any
 
+# Each former module, and those that now hold its classes.
 _MOVED = {
-    "blocks": "linalg.blocks",
-    "grunwald": "operators.grunwald",
-    "problem": "diffusion.problem",
-    "skeletons": "linalg.skeletons",
-    "solution": "diffusion.solution",
-    "spline": "operators.spline",
-    "split_mesh": "meshes.split",
+    "blocks": ["linalg.blocks"],
+    "diffusion.coefficients": ["problem.coefficients"],
+    "diffusion.conditions": ["problem.conditions"],
+    "diffusion.problem": ["problem.equation"],
+    "diffusion.solution": ["problem.solution", "hp.solution"],
+    "grunwald": ["operators.grunwald"],
+    "meshes.cells": ["hp.cells"],
+    "skeletons": ["linalg.skeletons"],
+    "solution": ["problem.solution"],
+    "spline": ["operators.spline"],
+    "split_mesh": ["meshes.split"],
 }
 
-for former, present in _MOVED.items():
-    sys.modules[f"{__package__}.{former}"] = import_module(f".{present}", __package__)
+
+def _find(homes: list[str], name: str) -> Any:
+    """Import a module only when a name is asked of it, so that `hp` stays unloaded."""
+    if not name.startswith("__"):  # tools ask every loaded module for these
+        for home in homes:
+            module = import_module(f".{home}", __package__)
+            if hasattr(module, name):
+                return getattr(module, name)
+    raise AttributeError(name)
+
+
+for former, homes in _MOVED.items():
+    stand_in = ModuleType(f"{__package__}.{former}")
+    vars(stand_in)["__getattr__"] = partial(_find, homes)
+    sys.modules[stand_in.__name__] = stand_in

@@ -4,10 +4,10 @@ import mpmath
 import numpy as np
 import pytest
 
-from fraclib.diffusion.adaptive.radau import tableau
-from fraclib.meshes.cells import gap, shifted
-from fraclib.operators.elements import left_integral
-from fraclib.operators.kernel import Kernel
+from fraclib.hp.cells import gap, shifted
+from fraclib.hp.elements import left_integral
+from fraclib.hp.kernel import Kernel
+from fraclib.hp.radau import tableau
 
 
 @pytest.mark.parametrize("alpha", [1.001, 1.5, 1.999])

@@ -1,4 +1,5 @@
 import ast
+import json
 import re
 import subprocess
 import sys
@@ -39,3 +40,15 @@ def test_importing_the_library_loads_no_plotting():
     heavy = "{'matplotlib', 'IPython', 'fraclib.paper'}"
     program = f"import fraclib, sys; print({heavy} & set(sys.modules))"
     assert subprocess.check_output([sys.executable, "-c", program], text=True).strip() == "set()"
+
+
+def test_the_papers_chapters_never_load_the_hp_solver():
+    """The solver is made unloadable. Then their imports run, and a solve on a mesh."""
+    lines = ["import sys", "sys.modules['fraclib.hp'] = None"]
+    for path in sorted((ROOT / "chapters").glob("[01]*.ipynb"))[:11]:
+        cells = json.loads(path.read_text(encoding="utf-8"))["cells"]
+        code = "\n".join("".join(c["source"]) for c in cells if c["cell_type"] == "code")
+        nodes = ast.walk(ast.parse(code))
+        lines += [ast.unparse(n) for n in nodes if isinstance(n, ast.Import | ast.ImportFrom)]
+    lines.append("fl.solve(fl.Diffusion(1.5, 1), fl.Mesh.uniform(0, 1, 4), 1, 2)")
+    subprocess.run([sys.executable, "-c", "\n".join(lines)], check=True)

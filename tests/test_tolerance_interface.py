@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 
 import fraclib as fl
-from fraclib.diffusion.adaptive import transient
+from fraclib.hp import transient
 from fraclib.paper.experiments.manufactured import unit_source
 from fraclib.paper.experiments.tolerance import true_error
 

@@ -1,18 +1,13 @@
-"""Whether the solution can attain a plain value g at an end where a derivative starts.
-
-There the derivative holds the term k g distance^(-alpha) / Gamma(1 - alpha). The value is attained
-only if the source cancels that term, which shows in the source's limit at the end.
-"""
+"""Watch whether a solve on a mesh attains its plain end values."""
 
 from functools import cached_property
 
 import numpy as np
 
 from ..numerics import Array, power
-from .coefficients import Coefficient
+from ..problem.attainment import NEGLIGIBLE, describe, is_missed, probe_points
+from ..problem.coefficients import Coefficient
 from .system import System
-
-NEGLIGIBLE = 1e-6  # an end value, over the largest |u|
 
 
 class Attainment:
@@ -64,25 +59,3 @@ class Attainment:
         points = probe_points(x, end, abs(x[-2 if end else 1] - x[end]))
         k = Coefficient(self.name, getattr(problem, self.name))(points)
         return points, k * power(abs(points - x[end]), -problem.alpha)
-
-
-def probe_points(x: Array, end: int, within: float) -> Array:
-    """Two points very near x[end], the nearer of them at most `within` from it."""
-    length = x[-1] - x[0]
-    gap = min(max(1e-12 * length, 4096 * np.spacing(abs(x[end]))), within)
-    return x[end] + (-1 if end else 1) * np.array([gap, min(1000 * gap, length / 2)])
-
-
-def is_missed(g: complex, nearer: complex, farther: complex, slack: float) -> bool:
-    """Whether g differs from the end value that the source matches, as seen from the two points."""
-    # Weaker singularities fade on the way to the end, and are given the benefit of the doubt.
-    return abs(nearer - g) > max(slack * abs(g), 10 * abs(nearer - farther))
-
-
-def describe(g: complex, x: float, t: float) -> str:
-    when = f" at t = {t:.3g}" if t else ""
-    return (
-        f"the boundary value {g:.3g} at x = {x:g} is not attained{when}, because a "
-        "Riemann-Liouville derivative starts there and takes u to be 0 beyond; to hold u at a "
-        "value g, give Reservoir(g) in its place"
-    )

@@ -5,6 +5,7 @@ from numpy.typing import ArrayLike
 
 from .. import checks
 from ..numerics import Array
+from ..problem.request import listed_times
 
 
 class History:
@@ -38,16 +39,6 @@ class History:
 
     def _next(self) -> float:
         return self.t.item(self._filled) / self._t_end * self._steps
-
-
-def listed_times(times: ArrayLike | None, t_end: float) -> Array:
-    t = np.atleast_1d(checks.finite("times", 0.0 if times is None else times))
-    slack = 1e-12 * t_end
-    if t.ndim > 1 or np.iscomplexobj(t) or (np.diff(t) <= 0).any():
-        raise ValueError("times must be a strictly increasing list of numbers; sort it")
-    if ((t < 0) | (t > t_end + slack)).any():
-        raise ValueError(f"times runs from {t[0]:g} to {t[-1]:g}; keep it within [0, {t_end:g}]")
-    return np.append(t[t < t_end - slack], t_end)
 
 
 def _require_room(times: int, nodes: int, dtype: np.dtype) -> None:

@@ -3,8 +3,8 @@
 import numpy as np
 
 from ..numerics import Array
-from .newton import Newton, Solver, no_steady_state
-from .reaction import Breakdown
+from ..problem.newton import Newton, Solver, no_steady_state
+from ..problem.reaction import Breakdown
 from .system import System
 
 TOL = 1e-11  # of Newton's method, far below the error of a mesh

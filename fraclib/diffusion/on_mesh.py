@@ -10,16 +10,16 @@ from .. import checks
 from ..meshes import Mesh
 from ..numerics import Array
 from ..operators import SchemeLike
+from ..problem.coefficients import require_diffusion
+from ..problem.equation import Diffusion, require_initial
+from ..problem.functions import Sampler
+from ..problem.signatures import vet
+from ..problem.solution import Solution
 from .advice import announce_growth, check_rounding
-from .coefficients import require_diffusion
-from .functions import Sampler
 from .history import History
 from .implicit import steady_state
-from .problem import Diffusion, require_initial
 from .review import Review
 from .scope import require_any_mesh
-from .signatures import vet
-from .solution import Solution
 from .steppers import STEPPERS, Step
 from .system import System
 

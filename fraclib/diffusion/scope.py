@@ -4,10 +4,10 @@ from inspect import Parameter
 
 from .. import checks
 from ..operators.schemes import Discretisation, SplineScheme
-from .coefficients import NAMES, Coefficient
-from .conditions import Point, Reservoir, is_held
-from .problem import Diffusion
-from .signatures import time_parameter
+from ..problem.coefficients import NAMES, Coefficient
+from ..problem.conditions import Point, Reservoir, is_held
+from ..problem.equation import Diffusion
+from ..problem.signatures import time_parameter
 
 USE_INTERVAL = "pass the interval (lower, upper) as a tuple, to solve to a tolerance"
 

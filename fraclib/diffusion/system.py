@@ -12,11 +12,11 @@ from ..meshes import Mesh, lumped_mass
 from ..numerics import Array, by_parts, gauss, power
 from ..operators import SchemeLike
 from ..operators.schemes import discretise
-from .coefficients import Coefficient
-from .conditions import is_plain, samplers
-from .functions import Sampler
-from .problem import Diffusion
-from .reaction import Reaction
+from ..problem.coefficients import Coefficient
+from ..problem.conditions import is_plain, samplers
+from ..problem.equation import Diffusion
+from ..problem.functions import Sampler
+from ..problem.reaction import Reaction
 from .scope import require_scheme
 
 

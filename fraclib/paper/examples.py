@@ -7,10 +7,11 @@ from functools import lru_cache
 import numpy as np
 
 from .. import checks
-from ..diffusion import Diffusion, solve
 from ..meshes import Mesh, SplitMesh
 from ..numerics import Array, power
 from ..operators import SchemeLike
+from ..problem import Diffusion
+from ..solvers import solve
 
 ALPHAS = (1.2, 1.4, 1.6, 1.8)
 B, STEPS = 4, 400

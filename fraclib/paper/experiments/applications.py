@@ -4,9 +4,10 @@ import math
 
 import numpy as np
 
-from ...diffusion import Diffusion, Solution, solve
 from ...meshes import Mesh
 from ...numerics import Array
+from ...problem import Diffusion, Solution
+from ...solvers import solve
 from ..display import Table, sci
 
 

@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from ...diffusion import solve
 from ...meshes import Mesh, SplitMesh, grading
 from ...numerics import Array
+from ...solvers import solve
 from ..display import Table, fixed, sci
 from ..examples import ALPHAS, STEPS, B, example, paper_mesh
 from ..published import printed

@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 from numpy.random import Generator
 
-from ...diffusion import Diffusion
 from ...numerics import Array, power
+from ...problem import Diffusion
 from .manufactured import Known, coefficient, from_the_left, ramp, separable, unit_source
 
 

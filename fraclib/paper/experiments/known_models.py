@@ -8,8 +8,8 @@ from numpy.polynomial import Polynomial
 from numpy.random import Generator
 from scipy import special
 
-from ...diffusion import Diffusion, Flux, Outflow, Point, Reservoir
 from ...numerics import Array, power
+from ...problem import Diffusion, Flux, Outflow, Point, Reservoir
 from .manufactured import (
     Exact,
     Known,

@@ -8,8 +8,8 @@ from typing import Any
 import numpy as np
 from numpy.random import Generator
 
-from ...diffusion import Diffusion, Outflow
 from ...numerics import Array, gauss, power
+from ...problem import Diffusion, Outflow
 
 Exact = Callable[..., Array]
 

@@ -9,8 +9,9 @@ from typing import Any
 import numpy as np
 from scipy import special
 
-from ...diffusion import Diffusion, Flux, Point, Reservoir, eigenmodes, solve, solve_steady
 from ...numerics import Array
+from ...problem import Diffusion, Flux, Point, Reservoir
+from ...solvers import eigenmodes, solve, solve_steady
 from ..display import Table, below
 from .tolerance import masses, true_error
 

@@ -6,10 +6,11 @@ from itertools import pairwise
 
 import numpy as np
 
-from ...diffusion import Diffusion, solve_steady
 from ...meshes import Mesh, grading
 from ...numerics import Array, power
 from ...operators import RiemannLiouville, SchemeLike
+from ...problem import Diffusion
+from ...solvers import solve_steady
 from ...studies import rates
 from ..display import Table, fixed, sci
 

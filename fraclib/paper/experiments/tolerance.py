@@ -10,10 +10,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...diffusion import Solution, solve, solve_steady
-from ...diffusion.solution import PolynomialSolution
-from ...meshes.cells import Cells
+from ...hp.cells import Cells
+from ...hp.solution import PolynomialSolution
 from ...numerics import Array, gauss
+from ...problem import Solution
+from ...solvers import solve, solve_steady
 from ..display import Table, below
 from ..examples import ALPHAS, B, example
 from . import known, known_models

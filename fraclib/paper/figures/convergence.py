@@ -8,7 +8,6 @@ from ...meshes import Mesh, grading
 from ..examples import B, example, paper_mesh
 from ..experiments.graded import graded_error, split_error
 from ..experiments.orders import steady_error
-from ..experiments.tolerance import example_error
 from ..tables import PaperTable
 from .style import BLUE, COLOURS, GREEN, GREY, MARKERS, ORANGE, PINK, panels, slope_guide, step_axis
 
@@ -82,6 +81,8 @@ def against_unknowns(
                 unknowns = np.array(cells) * (2 if "split" in label else 1) - 1
                 ax.loglog(unknowns, errors, marker=marker, color=colour, label=label)
             if h_p:
+                from ..experiments.tolerance import example_error  # the paper's chapters do without
+
                 points = [example_error(number, alpha, 10.0**-digits) for digits in (2, 6, 8, 10)]
                 ax.loglog(*np.transpose(points), "*-", color="black", label="h-p, to a tolerance")
             ax.set(title=f"Example {number}", xlabel="unknowns", ylabel="$L^2$ error")

@@ -1,6 +1,6 @@
 """Figures of what happens at an end."""
 
-from ...diffusion import Solution
+from ...problem import Solution
 from .style import GREY, panels
 
 

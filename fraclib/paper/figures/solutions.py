@@ -4,8 +4,9 @@ import warnings
 
 import numpy as np
 
-from ...diffusion import Diffusion, Solution, solve_steady
 from ...meshes import Mesh
+from ...problem import Diffusion, Solution
+from ...solvers import solve_steady
 from ..experiments.applications import levy_flight, stable_density
 from ..experiments.orders import unit_source
 from .style import BLUE, COLOURS, ORANGE, panels

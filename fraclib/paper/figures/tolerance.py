@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ...diffusion import Solution
+from ...problem import Solution
 from ..experiments.performance import results
 from ..experiments.tolerance import cells_of, verdict
 from .style import BLUE, GREEN, GREY, ORANGE, panels

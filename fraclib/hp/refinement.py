@@ -4,9 +4,9 @@ import math
 
 import numpy as np
 
-from ...meshes.cells import Cells, shifted
-from ...numerics import Array
-from ...operators.elements import MAX_DEGREE
+from ..numerics import Array
+from .cells import Cells, shifted
+from .elements import MAX_DEGREE
 from .scan import NEAREST, Pieces
 
 RATIO = 0.35  # of one cell to the next, towards a singular point

@@ -6,8 +6,8 @@ from itertools import pairwise
 
 import numpy as np
 
-from ...numerics import Array
-from ..reaction import Breakdown
+from ..numerics import Array
+from ..problem.reaction import Breakdown
 from .radau import Radau, State
 
 MAX_FAILURES = 40  # of Newton's method, while t grows by a twentieth

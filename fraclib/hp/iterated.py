@@ -8,8 +8,8 @@ from typing import Any
 import numpy as np
 from scipy import linalg
 
-from ...numerics import Array, by_parts
-from ..reaction import Breakdown
+from ..numerics import Array, by_parts
+from ..problem.reaction import Breakdown
 from .ends import Ends
 from .galerkin import Galerkin
 from .radau import Radau, State, diagonalised, length_key

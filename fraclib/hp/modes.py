@@ -4,21 +4,18 @@ import numpy as np
 from scipy.linalg import lapack
 from scipy.sparse.linalg import LinearOperator, eigs
 
-from ... import checks
-from ...meshes.cells import Cells
-from ...numerics import Array
-from ..problem import Diffusion, require_problem
-from ..solution import PolynomialSolution, Solution
+from ..numerics import Array
+from ..problem.equation import Diffusion
+from ..problem.solution import Solution
+from .cells import Cells
 from .control import Trial, to_tolerance, workspace
 from .galerkin import Galerkin, factorised
 from .posedness import require_spreading
 from .refinement import features, first_cells
-from .request import corners_of, tolerance
 from .shortfall import announce
+from .solution import PolynomialSolution
 from .survey import Survey
 from .waves import Waves
-
-MAX_COUNT = 100
 
 
 class Modes:
@@ -84,32 +81,9 @@ class Modes:
 
 
 @workspace()
-def eigenmodes(
-    problem: Diffusion, interval: tuple[float, ...], count: int = 4, *, tol: float = 1e-8
+def modes_to_tolerance(
+    problem: Diffusion, corners: Array, count: int, tol: float
 ) -> tuple[Array, list[Solution]]:
-    r"""The slowest solutions :math:`u = e^{-\lambda t} \phi(x)`, without source or end data.
-
-    A reaction is replaced by its linear part at :math:`u = 0`, so ``-V(x) * u`` is a potential.
-
-    Return the rates :math:`\lambda` by increasing real part, and each :math:`\phi` as a steady
-    `Solution`. A mode has :math:`L^2` norm 1, and its first large lobe is positive. The results
-    are complex if a rate is, which can happen when the two sides differ.
-
-    :param interval: As for `solve`.
-    :param count: How many, up to 100. They are the slowest of the ``2 * count + 4`` nearest to 0,
-        or with a reaction, nearest to a number just below them all.
-    :param tol: Bounds the relative error of each rate, and the :math:`L^2` error of each mode.
-        A rate near 0 is measured against that of diffusion across the interval. Every mode has the
-        estimate for all of them as its ``error``.
-
-    >>> values, modes = eigenmodes(Diffusion(2), (0, np.pi), count=3)
-    >>> print(values.round(8), f"{modes[0](np.pi / 2):.6f}")   # sqrt(2 / pi)
-    [1. 4. 9.] 0.797885
-    """
-    corners, tol = corners_of("interval", interval), tolerance(tol)
-    if (count := checks.count("count", count, 1)) > MAX_COUNT:
-        raise ValueError(f"count must be at most {MAX_COUNT}, not {count}; ask for fewer modes")
-    require_problem(problem)
     task = Modes(survey := Survey(problem, corners, tol, np.zeros(1)), count)
     nodes = features(task.pieces)
     even = np.linspace(corners[0], corners[-1], count + 1)

@@ -4,8 +4,8 @@ import math
 
 import numpy as np
 
-from ...meshes.cells import Cells
-from ...numerics import Array
+from ..numerics import Array
+from .cells import Cells
 from .survey import Survey
 
 FADED = 25  # a mode is gone once it has shrunk by exp(-FADED)

@@ -9,9 +9,9 @@ from functools import cached_property
 import numpy as np
 from scipy import linalg, sparse
 
-from ...meshes.cells import Cells
-from ...numerics import Array
+from ..numerics import Array
 from .basis import Basis, Quadrature
+from .cells import Cells
 from .scan import Pieces
 from .survey import Survey
 from .transport import Transport

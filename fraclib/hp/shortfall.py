@@ -1,6 +1,6 @@
 """Say so when a tolerance was not reached: by how much, where, and what to try."""
 
-from ... import checks
+from .. import checks
 from .control import Outcome, Task
 
 

@@ -7,8 +7,8 @@ from typing import Any, NamedTuple, TypeVar
 import numpy as np
 from scipy import special
 
-from ...meshes.cells import legendre
-from ...numerics import Array, by_parts, gauss
+from ..numerics import Array, by_parts, gauss
+from .cells import legendre
 from .ends import Ends
 from .galerkin import Galerkin, factorised
 from .load import Load

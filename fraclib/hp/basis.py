@@ -12,8 +12,8 @@ from functools import cached_property
 import numpy as np
 from scipy import sparse
 
-from ...meshes.cells import Cells, gap, legendre
-from ...numerics import Array, gauss
+from ..numerics import Array, gauss
+from .cells import Cells, gap, legendre
 from .scan import Pieces
 
 

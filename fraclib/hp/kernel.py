@@ -11,9 +11,9 @@ from functools import lru_cache
 import numpy as np
 from scipy import special
 
-from ..meshes.cells import legendre
 from ..numerics import Array, gauss
-from .exponentials import decay, rates
+from ..operators.exponentials import decay, rates
+from .cells import legendre
 
 
 @dataclass(frozen=True)

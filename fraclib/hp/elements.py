@@ -11,9 +11,9 @@ import numpy as np
 from numpy.polynomial.legendre import legder
 from scipy import special
 
-from ..meshes.cells import legendre
 from ..numerics import Array, gauss
-from .exponentials import decay
+from ..operators.exponentials import decay
+from .cells import legendre
 from .kernel import Kernel
 
 MAX_DEGREE = 20

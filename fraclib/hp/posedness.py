@@ -4,10 +4,10 @@ from typing import Any
 
 import numpy as np
 
-from ...numerics import Array
-from ..coefficients import require_diffusion
-from ..conditions import Flux, Point, is_held
-from ..problem import Diffusion
+from ..numerics import Array
+from ..problem.coefficients import require_diffusion
+from ..problem.conditions import Flux, Point, is_held
+from ..problem.equation import Diffusion
 from .survey import Survey
 
 

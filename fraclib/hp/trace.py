@@ -4,9 +4,9 @@ from collections.abc import Callable, Iterable
 
 import numpy as np
 
-from ...meshes.cells import Cells
-from ...numerics import Array
-from ..reaction import Breakdown
+from ..numerics import Array
+from ..problem.reaction import Breakdown
+from .cells import Cells
 from .control import Trial
 from .radau import Radau
 from .stepping import Step

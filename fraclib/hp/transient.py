@@ -8,13 +8,12 @@ from functools import cache
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ... import checks
-from ...meshes.cells import Cells, legendre
-from ...numerics import Array, gauss
-from ..history import listed_times
-from ..problem import Diffusion, require_initial
-from ..reaction import Breakdown
-from ..solution import PolynomialSolution
+from .. import checks
+from ..numerics import Array, gauss
+from ..problem.equation import Diffusion, require_initial
+from ..problem.reaction import Breakdown
+from ..problem.request import listed_times
+from .cells import Cells, legendre
 from .control import ROUGH, Trial, to_tolerance, workspace
 from .ends import Ends
 from .galerkin import Galerkin
@@ -23,6 +22,7 @@ from .posedness import spike_margin, with_points
 from .radau import STAGES, Radau, State
 from .refinement import features, first_cells
 from .shortfall import announce
+from .solution import PolynomialSolution
 from .start import Start
 from .stepping import Step, march, repeat
 from .survey import Survey

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from ...numerics import Array
-from ..conditions import is_plain
+from ..numerics import Array
+from ..problem.conditions import is_plain
 from .galerkin import Galerkin
 
 

@@ -1,18 +1,20 @@
-"""Solve a `Diffusion` problem, in time or for its steady state: to a tolerance, or on a mesh."""
+"""Choose the route of a solve: on a mesh, or to a tolerance. `hp` is loaded only if it is taken."""
 
 from typing import Any
 
 from numpy.typing import ArrayLike
 
-from .. import checks
-from ..meshes import Mesh
-from ..operators import SchemeLike
-from .adaptive import steady_to_tolerance, transient_to_tolerance
-from .adaptive.request import corners_of, longest_step, tolerance
-from .on_mesh import steady_on_mesh, transient_on_mesh
-from .problem import Diffusion, require_problem
-from .scope import USE_INTERVAL
-from .solution import Solution
+from . import checks
+from .diffusion.on_mesh import steady_on_mesh, transient_on_mesh
+from .diffusion.scope import USE_INTERVAL
+from .meshes import Mesh
+from .numerics import Array
+from .operators import SchemeLike
+from .problem.equation import Diffusion, require_problem
+from .problem.request import corners_of, longest_step, tolerance
+from .problem.solution import Solution
+
+MAX_MODES = 100
 
 
 def solve(
@@ -72,6 +74,8 @@ def solve(
     require_problem(problem)
     t_end = checks.number("t_end", t_end, above=0)
     if isinstance(mesh, tuple):
+        from .hp.transient import transient_to_tolerance
+
         _refuse_mesh_options(sampling, method, steps=steps, scheme=scheme, stepper=stepper)
         corners, longest = corners_of("mesh", mesh), longest_step(max_step, t_end)
         return transient_to_tolerance(
@@ -111,10 +115,44 @@ def solve_steady(
     """
     require_problem(problem)
     if isinstance(mesh, tuple):
+        from .hp.steady import steady_to_tolerance
+
         _refuse_mesh_options(sampling, method, scheme=None if scheme == "spline" else scheme)
         return steady_to_tolerance(problem, corners_of("mesh", mesh), tolerance(tol))
     _require_mesh(mesh, tol=tol)
     return steady_on_mesh(problem, mesh, scheme, sampling, method)
+
+
+def eigenmodes(
+    problem: Diffusion, interval: tuple[float, ...], count: int = 4, *, tol: float = 1e-8
+) -> tuple[Array, list[Solution]]:
+    r"""The slowest solutions :math:`u = e^{-\lambda t} \phi(x)`, without source or end data.
+
+    A reaction is replaced by its linear part at :math:`u = 0`, so ``-V(x) * u`` is a potential.
+
+    Return the rates :math:`\lambda` by increasing real part, and each :math:`\phi` as a steady
+    `Solution`. A mode has :math:`L^2` norm 1, and its first large lobe is positive. The results
+    are complex if a rate is, which can happen when the two sides differ.
+
+    :param interval: As for `solve`.
+    :param count: How many, up to 100. They are the slowest of the ``2 * count + 4`` nearest to 0,
+        or with a reaction, nearest to a number just below them all.
+    :param tol: Bounds the relative error of each rate, and the :math:`L^2` error of each mode.
+        A rate near 0 is measured against that of diffusion across the interval. Every mode has the
+        estimate for all of them as its ``error``.
+
+    >>> import numpy as np
+    >>> values, modes = eigenmodes(Diffusion(2), (0, np.pi), count=3)
+    >>> print(values.round(8), f"{modes[0](np.pi / 2):.6f}")   # sqrt(2 / pi)
+    [1. 4. 9.] 0.797885
+    """
+    from .hp.modes import modes_to_tolerance
+
+    corners, tol = corners_of("interval", interval), tolerance(tol)
+    if (count := checks.count("count", count, 1)) > MAX_MODES:
+        raise ValueError(f"count must be at most {MAX_MODES}, not {count}; ask for fewer modes")
+    require_problem(problem)
+    return modes_to_tolerance(problem, corners, count, tol)
 
 
 def _require_mesh(mesh: Any, **interval_options: Any) -> None:

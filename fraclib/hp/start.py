@@ -4,10 +4,10 @@ from typing import Any
 
 import numpy as np
 
-from ...meshes.cells import Cells, legendre
-from ...numerics import Array, gauss
-from ..conditions import Point
-from ..functions import Sampler
+from ..numerics import Array, gauss
+from ..problem.conditions import Point
+from ..problem.functions import Sampler
+from .cells import Cells, legendre
 from .galerkin import Galerkin
 from .radau import State
 from .refinement import RATIO, features

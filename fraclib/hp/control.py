@@ -8,10 +8,10 @@ from typing import Any, Protocol
 
 import numpy as np
 
-from ...linalg.threads import one_thread
-from ...meshes.cells import Cells
-from ...numerics import EPS, Array
-from ..reaction import Breakdown
+from ..linalg.threads import one_thread
+from ..numerics import EPS, Array
+from ..problem.reaction import Breakdown
+from .cells import Cells
 from .refinement import Evidence
 from .survey import Survey
 from .waves import spreads

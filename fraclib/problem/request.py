@@ -1,9 +1,12 @@
-"""Checks of the arguments of a solve to a tolerance."""
+"""Checks of what is asked of a solve: the interval, the times and the tolerance."""
 
 from typing import Any
 
-from ... import checks
-from ...numerics import Array
+import numpy as np
+from numpy.typing import ArrayLike
+
+from .. import checks
+from ..numerics import Array
 
 DEFAULT_TOL = 1e-8
 MAX_FORCED_STEPS = 10**5
@@ -44,3 +47,13 @@ def longest_step(max_step: Any, t_end: float) -> float:
             f"{MAX_FORCED_STEPS:,}; raise it, or shorten t_end"
         )
     return min(longest, t_end)
+
+
+def listed_times(times: ArrayLike | None, t_end: float) -> Array:
+    t = np.atleast_1d(checks.finite("times", 0.0 if times is None else times))
+    slack = 1e-12 * t_end
+    if t.ndim > 1 or np.iscomplexobj(t) or (np.diff(t) <= 0).any():
+        raise ValueError("times must be a strictly increasing list of numbers; sort it")
+    if ((t < 0) | (t > t_end + slack)).any():
+        raise ValueError(f"times runs from {t[0]:g} to {t[-1]:g}; keep it within [0, {t_end:g}]")
+    return np.append(t[t < t_end - slack], t_end)

@@ -9,12 +9,12 @@ from functools import cached_property
 import numpy as np
 from scipy import sparse
 
-from ...meshes.cells import Cells
-from ...numerics import Array, by_parts
-from ...operators.elements import left_integral
-from ...operators.kernel import Kernel
-from ..conditions import Flux
+from ..numerics import Array, by_parts
+from ..problem.conditions import Flux
 from .basis import Basis, Quadrature, derivative_matrix
+from .cells import Cells
+from .elements import left_integral
+from .kernel import Kernel
 from .survey import Survey
 
 DRIFT = 2  # its column among the coefficients, after the two sides

@@ -7,9 +7,9 @@ such an end the solver is given the first.
 
 import numpy as np
 
-from ...numerics import Array
-from ..attainment import NEGLIGIBLE, describe, is_missed, probe_points
-from ..conditions import is_plain
+from ..numerics import Array
+from ..problem.attainment import NEGLIGIBLE, describe, is_missed, probe_points
+from ..problem.conditions import is_plain
 from .survey import Survey
 
 

@@ -11,7 +11,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.polynomial.chebyshev import chebvander
 
-from ...numerics import EPS, Array
+from ..numerics import EPS, Array
 
 DEGREE = 16
 MAX_PIECES = 4096

@@ -8,15 +8,15 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ... import checks
-from ...numerics import Array
-from ...operators.kernel import Kernel
-from ..coefficients import NAMES, Coefficient
-from ..conditions import Point, is_held, samplers
-from ..functions import Sampler
-from ..problem import Diffusion
-from ..reaction import Breakdown, Reaction
-from ..signatures import vet
+from .. import checks
+from ..numerics import Array
+from ..problem.coefficients import NAMES, Coefficient
+from ..problem.conditions import Point, is_held, samplers
+from ..problem.equation import Diffusion
+from ..problem.functions import Sampler
+from ..problem.reaction import Breakdown, Reaction
+from ..problem.signatures import vet
+from .kernel import Kernel
 from .scan import Pieces, Scan, witnesses
 
 IN_SPACE, IN_TIME = 4000, 400  # points of the first look at the data

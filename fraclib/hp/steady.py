@@ -2,12 +2,11 @@
 
 import numpy as np
 
-from ...meshes.cells import Cells
-from ...numerics import Array, by_parts
-from ..newton import Newton, Solver, no_steady_state
-from ..problem import Diffusion
-from ..reaction import Breakdown
-from ..solution import PolynomialSolution
+from ..numerics import Array, by_parts
+from ..problem.equation import Diffusion
+from ..problem.newton import Newton, Solver, no_steady_state
+from ..problem.reaction import Breakdown
+from .cells import Cells
 from .control import Trial, to_tolerance, workspace
 from .ends import Ends
 from .galerkin import Galerkin, factorised
@@ -15,6 +14,7 @@ from .load import Load
 from .posedness import require_level, require_spreading, spike_margin, with_points
 from .refinement import features, first_cells
 from .shortfall import announce
+from .solution import PolynomialSolution
 from .survey import Survey
 
 _T = np.zeros(1)  # the time at which the data are taken

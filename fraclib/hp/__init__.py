@@ -1,0 +1,1 @@
+"""The h-p solver, which works to a tolerance."""
