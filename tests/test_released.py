@@ -6,7 +6,6 @@ from pathlib import Path
 import numpy as np
 import pytest
 from released import record
-from scipy.sparse.linalg import LinearOperator
 
 import fraclib as fl
 
@@ -42,11 +41,15 @@ def test_released_results_read_as_they_did(file):
                 assert new == old, name
 
 
-@pytest.mark.skipif(
-    "__setstate__" in vars(LinearOperator), reason="SciPy 1.18 cannot load an older LinearOperator"
-)
 @every_release
 def test_released_operators_load_whole(release):
     for D, product in pickle.loads((release / "operators.pickle").read_bytes()):
         np.testing.assert_allclose(D @ D.mesh.nodes**2, product)
         np.testing.assert_allclose(D.matrix() @ D.mesh.nodes**2, product)
+
+
+def test_a_pickled_operator_holds_nothing_of_scipy():
+    for D, product in record.operators():
+        assert not {"dtype", "shape", "_xp"} & set(D.__getstate__())
+        assert b"scipy" not in (stored := pickle.dumps(D))
+        np.testing.assert_allclose(pickle.loads(stored) @ D.mesh.nodes**2, product)

@@ -5,7 +5,7 @@ from functools import cached_property
 from typing import Any
 
 import numpy as np
-from scipy.sparse.linalg import LinearOperator
+from scipy.sparse.linalg import LinearOperator, aslinearoperator
 
 from .. import checks
 from ..linalg import is_fast
@@ -15,6 +15,8 @@ from ..meshes import Mesh, lumped_mass
 from ..meshes.rounding import check_derivative
 from ..numerics import Array, by_parts
 from .schemes import SchemeLike, discretise
+
+_OF_SCIPY = set(vars(aslinearoperator(np.eye(1))))
 
 
 class RiemannLiouville(LinearOperator):
@@ -125,6 +127,15 @@ class RiemannLiouville(LinearOperator):
                 f"u has {given} values, but the mesh has {self.shape[1]} nodes; {mend}"
             )
         return self._matmat(x) if x.ndim > 2 else super().dot(x)
+
+    def __getstate__(self) -> dict[str, Any]:
+        """SciPy's private attributes differ between its versions, so they are not stored."""
+        return {name: value for name, value in vars(self).items() if name not in _OF_SCIPY}
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        vars(self).update(state)
+        n = len(self.mesh.nodes) - 1
+        super().__init__(float, (n - 1, n + 1))
 
     def __repr__(self) -> str:
         return f"<{self.side} RiemannLiouville of order {self.alpha:g} on {self.mesh!r}>"
