@@ -333,6 +333,20 @@ def test_a_problem_can_be_pickled_and_replaced(alpha):
     assert fl.solve_steady(again, (0, 1))(0.4) == pytest.approx(2)
 
 
+@pytest.mark.parametrize("k", [2, np.vectorize(lambda x: 2)], ids=["number", "function"])
+@pytest.mark.parametrize(("was", "alpha"), [(1.2, 1.8), (0.5, 1.5), (1.5, 0.5), (0.3, 1)])
+def test_a_riesz_problem_stays_one_at_another_order(was, alpha, k):
+    problem = dataclasses.replace(dataclasses.replace(riesz(was, k=k), source=2), alpha=alpha)
+    assert fl.solve_steady(problem, (-1, 1))(0) == pytest.approx(1 / math.gamma(1 + alpha), 1e-8)
+
+
+def test_sides_that_the_user_gives_do_not_follow_the_order():
+    side = riesz(1.2).k_left
+    assert Diffusion(1.8, k_left=side, k_right=side).k_left == side
+    skewed = dataclasses.replace(riesz(1.2), k_right=0)
+    assert dataclasses.replace(skewed, alpha=1.8).k_left == side
+
+
 def test_an_image_of_u_over_x_and_t():
     sol = fl.solve(Diffusion(2, Point(0.5)), (0, 1), 0.1, times=[0, 0.02, 0.05], tol=1e-3)
     ax = sol.plot(kind="image")

@@ -20,7 +20,7 @@ BAD = {
     "use Diffusion.riesz": lambda: Diffusion(1),
     "alpha must be greater than 0": lambda: riesz(0),
     "riesz sets k_left": lambda: riesz(1.5, k_left=1),
-    "fit no other": lambda: dataclasses.replace(riesz(0.5), alpha=1.5),
+    "fit no other": lambda: dataclasses.replace(riesz(0.5), alpha=1.5, k_right=0),
     "call Diffusion.riesz again": lambda: dataclasses.replace(riesz(0.5), k_right=0),
     "flux through an end is not defined": lambda: riesz(1, boundary=Flux(0)),
     r"boundary\[1\] is Outflow\(\), but alpha": lambda: riesz(0.5, boundary=(0, Outflow())),

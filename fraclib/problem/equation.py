@@ -1,7 +1,7 @@
 """A space-fractional diffusion problem."""
 
 from collections.abc import Callable
-from dataclasses import KW_ONLY, dataclass
+from dataclasses import KW_ONLY, dataclass, field
 from typing import Any
 
 import numpy as np
@@ -65,8 +65,12 @@ class Diffusion:
     reaction: Callable[..., Any] | None = None
     conservative: bool = False
     tempering: tuple[float, float] = (0.0, 0.0)
+    # The alpha and the k from which `riesz` made the sides. `dataclasses.replace` hands it on.
+    _riesz: tuple[float, Field] | None = field(default=None, repr=False)
 
     def __post_init__(self) -> None:
+        for name, value in _riesz_fields(self).items():
+            object.__setattr__(self, name, value)
         object.__setattr__(self, "alpha", _order(self.alpha, self.k_left, self.k_right))
         object.__setattr__(self, "boundary", pair_of(self.boundary))
         object.__setattr__(self, "tempering", _rates(self.tempering))
@@ -104,6 +108,8 @@ class Diffusion:
         :math:`\alpha \le 1` there is no flux. That rules out `Flux`, `Outflow`, a varying ``k``
         in the conservative form, and tempering on one side alone.
 
+        If `dataclasses.replace` changes the order, the two sides follow it.
+
         >>> Diffusion.riesz(2).k_left
         0.5
         """
@@ -111,9 +117,24 @@ class Diffusion:
             raise TypeError(f"riesz sets {min(given)} itself; give k, or use Diffusion directly")
         alpha = checks.number("alpha", alpha, above=0, at_most=2)
         _check_coefficient("k", k)
-        side = RieszSide(alpha, k)
-        each = side if callable(k) or alpha <= 1 else side(np.zeros(1)).item()
-        return cls(alpha, initial, k_left=each, k_right=each, **rest)
+        side = _side(alpha, k)
+        return cls(alpha, initial, k_left=side, k_right=side, _riesz=(alpha, k), **rest)
+
+
+def _side(alpha: float, k: Field) -> Field:
+    side = RieszSide(alpha, k)
+    return side if callable(k) or alpha <= 1 else side(np.zeros(1)).item()
+
+
+def _riesz_fields(problem: Diffusion) -> dict[str, Any]:
+    """A Riesz problem stays one at any order, until it is given a side of another kind."""
+    made, left, right = problem._riesz, problem.k_left, problem.k_right
+    if made is None and isinstance(left, RieszSide):  # as in a pickle of an earlier release
+        made = left.alpha, left.k
+    if made is None or not all(np.array_equal(k, _side(*made)) for k in (left, right)):
+        return {"_riesz": None}
+    alpha, k = checks.number("alpha", problem.alpha, above=0, at_most=2), made[1]
+    return {"_riesz": (alpha, k), "k_left": _side(alpha, k), "k_right": _side(alpha, k)}
 
 
 def require_problem(problem: Any) -> None:
