@@ -7,7 +7,7 @@ import pytest
 from fraclib.hp.cells import gap, shifted
 from fraclib.hp.elements import left_integral
 from fraclib.hp.kernel import Kernel
-from fraclib.hp.radau import tableau
+from fraclib.hp.tableau import tableau
 
 
 @pytest.mark.parametrize("alpha", [1.001, 1.5, 1.999])

@@ -7,14 +7,11 @@ difference of two nearly equal values across a tiny cell. Below order 1 it is th
 two steps that rise close together are nearly the same function, and hats are used.
 """
 
-from functools import cached_property
-
 import numpy as np
 from scipy import sparse
 
-from ..numerics import Array, gauss
-from .cells import Cells, gap, legendre
-from .scan import Pieces
+from ..numerics import Array
+from .cells import Cells
 
 
 class Basis:
@@ -63,45 +60,6 @@ def _stacked(dense: Array, rows: Array, i: Array, j: Array, height: int) -> spar
     r, c = np.nonzero(dense)
     entries = np.append(dense[r, c], np.ones(len(i))), (np.append(rows[r], i), np.append(c, j))
     return sparse.csr_array(entries, shape=(height, dense.shape[1]))
-
-
-class Quadrature:
-    """A Gauss rule on each overlap of a cell with a piece of the data.
-
-    At the points `x`, `shapes` and `slopes` hold the shapes of `Basis` and their derivatives, and
-    `terms` those of a series. The rule of a check has other points, and stays further from the
-    corners.
-    """
-
-    def __init__(self, cells: Cells, pieces: Pieces, check: bool) -> None:
-        edges = np.union1d(cells.nodes, pieces.edges)[:, None]
-        start, stop, degree = edges[:-1], edges[1:], cells.degrees.max()
-        t, w = gauss(max(degree + 2, 14) - check)
-        width, cell = gap(start, stop), np.searchsorted(cells.nodes, start, side="right") - 1
-        below = start.real - (start.imag < 0) * np.spacing(abs(start.real))
-        x = start.real + (start.imag + width * t)
-        self.x = pieces.inside(x, below, widen=8 if check else 1).ravel()
-        self.x.flags.writeable = False
-        self.weights, self.cell = (width * w).ravel(), cell.repeat(len(t))
-
-        # A singular source multiplies these, so they must be small to many digits near a node.
-        h = cells.widths[cell]
-        rising = ((gap(cells.nodes[cell], start) + width * t) / h).ravel()
-        falling = ((gap(stop, cells.nodes[cell + 1]) + width * (1 - t)) / h).ravel()
-        self.legendre, m = legendre(rising, degree), np.arange(1, degree)
-        bubbles = self.legendre @ (-derivative_matrix(degree)[:, 1:-1] / (m * (m + 1)))
-        bubbles *= (rising * falling)[:, None]
-        self.shapes = cells.by_cell(self.cell, np.column_stack([falling, rising, bubbles]))
-        self._cells = cells
-
-    @cached_property
-    def terms(self) -> sparse.csr_array:
-        return self._cells.by_cell(self.cell, self.legendre)
-
-    @cached_property
-    def slopes(self) -> sparse.csr_array:
-        slopes = np.column_stack([-self.legendre[:, 0], self.legendre[:, :-1]])
-        return self._cells.by_cell(self.cell, slopes / self._cells.widths[self.cell, None])
 
 
 def derivative_matrix(degree: int) -> Array:

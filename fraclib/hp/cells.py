@@ -60,9 +60,29 @@ class Cells:
         cell, n = self.terms
         return np.sqrt(self.widths[cell] / self.widths.sum() / (2 * n + 1))
 
+    @cached_property
+    def mode_series(self) -> sparse.csr_array:
+        """The map from the modes of `elements` to a series."""
+        cell, n = self.terms
+        rows = np.flatnonzero(n < self.degrees[cell])
+        entries = 1 / self.widths[cell[rows]], (rows, np.arange(len(rows)))
+        return sparse.csr_array(entries, shape=(len(n), len(rows)))
+
     def norm(self, series: Array) -> Array:
         """The root mean square of each function."""
         return np.hypot.reduce(abs(series) * self.sizes, axis=-1)  # squares could overflow
+
+    def distance(self, series: Array, lower: Array) -> Array:
+        """The norm of the difference, if `lower` lacks the last two terms of each cell."""
+        cell, n = self.terms
+        difference = series.astype(np.result_type(series, lower))
+        difference[:, n <= self.degrees[cell] - 2] -= lower
+        return self.norm(difference)
+
+    def extremes(self, series: Array) -> tuple[float, float]:
+        """Roughly: the least and the greatest mean over a cell."""
+        means = series[..., self.terms[1] == 0].real
+        return means.min(), means.max()
 
     def padded(self, series: Array) -> Array:
         """The series with one row for each cell."""

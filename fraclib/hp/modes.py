@@ -4,99 +4,113 @@ import numpy as np
 from scipy.linalg import lapack
 from scipy.sparse.linalg import LinearOperator, eigs
 
-from ..numerics import Array
-from ..problem.equation import Diffusion
-from ..problem.solution import Solution
+from ..numerics import EPS, Array
+from ..problem import Diffusion, Solution
 from .cells import Cells
-from .control import Trial, to_tolerance, workspace
-from .galerkin import Galerkin, factorised
+from .data import Data
+from .decision import Plan, Trial
 from .posedness import require_spreading
 from .refinement import features, first_cells
+from .rounds import Check, search, workspace
 from .shortfall import announce
 from .solution import PolynomialSolution
 from .survey import Survey
+from .system import System, factorised
 from .waves import Waves
 
 
 class Modes:
-    """The rows of its trials are the modes, and their details the eigenvalues."""
+    """The rows of its trials are the modes, and their details the rates."""
 
     max_unknowns = 2000
 
     def __init__(self, survey: Survey, count: int) -> None:
-        if survey.k_takes_time or (survey.reaction and survey.reaction.takes_time):
-            raise ValueError(
-                "problem has a coefficient or a reaction that depends on time, so it has no "
-                "modes; fix the time in that function"
-            )
-        require_spreading(survey, "the modes are")
-        self.survey, self.pieces, self.count = survey, survey.in_space(source=False), count
-        self.corners = self.pieces.corners
-        self._step = survey.reaction.step_at_zero(survey.x) if survey.reaction else 0.0
-        self._unit = Waves(survey).damping(Cells(survey.interval[[0, -1]] + 0j, np.array([4])))[0]
+        data, nodes = survey.data, features(survey.pieces)
+        self.survey, self.count = survey, count
+        even = np.linspace(nodes[0], nodes[-1], count + 1)
+        apart = abs(even[:, None] - nodes).min(axis=1) > data.length / count / 4
+        self.first_cells = first_cells(np.union1d(nodes, even[apart]))
+        self._step = data.reaction.step_at_zero(data.x) if data.reaction else 0.0
+        # The rate of diffusion across the interval.
+        self._unit = Waves(data).damping(Cells(data.interval[[0, -1]] + 0j, np.array([4])))[0]
 
-    def solve(self, cells: Cells, accuracy: float) -> Trial:
-        values, series = self._slowest(cells, check=False)
-        return Trial(cells, series, abs(series).max(axis=0), 1.0, values)
+    def solve(self, plan: Plan, earlier: list[Trial]) -> Trial:
+        system, A, M, shift = self._pencil(plan.cells, check=False)
+        rates, c = self._slowest(A, M, shift)
+        series = self._normalised(system, c)
+        return Trial(plan.cells, series, abs(series).max(axis=0), 1.0, rates)
 
-    def check(self, cells: Cells, trial: Trial) -> tuple[Array, float]:
-        values, series = self._slowest(cells, check=True)
+    def check(self, plan: Plan, trial: Trial) -> Check:
+        system, A, M, shift = self._pencil(plan.cells, check=True)
+        rates, c = self._slowest(A, M, shift)
+        cells, series = plan.cells, self._normalised(system, c)
         cell, n = trial.cells.terms
         overlap = (series.conj() * trial.series[:, n <= cells.degrees[cell]]) @ cells.sizes**2
         turned = series * np.exp(1j * np.angle(overlap))[:, None]
-        sizes = np.maximum(abs(trial.details), self._unit)
-        return turned, (abs(values - trial.details) / sizes).max()
+        change = abs(rates - trial.details) / np.maximum(abs(trial.details), self._unit)
 
-    def is_spent(self) -> bool:
-        return False
+        # Rounding moves a rate in proportion to the secant of the angle between its mode and that
+        # of the transposed problem. Two solves share that error.
+        left = self._slowest(A.T, M, shift)[1]
+        both = [v / np.sqrt(abs((v.conj() * (M @ v)).sum(axis=0))) for v in (left, c)]
+        cosine = abs(both[0].T @ M @ both[1]).max(axis=0)
+        return Check(turned, change.max(), min(10 * EPS / cosine.min(), 1))
 
-    def _slowest(self, cells: Cells, check: bool) -> tuple[Array, Array]:
-        system = Galerkin(self.survey, self.pieces, cells, check)
-        n, reaction, slope = system.size, self.survey.reaction, np.zeros(1)
-        A, M = system.A[:, :n], system.M[:, :n].copy()
+    def range_of(self, trial: Trial) -> tuple[float, float]:
+        return 0, 0
+
+    def _pencil(self, cells: Cells, check: bool) -> tuple[System, Array, Array, float]:
+        """The system, A, M, and a shift that makes every rate positive."""
+        system, reaction = System(self.survey, cells, check), self.survey.data.reaction
+        n, slope = system.space.size, np.zeros(1)
         if reaction:  # the check takes another step, and so sees the error of the slope too
-            slope = reaction.slope_at_zero(system.rule.x, self._step / (1 + check))
-            A = A - system.weighted_mass(slope)[:, :n]
-        shift = self._shift(A, M, slope.real.max())
-        solve = factorised(A + shift * M)
-        # The eigenvalues span many orders of magnitude, and the reciprocals keep the small ones.
+            slope = reaction.slope_at_zero(system.space.x, self._step / (1 + check))
+        A, M = system.jacobian(system.transport(), slope)[:, :n], system.M[:, :n].copy()
+        # The greatest slope is enough, but may be far more, and would then crowd the rates.
+        growth, shift = slope.real.max(), self._unit
+        enough = growth + self._unit * (growth > 0 or not system.data.held)
+        while shift < enough and lapack.dpotrf((A + A.T + 2 * shift * M).real)[1]:
+            shift *= 4
+        return system, A, M, min(2 * shift, enough)
+
+    def _slowest(self, A: Array, M: Array, shift: float) -> tuple[Array, Array]:
+        """The rates span many orders of magnitude, and their reciprocals keep the small ones."""
+        solve = factorised(np.ascontiguousarray(A + shift * M))
         start = solve(M @ np.random.default_rng(0).standard_normal(len(M)))
         unit = abs(solve(M @ start)).max() / abs(start).max()
         inverse = LinearOperator(M.shape, lambda c: solve(M @ c) / unit, dtype=A.dtype)
         reciprocals, c = eigs(inverse, min(2 * self.count + 4, len(M) - 2), v0=start)
-        values = 1 / (unit * reciprocals) - shift
-        order = np.lexsort([-values.imag, values.real])[: self.count]
-        series = system.series(np.pad(c[:, order], ((0, len(self.survey.held)), (0, 0))))
-        return values[order], series / cells.norm(series)[:, None]
+        rates = 1 / (unit * reciprocals) - shift
+        order = np.lexsort([-rates.imag, rates.real])[: self.count]
+        return rates[order], c[:, order]
 
-    def _shift(self, A: Array, M: Array, growth: float) -> float:
-        """Enough to make every rate positive. The fastest `growth` will do, but may be far more."""
-        enough, shift = growth + self._unit * (growth > 0 or not self.survey.held), self._unit
-        while shift < enough:
-            shifted = (A + shift * M).real
-            if lapack.dpotrf(shifted + shifted.T)[1] == 0:
-                return min(2 * shift, enough)
-            shift *= 4
-        return enough
+    def _normalised(self, system: System, c: Array) -> Array:
+        series = system.space.series(np.pad(c, ((0, len(system.data.held)), (0, 0))))
+        return series / system.space.cells.norm(series)[:, None]
 
 
 @workspace()
 def modes_to_tolerance(
     problem: Diffusion, corners: Array, count: int, tol: float
 ) -> tuple[Array, list[Solution]]:
-    task = Modes(survey := Survey(problem, corners, tol, np.zeros(1)), count)
-    nodes = features(task.pieces)
-    even = np.linspace(corners[0], corners[-1], count + 1)
-    apart = abs(even[:, None] - nodes).min(axis=1) > survey.length / count / 4
-    outcome = to_tolerance(task, first_cells(np.union1d(nodes, even[apart])), tol)
-    announce(outcome, tol, task, [], f" in modes[{outcome.row}]")
-    cells, values = outcome.trial.cells, outcome.trial.details
+    data = Data(problem, corners)
+    if data.k_takes_time or (data.reaction and data.reaction.takes_time):
+        raise ValueError(
+            "problem has a coefficient or a reaction that depends on time, so it has no "
+            "modes; fix the time in that function"
+        )
+    require_spreading(data, "the modes are")
+    # The slope at 0 shows in the reaction at a small u, whatever it does further up.
+    levels = np.array([0, 0.37, data.reaction.step_at_zero(data.x) if data.reaction else 0])
+    outcome = search(Modes(Survey(data, tol, levels, driven=False), count))
+    announce(outcome, f" in modes[{outcome.estimate.row}]")
+    cells, rates = outcome.trial.cells, outcome.trial.details
+    is_real, held = not rates.imag.any(), dict.fromkeys(data.held, np.zeros(1))
     modes: list[Solution] = []
     for series in outcome.trial.series:
-        u = cells.evaluate(series, survey.x)
+        u = cells.evaluate(series, data.x)
         lobe = u[np.argmax(abs(u) > abs(u).max() / 2)]
-        series = series * (abs(lobe) / lobe / survey.length**0.5)
-        part = cells, (series if values.imag.any() else series.real)[None]
-        held = dict.fromkeys(survey.held, np.zeros(1))
-        modes.append(PolynomialSolution.of([part], held, None, outcome.error))
-    return (values if values.imag.any() else values.real), modes
+        series = series * (abs(lobe) / lobe / data.length**0.5)
+        part = cells, (series.real if is_real else series)[None]
+        modes.append(PolynomialSolution.of([part], held, None, outcome.estimate.error))
+    return (rates.real if is_real else rates), modes

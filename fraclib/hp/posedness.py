@@ -8,7 +8,7 @@ from ..numerics import Array
 from ..problem.coefficients import require_diffusion
 from ..problem.conditions import Flux, Point, is_held
 from ..problem.equation import Diffusion
-from .survey import Survey
+from .data import Data
 
 
 def with_points(problem: Diffusion, corners: Array, *names: str) -> Array:
@@ -36,16 +36,16 @@ def with_points(problem: Diffusion, corners: Array, *names: str) -> Array:
     return corners
 
 
-def spike_margin(survey: Survey, name: str) -> float:
+def spike_margin(data: Data, name: str) -> float:
     """The q <= 1 for which a reaction within h of the named `Point` changes its mass like h^q."""
-    point, alpha = getattr(survey.problem, name), survey.alpha
-    if not (survey.reaction and isinstance(point, Point)) or (name == "source" and alpha >= 1):
+    point, alpha = getattr(data.problem, name), data.alpha
+    if not (data.reaction and isinstance(point, Point)) or (name == "source" and alpha >= 1):
         return 1.0
     # A release is as high as 1 / h for a time h^alpha, and a source as high as h^(alpha - 1).
     extent, height = (1 + alpha, 1) if name == "initial" else (1, 1 - alpha)
-    mass: Any = point.mass if name == "initial" else survey.mass(np.zeros(1))[0]
-    inside = np.clip(point.x, survey.x[0], survey.x[-1])
-    margin = extent - height * survey.reaction.growth(inside, mass / survey.length) if mass else 1
+    mass: Any = point.mass if name == "initial" else data.mass(np.zeros(1))[0]
+    inside = np.clip(point.x, data.x[0], data.x[-1])
+    margin = extent - height * data.reaction.growth(inside, mass / data.length) if mass else 1
     if margin < 1e-3:
         raise ValueError(
             f"{name} is a Point, but for large u the reaction is not finite or grows at least like "
@@ -55,25 +55,25 @@ def spike_margin(survey: Survey, name: str) -> float:
     return min(margin, 1.0)
 
 
-def require_spreading(survey: Survey, what: str) -> None:
-    require_diffusion(survey.k[0, :, :2].sum(axis=1), survey.x, what)
+def require_spreading(data: Data, what: str) -> None:
+    require_diffusion(data.diffusion[0], data.x, what)
 
 
-def require_level(survey: Survey, slope: Any) -> None:
+def require_level(data: Data, slope: Any) -> None:
     """Without a held end or a reaction that has a `slope`, something else must fix the level of u.
 
     Two given fluxes leave the mass open, and two outflows leave a constant open.
     """
-    if survey.held or np.any(slope):
+    if data.held or np.any(slope):
         return
-    drift = survey.k[0, :, 2]
-    at_ends = survey.coefficients(np.nextafter(survey.interval[[0, -1]], survey.x[[0, -1]]), 0)
+    drift = data.k[0, :, 2]
+    at_ends = data.coefficients(np.nextafter(data.interval[[0, -1]], data.x[[0, -1]]), 0)
     still = abs(at_ends[:, 2]) <= 1e-12 * abs(drift).max()
-    is_flux = np.array([isinstance(end, Flux) for end in survey.problem.boundary])
-    constants_solve = not (survey.problem.conservative and np.ptp(drift))
+    is_flux = np.array([isinstance(end, Flux) for end in data.problem.boundary])
+    constants_solve = not (data.problem.conservative and np.ptp(drift))
     if (is_flux | still).all() or ((~is_flux | still).all() and constants_solve):
         raise ValueError(
-            f"boundary is {survey.problem.boundary}, and no reaction depends on u, so there is no "
+            f"boundary is {data.problem.boundary}, and no reaction depends on u, so there is no "
             "steady state or more than one; give an end a Reservoir, add a reaction, or use solve "
             "with a long t_end"
         )

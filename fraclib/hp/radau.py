@@ -1,121 +1,191 @@
-"""A step of Radau IIA collocation for a `Galerkin` system."""
+"""One step of Radau IIA collocation, by Newton's method with a frozen Jacobian."""
 
-from collections.abc import Callable
-from functools import cache, partial
-from typing import Any, NamedTuple, TypeVar
+import math
+from contextlib import suppress
+from functools import partial
+from typing import NamedTuple
 
 import numpy as np
-from scipy import special
 
-from ..numerics import Array, by_parts, gauss
-from .cells import legendre
-from .ends import Ends
-from .galerkin import Galerkin, factorised
-from .load import Load
-from .scan import Pieces
+from ..numerics import EPS, Array, by_parts
+from ..problem.reaction import Breakdown
+from .system import Solver, System
+from .tableau import diagonalised, tableau
+from .terms import Transport
 
 STAGES = 8
-T = TypeVar("T")
-
-
-class Tableau(NamedTuple):
-    """`rate` is the inverse of Butcher's matrix. Of conjugate eigenvalues only one is kept."""
-
-    c: Array
-    rate: Array
-    to_legendre: Array
-    eigenvalues: Array
-    to_eigen: Array
-    from_eigen: Array
-
-
-@cache
-def tableau(stages: int) -> Tableau:
-    c = np.append((special.roots_jacobi(stages - 1, 1, 0)[0] + 1) / 2, 1)
-    to_legendre, (t, w) = np.linalg.inv(legendre(c, stages - 1)), gauss(stages)
-    rate = np.linalg.inv(c[:, None] * (w @ legendre(np.outer(c, t), stages - 1)) @ to_legendre)
-    return Tableau(c, rate, to_legendre, *diagonalised(rate))
-
-
-def diagonalised(rate: Array) -> tuple[Array, Array, Array]:
-    values, vectors = np.linalg.eig(rate)
-    kept = values.imag >= 0
-    twice = 1 + (values.imag[kept] > 0)
-    return values[kept], np.linalg.inv(vectors)[kept], vectors[:, kept] * twice
-
-
-def length_key(tau: float) -> str:
-    """The same for lengths that differ by rounding."""
-    return f"{tau:.7e}"
+MAX_ITERATIONS = 30
+QUICK = 6  # iterations; a Jacobian that needs more is replaced, once that has paid for itself
+NOISE = 1e-11  # a correction this small that no longer shrinks is rounding
+SLOPE_NOISE = 1e-6  # of a difference quotient
+MAX_BYTES = 6e7  # of the factorisations that are kept
+FOLLOWED = 2  # a step follows exp(z) to ten digits up to this z, but damps it for a large z
 
 
 class State(NamedTuple):
     """It is M c, so the initial value needs no projection, and end values may jump.
 
-    An iteration also starts from c, and from the values of u at the points.
+    An iteration also starts from c, and from u and the slope of the reaction at the points.
     """
 
     moments: Array
     c: Array
     values: Array
+    slope: Array
+
+
+class Step(NamedTuple):
+    start: float
+    stop: float
+    u: Array  # its Legendre coefficients in time, each a series
+    state: State  # at its end
+    growth: Array  # the greatest slope of the reaction at each point
+    coupling: float  # the share of an error in the fast modes that it hands to the slow ones
+
+
+class Corrector(NamedTuple):
+    slope: Array
+    solve: Solver
 
 
 class Radau:
-    """For a linear system that does not change with time. `Iterated` takes all the others."""
+    """Iterates until the error is `tol` times the larger of u and `floor`.
 
-    coupling = 0.0  # the share of an error in the fast modes that a step hands to the slow ones
-    reaction_rate = 0.0  # the largest |slope| of the reaction
+    A step that fails raises `Breakdown`. `work` counts steps, and a new Jacobian costs `price`.
+    """
 
-    def __init__(self, system: Galerkin, ends: Ends, pieces: Pieces, stages: int) -> None:
-        self.system, self.ends, self.pieces, self.tableau = system, ends, pieces, tableau(stages)
-        self._load = Load(system)
-        self._known: dict[str, Any] = {}  # for each length of step
-        self.work, self.price = 0.0, system.size / 40  # in steps; the second of a new length
+    def __init__(self, system: System, stages: int, tol: float, floor: float) -> None:
+        self.system, self.space, self.reaction = system, system.space, system.survey.reaction
+        self.tableau, self.tol, self.floor = tableau(stages), max(tol, 4 * EPS), floor
+        self.work, self.price = 0.0, self.space.size / 40
+        self._correctors: dict[str, Corrector] = {}
 
-    def step(self, state: State, start: float, stop: float) -> tuple[State, Array]:
-        """Return the new state, and the Legendre coefficients in time of the series of u."""
-        system, rule, tau = self.system, self.tableau, stop - start
-        t = self.pieces.inside(start + tau * rule.c, np.array(start))
-        load = tau * self._load(t, ends := self.ends(t))
-        c = np.zeros((system.M.shape[1], len(t)), np.result_type(state.moments, load, ends))
-        c[system.size :] = ends.T[system.survey.held]
-        c, values = self._stages(state, t, tau, load, c)
-        self.work += 1
-        new = State(by_parts(system.M.dot, c[:, -1]), c[:, -1], values)
-        return new, rule.to_legendre @ system.series(c)
+    def start(self, moments: Array, values: Array) -> State:
+        slope = self._slope(values, self._times(0, 0)[0])
+        return State(moments, np.zeros(self.system.M.shape[1]), values, slope)
 
-    def _stages(
-        self, state: State, t: Array, tau: float, load: Array, c: Array
-    ) -> tuple[Array, Array]:
-        """Fill in the unknowns of c at the times t. Also return the values for the new state."""
-        system, n = self.system, self.system.size
-        correct = self._remembered(tau, lambda: self._corrector(self.tableau, tau * system.A))
-        # The eigenvectors are ill conditioned. A second round wins back the digits that they cost.
-        for used in (slice(n, None), slice(None)):
-            mass, flow = (by_parts(B[:, used].__matmul__, c[used]) for B in (system.M, system.A))
-            change = (mass - state.moments[:, None]) @ self.tableau.rate.T
-            c[:n] += correct(load - tau * flow - change)
-        return c, state.values
+    def step(self, state: State, start: float, stop: float, tau: float) -> Step:
+        """`tau` is given too, since it may be below the spacing of floats at this time."""
+        t = self._times(start, tau)
+        c = self._stages(state, t, tau)
+        values = self.space.values(c)
+        looks = range(len(t)) if self.reaction and self.reaction.takes_time else [-1]
+        slopes = [state.slope, *(self._slope(values[:, i], t[i]) for i in looks)]
+        change = abs(slopes[-1] - slopes[0]).max()
+        coupling = min(tau * change, 1) if change > SLOPE_NOISE * abs(slopes[-1]).max() else 0
+        new = State(self.system.mass(c[:, -1]), c[:, -1], values[:, -1], slopes[-1])
+        u = self.tableau.to_legendre @ self.space.series(c)
+        return Step(start, stop, u, new, np.real(slopes).max(axis=0), coupling)
 
-    def _remembered(self, tau: float, make: Callable[[], T]) -> T:
-        if (key := length_key(tau)) not in self._known:
-            while self._known and (len(self._known) + 1) * 64 * self.system.M.size > 6e7:  # bytes
-                del self._known[next(iter(self._known))]
-            self._known[key] = make()
-        return self._known[key]
+    def follows(self, step: Step, tau: float) -> bool:
+        """Whether a step of this length would follow every mode that grows after `step`.
 
-    def _corrector(self, rule: Tableau, A: Array) -> Callable[[Array], Array]:
-        """The solver of M d rate^T + A d = residual, with a column for each stage."""
-        n, solvers = self.system.size, []
-        for value in rule.eigenvalues:
-            matrix = np.empty((n, n), complex)
-            np.multiply(self.system.M[:, :n], value, out=matrix).real += A[:, :n]
-            solvers.append(factorised(matrix))
+        The slope s of the reaction overstates the growth, since diffusion works against it. But
+        for a rate z, the solution of (z + A - s) v = max(s - z, 0) tells: v >= 0 if no mode grows
+        faster than z, and otherwise v < -1 somewhere.
+        """
+        system, rate = self.system, FOLLOWED / tau
+        excess = np.maximum(step.growth - rate, 0)
+        if not excess.any():
+            return True
+        transport = system.transport(self._times(step.start, step.stop - step.start)[-1:])
+        (solve,) = system.solvers(system.jacobian(transport, step.growth), [rate])
+        v = np.pad(solve(system.moments(excess)), (0, len(system.data.held)))
+        return self.space.values(v).min() > -0.5
+
+    def _times(self, start: float, tau: float) -> Array:
+        return self.system.survey.in_time.inside(start + tau * self.tableau.c, np.array(start))
+
+    def _slope(self, u: Array, t: float) -> Array:
+        return self.reaction.slope(u, self.space.x, t, self.floor) if self.reaction else 0 * u.real
+
+    def _stages(self, state: State, t: Array, tau: float) -> Array:
+        """The coefficients at the times t. A Jacobian is kept for each length of step."""
+        transport, key = self.system.transport(t), f"{tau:.7e}"  # lengths differ by rounding
+        iterate = partial(self._iterate, state, t, tau, transport, *self.system.forcing(t))
+        if key in self._correctors:
+            with suppress(Breakdown):
+                old = self._correctors.pop(key)
+                c, count = iterate(old)
+                if count <= QUICK + self.price / 2:
+                    self._correctors[key] = old
+                return c
+        each = 8 * STAGES * self.system.M.size
+        while self._correctors and (len(self._correctors) + 1) * each > MAX_BYTES:
+            del self._correctors[next(iter(self._correctors))]
+        fresh = self._corrector(transport, state.slope.real, tau)
+        c = iterate(fresh)[0]
+        if not self.system.data.k_takes_time:
+            self._correctors[key] = fresh
+        return c
+
+    def _corrector(self, transport: Transport, slope: Array, tau: float) -> Corrector:
+        """Solves M d rate^T / tau + J d = residual, as one complex system for each two stages."""
+        shifts, to_eigen, from_eigen = self.tableau[-3:]
+        if len(transport.pace) > 1:  # exact if the coefficients change by a common factor
+            pace = np.maximum(transport.pace, SLOPE_NOISE)
+            shifts, to_eigen, from_eigen = diagonalised(self.tableau.rate / pace[:, None])
+            to_eigen = to_eigen / pace
+        solvers = self.system.solvers(self.system.jacobian(transport, slope), shifts / tau)
         self.work += self.price
 
-        def correction(residual: Array) -> Array:
-            parts = rule.to_eigen @ residual.T
-            solved = [solve(part) for solve, part in zip(solvers, parts, strict=True)]
-            return (rule.from_eigen @ solved).real.T
+        def solve(residual: Array) -> Array:
+            parts = zip(solvers, to_eigen @ residual.T, strict=True)
+            return (from_eigen @ [solver(part) for solver, part in parts]).real.T
 
-        return partial(by_parts, correction)
+        return Corrector(slope, partial(by_parts, solve))
+
+    def _iterate(
+        self,
+        state: State,
+        t: Array,
+        tau: float,
+        transport: Transport,
+        load: Array,
+        c: Array,
+        corrector: Corrector,
+    ) -> tuple[Array, int]:
+        """Return c and the number of iterations.
+
+        Even a linear step takes two. The second wins back what the eigenvectors of the tableau lose.
+        """
+        system, space, rate = self.system, self.space, self.tableau.rate / tau
+        is_unknown = np.arange(len(c))[:, None] < space.size
+        c = np.where(is_unknown, state.c[:, None], c)
+        change = system.mass(c) - state.moments[:, None]
+        # This is updated and not formed anew, since after a short step its rounding looks large.
+        residual = load - change @ rate.T - transport(c)
+        u, last = state.values[:, None], math.inf
+        for count in range(1, MAX_ITERATIONS + 1):
+            self.work += 0.5
+            made = np.zeros(1)
+            if self.reaction:
+                r = self.reaction.at_stages(u, space.x, t)
+                if count == 1:  # only the first guess is not the values of c
+                    r = r + corrector.slope[:, None] * (space.values(c) - u)
+                made = system.moments(r)
+            correction = np.vstack([corrector.solve(residual + made), 0 * c[space.size :]])
+            c = c + correction
+            if count == 2 and not self.reaction and len(transport.pace) == 1:
+                return c, count
+            u, before = space.values(c), u
+            size, scale = space.norm(u - before), max(space.norm(u), self.floor)
+            if not math.isfinite(scale):
+                raise Breakdown("u overflows; rescale the data, or end sooner")
+            if has_converged(size, last, self.tol * scale, NOISE * scale):
+                return c, count
+            if size > last * (2 if count < 4 else 0.9):  # the first corrections may overshoot
+                break
+            residual = residual - system.mass(correction) @ rate.T - transport(correction)
+            last = size
+        raise Breakdown(
+            "Newton's method fails even on short steps; if the reaction or a coefficient has a "
+            "moving jump, or the start is a Point, smooth that"
+        )
+
+
+def has_converged(size: float, last: float, allowed: float, noise: float) -> bool:
+    """From the sizes of a correction and of the one before it."""
+    if size == 0 or math.isinf(last):
+        return size == 0
+    return size * min(10 * size / last, 1) <= allowed or last / 2 < size < noise

@@ -6,14 +6,22 @@ import numpy as np
 
 from ..numerics import Array
 from .cells import Cells, shifted
+from .data import DRIFT, Data
 from .elements import MAX_DEGREE
 from .scan import NEAREST, Pieces
 
 RATIO = 0.35  # of one cell to the next, towards a singular point
 LOWEST = 3  # degree; the check has two less
-# On such a cell the terms of a power shrink by about exp(-_GAIN) with each degree. The limit is
-# log((1 + sqrt(RATIO)) / (1 - sqrt(RATIO))) = 1.36, and the degrees in use do a little better.
-_GAIN = 1.55
+TELLING = 6  # the least degree whose terms show how quickly they shrink
+# The gain of a degree is the logarithm by which it shrinks the terms. For a power on such a cell
+# it tends to log((1 + sqrt(RATIO)) / (1 - sqrt(RATIO))) = 1.36, and the degrees in use do better.
+GAIN = 1.55
+FIRST_CELLS, FIRST_UNKNOWNS = 200, 600  # at most; and roughly, if there are many cells
+# At a low degree, the check differs enough from the solution at a singular point.
+FIRST_LADDER = [LOWEST, 5, 6, 7]
+CLOSING_IN = (
+    4.5  # an edge whose pieces are this much narrower than its way to a corner is a feature
+)
 
 
 def features(pieces: Pieces) -> Array:
@@ -21,100 +29,115 @@ def features(pieces: Pieces) -> Array:
     edges, corners = pieces.edges[1:-1], pieces.corners
     distance = abs(edges - corners[np.searchsorted((corners[:-1] + corners[1:]) / 2, edges)])
     widths = np.diff(pieces.edges)
-    return np.union1d(corners, edges[4.5 * np.maximum(widths[:-1], widths[1:]) < distance])
+    return np.union1d(corners, edges[CLOSING_IN * np.maximum(widths[:-1], widths[1:]) < distance])
 
 
 def first_cells(nodes: Array) -> Cells:
-    """Some 200 cells at most, on the given nodes, and a few that shrink towards each end."""
-    nodes = np.append(nodes[: -1 : math.ceil(len(nodes) / 200)], nodes[-1]) + 0j
-    degrees = np.full(len(nodes) - 1, np.clip(600 // len(nodes), 5, 8))
-    share = RATIO ** np.arange(1, 5)
+    """On the given nodes, or on some of them, with a few cells that shrink towards each end."""
+    nodes = np.append(nodes[: -1 : math.ceil(len(nodes) / FIRST_CELLS)], nodes[-1]) + 0j
+    degrees = np.full(len(nodes) - 1, np.clip(FIRST_UNKNOWNS // len(nodes), 5, 8))
+    share = RATIO ** np.arange(1, len(FIRST_LADDER) + 1)
     ladders = [shifted(nodes[i], (nodes[j] - nodes[i]).real * share) for i, j in ((0, 1), (-1, -2))]
-    # Only at a low degree does the check differ enough from the solution at a singular point.
-    rising = [LOWEST, 5, 6, 7]
-    return Cells(np.union1d(nodes, ladders), np.concatenate([rising, degrees, rising[::-1]]))
+    degrees = np.concatenate([FIRST_LADDER, degrees, FIRST_LADDER[::-1]])
+    return Cells(np.union1d(nodes, ladders), degrees)
+
+
+def spreads(data: Data) -> Array:
+    """For each end, the q for which an error in a cell of width h there grows by h^(-q) inside.
+
+    Without a source u starts like distance^a, and Green's function like distance^(alpha - a).
+    That gives q = a - 1/2, unless Green's function is smooth.
+    """
+    alpha, (lower, upper) = data.alpha, data.k[:, [0, -1], :DRIFT].transpose(1, 2, 0)
+    turn = np.exp(0.5j * np.pi * (2 - max(alpha, 1.0001)))
+    a = alpha / 2 - np.angle([turn, 1 / turn] @ np.array([lower, upper[::-1]])) / np.pi
+    return np.where(a > alpha - 1 + 1e-9, np.maximum(a - 0.5, 0), 0).max(axis=1)
 
 
 class Evidence:
     """What a solution says about its cells. `tails` estimates each one's share of the error.
 
-    `sizes` holds the L2 norm of each term of u, relative to u. `spreads` is from `waves`.
+    `sizes` holds the L2 norm of each term of u, relative to u. A check may have found an
+    `unexplained` error. Every inner cell then gets a degree more. An end cell takes it as its
+    tail: a layer there may be gone by the next kept time, and yet leave an error like h^alpha.
     """
 
-    def __init__(self, cells: Cells, sizes: Array, corners: Array, spreads: Array) -> None:
-        self.cells, self._corners, self.singular = cells, corners, np.isin(cells.nodes, corners)
+    def __init__(
+        self,
+        cells: Cells,
+        sizes: Array,
+        corners: Array,
+        spreads: Array,
+        alpha: float,
+        unexplained: float = 0,
+    ) -> None:
+        self.cells, self._corners, self._alpha = cells, corners, alpha
+        self._is_corner = np.isin(cells.nodes, corners)
         padded, p = cells.padded(sizes), cells.degrees
-        self._pairs = np.hypot(padded, np.roll(padded, 1, axis=1))  # u may be even or odd
         self._slopes = padded[:, 1]
+        self._pairs = np.hypot(padded, np.roll(padded, 1, axis=1))  # u may be even or odd
         self._local = self._pairs[np.arange(len(p)), p]
+        # Below this, a tail may be no more than the echo of a corner that is not yet resolved.
+        self._echo = self._local[self._is_corner[:-1] | self._is_corner[1:]].max()
+
         self._shares = cells.widths / cells.widths.sum()
         reach = np.array([self._shares.cumsum(), self._shares[::-1].cumsum()[::-1]])
-        self._spreads = spreads[reach.argmin(axis=0)]
-        spread = reach.min(axis=0) ** -self._spreads
-        spread[1:-1] *= np.exp(_GAIN * (LOWEST - p[1:-1]))
-        self.tails = self._local * np.maximum(spread, 1)
-        # Below this, a tail may be no more than the echo of a corner that is not yet resolved.
-        self._echo = self._local[self.singular[:-1] | self.singular[1:]].max()
-        self._more = np.zeros(len(p), int)
-        self._blamed: dict[int, float] = {}
-
-    def blame(self, error: float, alpha: float) -> None:
-        """Answer an error that the tails do not explain, with a degree more on every inner cell.
-
-        An end cell takes it as its tail: a layer there may be gone by the next kept time, and yet
-        leave an error like h^alpha.
-        """
-        self._more[1:-1] = 1
-        for i in (0, len(self.tails) - 1):
-            if self._shares[i] ** alpha > error:
-                self.tails[i], self._blamed[i] = error, alpha
+        is_end = np.isin(np.arange(len(p)), [0, len(p) - 1])
+        powers = spreads[reach.argmin(axis=0)]
+        self._spreads = powers * is_end
+        spread = reach.min(axis=0) ** -powers * np.where(is_end, 1, np.exp(GAIN * (LOWEST - p)))
+        self._blamed = is_end & (unexplained > 0) & (unexplained < self._shares**alpha)
+        self._more = ~is_end & (unexplained > 0)
+        self.tails = np.where(self._blamed, unexplained, self._local * np.maximum(spread, 1))
 
     def refined(self, target: float) -> Cells:
         """Cells on which each tail should be below the target."""
         nodes, degrees = [self.cells.nodes], list[int]()
-        for i, (p, tail) in enumerate(zip(self.cells.degrees, self.tails, strict=True)):
-            done = tail <= target or self._shares[i] < 100 * NEAREST
-            new, wanted = (np.empty(0), [p + self._more[i]]) if done else self._mend(i, target)
-            nodes.append(new)
-            degrees += wanted
+        for i, p in enumerate(self.cells.degrees):
+            if self.tails[i] <= target or self._shares[i] < 100 * NEAREST:
+                degrees.append(p + self._more[i])
+            else:
+                new, wanted = self._mend(i, target)
+                nodes.append(new)
+                degrees += wanted
         return Cells(np.sort(np.concatenate(nodes)), np.clip(degrees, LOWEST, MAX_DEGREE))
 
     def _mend(self, i: int, target: float) -> tuple[Array, list[int]]:
         """New nodes inside cell i, and the degrees of its parts."""
         p, pairs = int(self.cells.degrees[i]), self._pairs[i]
         excess, back = math.log(self.tails[i] / target), max(p - 3, 2)
-        gain = math.log(max(pairs[back] / pairs[p], 1.01)) / (p - back)  # of each further degree
-        lower, upper = self.singular[i : i + 2]
+        gain = math.log(max(pairs[back] / pairs[p], 1.01)) / (p - back)
+        lower, upper = self._is_corner[i : i + 2]
         start, stop = self.cells.nodes[i : i + 2]
         inside = self._corners[(start < self._corners) & (self._corners < stop)]
         if len(inside) and gain < 1:
             return inside[[len(inside) // 2]], [p, p]
-        if lower != upper and (gain < 1.5 or p < 6 or p + excess / gain > MAX_DEGREE):
+        if lower != upper and (gain < 1.5 or p < TELLING or p + excess / gain > MAX_DEGREE):
             return self._ladder(i, 1 if lower else -1, target)
-        if not (lower or upper) and (p < 6 or self._local[i] < self._echo):
-            gain = max(gain, _GAIN)
+        if not (lower or upper) and (p < TELLING or self._local[i] < self._echo):
+            gain = max(gain, GAIN)
             if p < 12:
                 return np.empty(0), [min(p + math.ceil(excess / gain), 16)]
         if (needed := p + math.ceil(excess / gain)) <= MAX_DEGREE and (gain > 0.7 or not lower):
             return np.empty(0), [needed]
         parts = 2 if gain > 0.3 and not lower else 3
         degree = (excess + gain * p) / (gain + math.log(parts))  # a narrower cell gains more
-        new = shifted(self.cells.nodes[i], self.cells.widths[i] * np.arange(1, parts) / parts)
+        new = shifted(start, self.cells.widths[i] * np.arange(1, parts) / parts)
         return new, [int(np.clip(degree + 1, min(p, 8), max(p, 14)))] * parts
 
     def _ladder(self, i: int, inwards: int, target: float) -> tuple[Array, list[int]]:
         """Cells that shrink geometrically towards a corner, with degrees that fall in step."""
-        cells, share, shrink = self.cells, self._shares[i], -math.log(RATIO)
-        spread = self._spreads[i] * (i in (0, len(cells.widths) - 1))
+        cells, share, spread = self.cells, self._shares[i], self._spreads[i]
         rate = self._rate(i + inwards, i + 2 * inwards)
         # The logarithm of the tail at the lowest degree, over the target, and that with its spread.
         local = math.log(max(self._pairs[i, LOWEST], self._local[i]) / target)
         wider, slower = local - spread * math.log(share), max(rate - spread, 0.5)
-        if i in self._blamed:
-            wider, slower = math.log(self.tails[i] / target), self._blamed[i]
-        layers = min(1.1 * wider / slower, math.log(share / NEAREST / 10)) / shrink
-        depth = shrink * np.arange(max(math.ceil(layers), 1) + 1)
-        extra = np.maximum(local - rate * depth, (wider - slower * depth) / 2) / _GAIN
+        if self._blamed[i]:
+            wider, slower = math.log(self.tails[i] / target), self._alpha
+        deepest = min(1.1 * wider / slower, math.log(share / NEAREST / 10))
+        layers = max(math.ceil(deepest / -math.log(RATIO)), 1)
+        depth = -math.log(RATIO) * np.arange(layers + 1)
+        extra = np.maximum(local - rate * depth, (wider - slower * depth) / 2) / GAIN
         steps = inwards * cells.widths[i] * np.exp(-depth[1:])
         degrees = [*np.ceil(LOWEST + extra[:-1] - 0.5).astype(int), LOWEST]
         return shifted(cells.nodes[i + (inwards < 0)], steps), degrees[::-inwards]

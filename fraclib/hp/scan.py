@@ -11,7 +11,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.polynomial.chebyshev import chebvander
 
-from ..numerics import EPS, Array
+from ..numerics import EPS, Array, gauss
 
 DEGREE = 16
 MAX_PIECES = 4096
@@ -36,6 +36,23 @@ class Pieces:
             np.minimum(widen * self.margin_at(end), (upper - lower) / 2) for end in (lower, upper)
         )
         return np.clip(x, lower + lo, upper - hi)
+
+    def samples(self, count: int = 9) -> Array:
+        """Gauss points on each piece."""
+        start = self.edges[:-1, None]
+        return self.inside(start + np.outer(np.diff(self.edges), gauss(count)[0]), start).ravel()
+
+    def joined(self, other: "Pieces") -> "Pieces":
+        corners, edges = (
+            np.union1d(self.corners, other.corners),
+            np.union1d(self.edges, other.edges),
+        )
+        return Pieces(corners, edges, max(self.margin, other.margin))
+
+    def is_finer_than(self, other: "Pieces") -> bool:
+        """Whether it has another corner, or cuts a piece of the other more than a few times."""
+        cuts = np.diff(np.searchsorted(self.edges, other.edges))
+        return len(self.corners) > len(other.corners) or bool((cuts > 4).any())
 
     def is_corner(self, x: Array) -> Array:
         return self.corners.take(self.corners.searchsorted(x), mode="clip") == x

@@ -1,36 +1,35 @@
 """Say so when a tolerance was not reached: by how much, where, and what to try."""
 
 from .. import checks
-from .control import Outcome, Task
+from .decision import Status
+from .rounds import Outcome
+
+MENDS = {
+    Status.UNKNOWNS: "raise tol, or smooth the data there, or use a graded Mesh with scheme='spline'",
+    Status.WORK: "raise tol, or shorten t_end, or smooth the data in time",
+    Status.STALLED: (
+        "raise tol, or give any singular point of the data as a breakpoint, and shift the worst "
+        "to x = 0"
+    ),
+    Status.SENSITIVE: (
+        "do not rely on the result. Errors grow near an unstable state, as ahead of a front, and "
+        "a strong drift makes modes ill conditioned, so shorten t_end or the interval"
+    ),
+    Status.INITIAL: "raise tol, or leave 0 out of times, or shift its singular point to x = 0",
+}
 
 
-def announce(outcome: Outcome, tol: float, task: Task, faults: list[str], when: str = "") -> None:
-    estimate = f"the error is estimated at {outcome.error:.1e}"
+def announce(outcome: Outcome, when: str = "") -> None:
+    survey, status, error = outcome.task.survey, outcome.status, outcome.estimate.error
+    estimate = f"the error is estimated at {error:.1e}"
+    faults = survey.ends.faults(outcome.trial.scale)
     for fault in faults:
         checks.warn(f"{fault}. Against the solution that jumps there, {estimate}", RuntimeWarning)
-    if outcome.error <= tol or faults:
-        return
-    causes = {
-        "unknowns": (
-            f"more than {task.max_unknowns:,} unknowns would be needed",
-            "smooth the data there, or use a graded Mesh with scheme='spline'",
-        ),
-        "steps": (
-            "the limit on time steps was reached",
-            "shorten t_end, or smooth the data in time",
-        ),
-        "initial": (
-            "the initial value could not be resolved",
-            "leave 0 out of times, or shift its singular point to x = 0",
-        ),
-        "progress": (
-            "refining no longer helps, as happens with rounding or noise in the data",
-            "give any singular point of the data as a breakpoint, and shift the worst to x = 0",
-        ),
-    }
-    cause, mend = causes[outcome.limit]
-    checks.warn(
-        f"tol = {tol:g} was not reached: {estimate}, and is largest near x = {outcome.place:.4g}"
-        f"{when}. The search ended because {cause}; raise tol, or {mend}",
-        RuntimeWarning,
-    )
+    if error > survey.tol and not faults:
+        cause = status.value.replace("more", f"more than {outcome.task.max_unknowns:,}")
+        checks.warn(
+            f"tol = {survey.tol:g} was not reached: {estimate}, and is largest near "
+            f"x = {outcome.estimate.place:.4g}{when}. The search ended because {cause}; "
+            f"{MENDS[status]}",
+            RuntimeWarning,
+        )

@@ -2,22 +2,22 @@
 
 import numpy as np
 
-from ..numerics import Array, by_parts
-from ..problem.equation import Diffusion
-from ..problem.newton import Newton, Solver, no_steady_state
+from ..numerics import Array
+from ..problem import Diffusion
+from ..problem.newton import Solver, no_steady_state, steady_values
 from ..problem.reaction import Breakdown
-from .cells import Cells
-from .control import Trial, to_tolerance, workspace
-from .ends import Ends
-from .galerkin import Galerkin, factorised
-from .load import Load
+from .data import STEADY, Data
+from .decision import Plan, Trial
 from .posedness import require_level, require_spreading, spike_margin, with_points
 from .refinement import features, first_cells
+from .rounds import Check, to_tolerance, workspace
 from .shortfall import announce
 from .solution import PolynomialSolution
 from .survey import Survey
+from .system import System, factorised
 
-_T = np.zeros(1)  # the time at which the data are taken
+GUESS_CELLS = 20  # at most, for the shape of the first guess
+BUMP = 8  # a Point as the first guess is spread over the interval divided by this
 
 
 class Steady:
@@ -26,66 +26,74 @@ class Steady:
     max_unknowns = 2000
 
     def __init__(self, survey: Survey) -> None:
-        require_spreading(survey, "the steady state is")
-        self._margin = spike_margin(survey, "source")
-        self.survey, self.pieces, self.ends = survey, survey.in_space(), Ends(survey, _T)
-        self.corners, nodes = self.pieces.corners, features(self.pieces)
+        self.survey, self._margin = survey, spike_margin(survey.data, "source")
+        nodes, self._newton_tol = features(survey.in_space), 0.0
         if survey.reaction:
-            self.initial, guessed = survey.initial(self.corners)
-            nodes = np.union1d(nodes, guessed.edges[:: len(guessed.edges) // 20 + 1])
-        else:
-            require_level(survey, 0)
+            guessed = survey.of_initial.edges
+            nodes = np.union1d(nodes, guessed[:: len(guessed) // GUESS_CELLS + 1])
+            self._newton_tol = max(survey.tol / 1000, 1e-14)
         self.first_cells = first_cells(nodes)
-        self._last: Trial | None = None
-        self._newton_tol = max(survey.tol / 1000, 1e-14) if survey.reaction else 0.0
 
-    def solve(self, cells: Cells, accuracy: float) -> Trial:
-        system = Galerkin(self.survey, self.pieces, cells, check=False)
+    def solve(self, plan: Plan, earlier: list[Trial]) -> Trial:
+        cells, sound = plan.cells, [trial for trial in earlier if not trial.failure]
         try:
-            series = self._series(system)
+            series, stray = self._series(System(self.survey, cells, check=False), sound[-1:])
         except Breakdown as cause:  # the cells may be at fault, so ask for more in each
-            sizes = np.where(cells.terms[1] > 1, 1e-4, 1.0)
-            return Trial(cells, sizes[None], sizes, 1.0, failure=(0.0, no_steady_state(cause)))
-        self._last = Trial(cells, series, abs(series[0]) / self._margin, cells.norm(series)[0])
-        return self._last
+            terms = np.where(cells.terms[1] > 1, plan.accuracy / 10, 1.0)
+            return Trial(cells, terms[None], terms, 1.0, failure=no_steady_state(cause))
+        return Trial(cells, series, abs(series[0]) / self._margin, cells.norm(series)[0], stray)
 
-    def check(self, cells: Cells, trial: Trial) -> tuple[Array, float]:
-        return self._series(Galerkin(self.survey, self.pieces, cells, check=True)), self._newton_tol
+    def check(self, plan: Plan, trial: Trial) -> Check:
+        series, _ = self._series(System(self.survey, plan.cells, check=True), [trial])
+        return Check(series, max(self._newton_tol, trial.details))
 
-    def is_spent(self) -> bool:
-        return False
+    def range_of(self, trial: Trial) -> tuple[float, float]:
+        return trial.cells.extremes(trial.series)
 
-    def _series(self, system: Galerkin) -> Array:
-        n, ends, x = system.size, self.ends(_T), system.rule.x
-        load, held, found = Load(system)(_T, ends)[:, 0], ends[0, self.survey.held], list[Array]()
+    def _series(self, system: System, guesses: list[Trial]) -> tuple[Array, float]:
+        """Also how far a confined reaction has let u stray."""
+        space, reaction, x = system.space, self.survey.reaction, system.space.x
+        load, held = (part[:, 0] for part in system.forcing(STEADY))
 
-        def factorise(slope: Array) -> Solver:
-            A = system.A - system.weighted_mass(slope) if slope.any() else system.A
-            solve, known = factorised(A[:, :n].copy()), load - A[:, n:] @ held
+        def coefficients(slope: Array) -> Solver:
+            """The map from r less its linear part, at the points, to c."""
+            A = system.jacobian(system.transport(), slope)
+            solve, known = factorised(A[:, : space.size].copy()), load - A @ held
+            return lambda r: np.append(solve(known + system.moments(r)), held[space.size :])
 
-            def values(r: Array) -> Array:
-                right = known + system.moments(r)
-                unknowns = solve(right + 0j) if np.iscomplexobj(A) else by_parts(solve, right)
-                found[:] = [np.append(unknowns, held)]
-                return system.values(found[0])
+        if reaction is None:
+            require_level(system.data, 0)
+            return space.series(coefficients(0 * x)(0 * x)[:, None]), 0
+        u = guesses[0].cells.evaluate(guesses[0].series[0], x) if guesses else self._guess(x)
+        plain = system.data.reaction or reaction
+        require_level(system.data, [plain.slope(u, x, 0, size).any() for size in (0, 1e6)])
+        found = []
 
-            return values
+        def values(slope: Array) -> Solver:
+            solve = coefficients(slope)
 
-        if (reaction := self.survey.reaction) is None:
-            factorise(0 * x)(0 * x)
-        else:
-            last, newton = self._last, Newton(reaction, x, system.rule.weights, factorise)
-            u = last.cells.evaluate(last.series[0], x) if last else self.initial(x)
-            require_level(self.survey, [reaction.slope(u, x, 0, size).any() for size in (0, 1e6)])
-            newton(u, 0, self._newton_tol)
-        return system.series(found[0][:, None])
+            def solved(r: Array) -> Array:
+                found[:] = [solve(r)]
+                return space.values(found[0])
+
+            return solved
+
+        stray = steady_values(plain, reaction, x, space.weights, values, u, self._newton_tol)[1]
+        return space.series(found[0][:, None]), stray
+
+    def _guess(self, x: Array) -> Array:
+        data = self.survey.data
+        if not data.release:
+            return data.initial(x)
+        width = data.length / BUMP
+        return data.release.mass / width * np.exp(-np.pi * ((x - data.release.x) / width) ** 2)
 
 
 @workspace()
 def steady_to_tolerance(problem: Diffusion, corners: Array, tol: float) -> PolynomialSolution:
-    task = Steady(survey := Survey(problem, with_points(problem, corners, "source"), tol, _T))
-    outcome = to_tolerance(task, task.first_cells, tol)
-    trial = outcome.trial
-    announce(outcome, tol, task, task.ends.faults(trial.scale))
-    parts = [(trial.cells, trial.series)]
-    return PolynomialSolution.of(parts, survey.held_values(_T), None, outcome.error)
+    data = Data(problem, with_points(problem, corners, "source"))
+    require_spreading(data, "the steady state is")
+    outcome = to_tolerance(lambda levels: Steady(Survey(data, tol, levels)))
+    announce(outcome)
+    parts = [(outcome.trial.cells, outcome.trial.series)]
+    return PolynomialSolution.of(parts, data.held_values(STEADY), None, outcome.estimate.error)

@@ -2,93 +2,125 @@
 
 import math
 from collections.abc import Callable, Iterator
+from dataclasses import dataclass
 from itertools import pairwise
 
-import numpy as np
-
-from ..numerics import Array
 from ..problem.reaction import Breakdown
-from .radau import Radau, State
+from .radau import Radau, State, Step
 
-MAX_FAILURES = 40  # of Newton's method, while t grows by a twentieth
-Step = tuple[float, float, Array]  # its start, its stop, and u on it as `Radau.step` gives it
-
-
-def repeat(radau: Radau, state: State, grid: list[float]) -> Iterator[Step]:
-    """Take the steps between the times of a grid. One that fails is halved, a few times."""
-    for start, stop in pairwise(grid):
-        stops = [stop]
-        while stops:
-            try:
-                state, u = radau.step(state, start, stops[-1])
-            except Breakdown:
-                if len(stops) > 6:
-                    raise
-                stops.append((start + stops[-1]) / 2)
-            else:
-                yield start, (start := stops.pop()), u
+SAFETY = 0.85  # a little short of the longest step that should pass
+MAX_GROWTH = 16  # of one step over the last
+RECOVERY = 1.5  # of the longest step, with each one since Newton's method failed
+MAX_FAILURES, STALLED = 40, 1.05  # of Newton's method, while t grows by that factor
+SHORTEST = 1e-30  # a share of the time, below which a step is accepted whatever its error
+HURRIED = 200  # steps at most to finish in, once the work is spent
+BLOW_UP = 1e-10  # a share of the time: growth that needs a step below this will not stop
+UNDERFLOW = 1e-290
+SLACK = 1 + 1e-6  # lengths this close are the same
 
 
-def march(
-    radau: Radau,
-    state: State,
-    tol: float,
-    scale: float,
-    first: float,
-    longest: float,
-    harmless: Callable[[float], tuple[float, float]],
-) -> Iterator[Step]:
-    """Take steps whose last term in time is below tol times the larger of `scale` and u.
+@dataclass(frozen=True)
+class Control:
+    """A step's last term in time must be below `tol` times the larger of u and the floor.
 
-    No step crosses an edge of the pieces. For one that starts at t, harmless(t) gives two lengths.
-    Up to the first, that term is in modes that will die, and only the share of it that they hand on
-    counts. Up to the second, any error is accepted. A length is kept for as long as it will do,
-    since a new one costs much.
+    trusted(t) is a length up to which that term lies in modes that will die before they are seen.
+    The steps fill each piece of the data in `parts` times a power of two.
     """
-    norm, edges, wanted = radau.system.cells.norm, radau.pieces.edges.tolist(), first
-    sealed, converging, failures, rejected = math.inf, math.inf, list[float](), 0
+
+    tol: float
+    first: float
+    longest: float
+    trusted: Callable[[float], float]
+    max_work: float
+    parts: int
+
+
+def divide(span: float, wanted: float, left: int, parts: int, price: float) -> int:
+    """Into how many equal steps. The present `left` stands while it will do, as a change costs."""
+    fewest = parts * 2 ** max(math.ceil(math.log2(span / wanted / parts / SLACK)), 0)
+    return left if span <= left * wanted * SLACK and left <= 2 * fewest + price else fewest
+
+
+def judge(
+    tau: float, excess: float, coupling: float, trusted: float, order: int
+) -> tuple[bool, float]:
+    """Whether to accept a step whose last term is `excess` times too large, and the next length.
+
+    Of an error that will die, only the share that is handed to other modes counts.
+    """
+
+    def length(error: float) -> float:
+        factor = SAFETY * error ** (-1 / order) if error else math.inf
+        return tau * (max(factor, 1) if error <= 1 else factor)
+
+    leak = excess * coupling
+    accepted = excess <= 1 or (leak <= 1 and tau <= trusted * SLACK)
+    return accepted, max(min(length(excess), MAX_GROWTH * tau), min(length(leak), trusted))
+
+
+def march(radau: Radau, state: State, control: Control) -> Iterator[Step]:
+    """Yield steps to the end. None crosses an edge of the data, or damps a mode that grows."""
+    edges, norm = radau.system.survey.in_time.edges.tolist(), radau.space.cells.norm
+    wanted, ceiling = max(control.first, _trusted(control, state, 0)), math.inf
+    failures, rejections, peak = list[float](), 0, 0.0
     for t, edge in pairwise(edges):
         left = 0
         while t < edge:
-            trusted, shortest = harmless(t)
-            shortest = min(max(shortest, 256 * math.ulp(t), 1e-30 * edge), longest)
-            wanted = max(min(max(wanted, min(trusted, sealed)), longest, converging), shortest)
-            fewest = 2 ** max(math.ceil(math.log2((edge - t) / wanted) - 1e-9), 0)
-            if (
-                not left
-                or (edge - t) / left > wanted * (1 + 1e-6)
-                or left > 2 * fewest + radau.price
-            ):
-                left = fewest
+            is_spent = radau.work - t / control.longest > control.max_work
+            shortest = edges[-1] / HURRIED if is_spent else SHORTEST * edge
+            wanted = min(max(min(wanted, ceiling), shortest), control.longest)
+            left = divide(edge - t, wanted, left, control.parts, radau.price)
             tau = (edge - t) / left
+            is_forced = tau <= shortest * SLACK
             try:
-                new, u = radau.step(state, t, stop := edge if left == 1 else t + tau)
+                step = radau.step(state, t, edge if left == 1 else t + tau, tau)
             except Breakdown:
-                failures = [time for time in failures if 1.05 * time >= t] + [t]
-                if len(failures) > MAX_FAILURES or tau <= shortest * (1 + 1e-6):
+                failures = [time for time in failures if STALLED * time >= t] + [t]
+                if is_forced or len(failures) > MAX_FAILURES:
                     raise
-                converging = tau / 2 ** (rejected := rejected + 1)
+                rejections += 1
+                ceiling = tau / 2**rejections
                 continue
-            size, last = norm(u[[0, -1]])
-            excess = np.nan_to_num(last / (tol * max(size, scale) + 1e-300))  # the caller sees NaN
-            leak = excess * radau.coupling
+
+            size, last = norm(step.u[[0, -1]])
+            excess = last / (control.tol * max(size, radau.floor) + UNDERFLOW)
             # A second rejection shows a layer, in which the error falls slowly with the length.
-            order = 2 if rejected and min(leak, excess) > 1 else len(u) - 1
-            wanted = _next_length(tau, excess, order)
-            sealed = _next_length(tau, leak, order) if leak else math.inf
-            if (
-                excess <= 1
-                or (leak <= 1 and tau <= trusted * (1 + 1e-6))
-                or tau <= shortest * (1 + 1e-6)
-            ):
-                yield t, stop, u
-                if tau < 1e-10 * t and tau * radau.reaction_rate > 1e-3:
-                    raise Breakdown("the solution or its reaction blows up; end sooner")
-                state, t, left, converging, rejected = new, stop, left - 1, 1.5 * converging, 0
-            else:
-                rejected += 1
+            order = 2 if rejections and excess > 1 else len(step.u) - 1
+            trusted = _trusted(control, state, t)
+            accepted, wanted = judge(tau, excess, step.coupling, trusted, order)
+            peak = max(peak, size)
+            if peak:  # until then there is nothing to grow
+                followed = _followed(radau, step, max(tau, min(wanted, edges[-1])), size)
+                accepted, wanted = accepted and tau <= followed, min(wanted, followed)
+            if not (accepted or is_forced):
+                rejections += 1
+                continue
+
+            yield step
+            if tau < BLOW_UP * t and _runs_away(radau, step, tau):
+                raise Breakdown("the solution or its reaction blows up; end sooner")
+            state, t, left = step.state, step.stop, left - 1
+            ceiling, rejections = RECOVERY * ceiling, 0
 
 
-def _next_length(tau: float, excess: float, order: int) -> float:
-    factor = min(0.85 * (excess + 1e-14) ** (-1 / order), 16)
-    return tau * (max(factor, 1) if excess <= 1 else factor)
+def _trusted(control: Control, state: State, t: float) -> float:
+    """A trusted step must also follow the reaction."""
+    return 1 / (1 / control.trusted(t) + abs(state.slope).max())
+
+
+def _followed(radau: Radau, step: Step, tau: float, size: float) -> float:
+    """A length up to tau that follows every mode that grows."""
+    while not radau.follows(step, tau):
+        if size < UNDERFLOW:
+            raise Breakdown("u has underflowed, and would now grow again; end sooner")
+        tau /= 2
+    return tau
+
+
+def _runs_away(radau: Radau, step: Step, tau: float) -> bool:
+    """Whether growth is what keeps the step short, and the data set it no limit."""
+    reaction, i = radau.reaction, step.growth.argmax()
+    if reaction is None or tau * step.growth[i] < 1e-3:
+        return False
+    rate = reaction(step.state.values, radau.space.x, step.stop)[i].real
+    return math.isinf(reaction.high if rate > 0 else reaction.low)

@@ -1,180 +1,157 @@
-"""What is known of a problem before it is solved: its data, and where they are rough."""
+"""What the data show before a solve: where they are rough, and what the reaction can do."""
 
 import math
-from collections.abc import Callable
-from contextlib import suppress
-from functools import partial
-from typing import Any, NamedTuple
+from collections.abc import Sequence
+from functools import cached_property, partial
 
 import numpy as np
 
-from .. import checks
 from ..numerics import Array
-from ..problem.coefficients import NAMES, Coefficient
-from ..problem.conditions import Point, is_held, samplers
-from ..problem.equation import Diffusion
-from ..problem.functions import Sampler
+from ..problem import Flux
+from ..problem.allowed import barrier
+from ..problem.conditions import datum, is_plain
 from ..problem.reaction import Breakdown, Reaction
-from ..problem.signatures import vet
-from .kernel import Kernel
+from .data import DRIFT, STEADY, Data
+from .ends import Ends
+from .fields import Field, Line, side_by_side
 from .scan import Pieces, Scan, witnesses
 
-IN_SPACE, IN_TIME = 4000, 400  # points of the first look at the data
-SHAPES = 24  # of a function in x, at most, that are told apart
-PROBES = (0, 0.37, 370)  # values of u at which a reaction shows how it depends on x and t
-
-
-class Field(NamedTuple):
-    """A function of x and t, and the times that show all its shapes in x."""
-
-    f: Callable[[Array, float], Array]
-    takes_time: bool
-    times: Any = (0.0,)
+IN_TIME = 400  # points of the first look at the data
+SAMPLES_IN_SPACE, SAMPLES_IN_TIME = 2e6, 3e5  # at most, in one sweep of a scan
+FIRST_LEVELS = np.array([0, 0.37])  # of u, at which a reaction is scanned until a solve knows more
 
 
 class Survey:
-    """`interval` holds the ends and the breakpoints. The ends 0 and 1 are each `held` or `free`.
+    """`in_space` resolves the coefficients, the source, and the reaction at the `levels` of u.
 
-    `k` holds the coefficients at each of the given times, or at one if they do not depend on it,
-    and at each point of `x`. At `usual_time` the least diffusion is greatest.
+    `in_time` resolves those and the ends, `of_initial` the initial value, and `pieces` all of x.
+    A survey for modes is not `driven`: it leaves out the source.
     """
 
-    def __init__(self, problem: Diffusion, corners: Array, tol: float, times: Array) -> None:
-        self.problem, self.alpha, self.x = problem, problem.alpha, witnesses(corners, IN_SPACE)
-        self.length, self.interval = corners[-1] - corners[0], corners
-        self.tol, self._tol = tol, min(max(tol / 1000, 1e-13), 1e-9)
-        trial = self.x, times[-1]
-        self.held = [i for i in (0, 1) if is_held(problem.boundary[i])]
-        self.free, self.g = [i for i in (0, 1) if i not in self.held], samplers(problem.boundary)
-        self.kernels = [Kernel(self.alpha, rate * (self.alpha < 2)) for rate in problem.tempering]
+    def __init__(
+        self,
+        data: Data,
+        tol: float,
+        levels: Array = FIRST_LEVELS,
+        t_end: float = 0,
+        max_step: float = math.inf,
+        driven: bool = True,
+    ) -> None:
+        self.data, self.tol, self.levels, self.t_end = data, tol, levels, t_end
+        self.max_step = max_step
+        self._tol = np.clip(tol / 1000, 1e-13, 1e-9)  # a loose one would pass over faint jumps
+        span = np.array([0, t_end])
+        self._t = witnesses(span, max(IN_TIME, int(2 * t_end / max_step))) if t_end else STEADY
 
-        self.point = problem.source if isinstance(problem.source, Point) else None
-        self.mass = Sampler("the mass of the source", self.point.mass if self.point else 0, "t")
-        self.f = Sampler("source", 0 if self.point else problem.source, trial=trial)
-        self._k = [Coefficient(name, getattr(problem, name), trial) for name in NAMES]
-        self.k_takes_time = any(k.takes_time for k in self._k)
-        times = times if self.k_takes_time else times[-1:]
-        self.k = np.array([self.coefficients(self.x, t) for t in times])
-        self.usual_time = times[self.k[..., :2].sum(axis=2).min(axis=1).argmax()]
-        self.reaction = None if problem.reaction is None else Reaction(problem.reaction, self.x)
+        fields = [Field(k, k.takes_time) for k in data.k_fields if callable(k.f)]
+        if driven and callable(data.problem.source):
+            fields.append(Field(data.f, data.f.takes_time))
+        fields += self._reaction_fields(levels)
+        self.in_space, self.in_time = self._scan(fields, [*data.g, data.mass], data.interval, span)
 
-        self._source = [Field(self.f, self.f.takes_time)] * callable(problem.source)
-        varying = {k.name: Field(k, k.takes_time) for k in self._k if callable(k.f)}
-        self._others = [*varying.values(), *self._reaction_fields()]
+        self.of_initial = self.in_space
+        if driven and (t_end or data.reaction):
+            self.of_initial = self._scan_space([data.initial], self.in_space.corners)
+        self.pieces = self.in_space.joined(self.of_initial)
+        self.ends = Ends(data, self.times_for(True)[: None if driven else 0])
 
-    @property
-    def is_low(self) -> bool:
-        """Whether to do without the flux: at alpha = 1 it is infinite, and nearby it is large."""
-        problem = self.problem
-        plain = not (self.free or problem.conservative or any(problem.tempering))
-        near = self.alpha < 1.01 and plain and problem.k_left == problem.k_right
-        return self.alpha <= 1 or bool(near)
+    def misses(self, levels: Array) -> bool:
+        """Whether the reaction does something at these levels of u that was not seen."""
+        if self.is_linear:
+            return not self._is_linear_at(levels)
+        if not (fields := self._reaction_fields(levels)):
+            return False
+        in_space, in_time = self._scan(fields, [], self.pieces.corners, self.in_time.corners)
+        return in_space.is_finer_than(self.pieces) or in_time.is_finer_than(self.in_time)
 
-    def coefficients(self, x: Array, t: float) -> Array:
-        """The columns k_left, k_right and drift."""
-        left, right, drift = (k(x, t) for k in self._k)
-        if self.alpha == 2:  # the two derivatives are the same
-            left, right = left + right, 0 * right
-        return np.column_stack([left, right, drift])
+    @cached_property
+    def is_linear(self) -> bool:
+        return self._is_linear_at(self.levels)
 
-    def ends(self, t: Array) -> Array:
-        """The value or the flux of the two ends, at each time."""
-        return np.column_stack([g(t) for g in self.g])
+    @cached_property
+    def reaction(self) -> Reaction | None:
+        """Confined to the range that the data allow."""
+        reaction = self.data.reaction
+        if reaction is None or self.is_linear:
+            return reaction
+        return reaction.confined(self._barrier(reaction, -1), self._barrier(reaction, 1))
 
-    def held_values(self, t: Array) -> dict[int, Array]:
-        return {end: self.g[end](t) for end in self.held}
+    @cached_property
+    def is_fixed(self) -> bool:
+        """Whether the problem is linear, and nothing in it changes with time."""
+        data = self.data
+        fields = [data.f, *data.k_fields, *([data.reaction] if data.reaction else [])]
+        given = [*map(datum, data.problem.boundary), data.point and data.point.mass]
+        changes = any(each.takes_time for each in fields) or any(map(callable, given))
+        return self.is_linear and not changes
 
-    def in_time(self, t_end: float, max_step: float) -> Pieces:
-        """Pieces that resolve all the data. This also finds the times that `in_space` looks at."""
-        corners = np.array([0, t_end])
-        t = witnesses(corners, max(IN_TIME, math.ceil(2 * t_end / max_step)))
-        parts: list[Callable[[Array], Array]] = [*self.g, *[self.mass] * bool(self.point)]
-        column, timed = len(parts), []
-        for fields in (self._source, self._others):
-            for i in (i for i, field in enumerate(fields) if field.takes_time):
-                points, weights = self._telling_points(fields[i], t)
-                parts.append(partial(_histories, fields[i], points))
-                timed.append((fields, i, weights))
-        scan = Scan(partial(_side_by_side, parts), t, self._tol, exponent=1, budget=3e5)
-        for fields, i, weights in timed:
-            own = scan.values[:, column : (column := column + len(weights))]
-            fields[i] = fields[i]._replace(times=t[_pivots(own.T * weights[:, None])])
-        return scan.pieces(corners)
+    @cached_property
+    def seeds(self) -> bool:
+        """Whether the reaction makes a small u grow, at some place and time."""
+        reaction, x = self.data.reaction, self.pieces.samples()
+        if reaction is None:
+            return False
+        try:
+            times = self.times_for(reaction.takes_time)
+            return any(reaction.slope(0 * x, x, t, 0).real.max() > 0 for t in times)
+        except Breakdown:  # it is not defined at 0
+            return False
 
-    def in_space(self, source: bool = True) -> Pieces:
-        """Pieces that resolve the coefficients, the reaction and perhaps the source."""
-        fields = self._source * source + self._others
-        parts: Any = [partial(_at_time, field, t) for field in fields for t in field.times]
-        return self._scan_space(parts, self.interval)
+    def times_for(self, takes_time: bool) -> Array:
+        """Times at which to sample a function, now that its pieces are known."""
+        return self.in_time.samples() if takes_time and self.t_end else STEADY
 
-    def initial(self, corners: Array) -> tuple[Sampler, Pieces]:
-        """The initial value but for any point mass, and pieces that resolve it."""
-        initial: Any = self.problem.initial
-        if initial is None or isinstance(initial, Point):
-            initial = 0
-        elif callable(initial):
-            vet("initial", initial, "x")
-        elif checks.finite("initial", initial).ndim:
-            raise TypeError(
-                "initial is an array, which needs the nodes of a Mesh; with an interval, pass "
-                "lambda x: numpy.interp(x, points, values)"
-            )
-        sampler = Sampler("initial", initial)
-        return sampler, self._scan_space([sampler] * callable(initial), corners)
+    def _barrier(self, reaction: Reaction, sign: int) -> float:
+        data, x, t = self.data, self.pieces.samples(), self.times_for(True)
+        ends = data.problem.boundary
+        given = np.concatenate(
+            [data.initial(x), *data.held_values(t).values(), [0] * any(map(is_plain, ends))]
+        )
+        inflows = np.concatenate([data.mass(t), *(data.g[end](t) for end in data.free)])
+        inflows = np.append(inflows, data.release.mass if data.release else 0)
+        source = sign * data.f(x, t[0])
+        for time in self.times_for(data.f.takes_time):
+            source = np.maximum(source, sign * data.f(x, time))
+        if np.result_type(given, inflows, source).kind == "c" or (sign * inflows).max() > 0:
+            return sign * math.inf
+        level = barrier(
+            reaction, x, self.times_for(reaction.takes_time), sign * source, given, sign
+        )
+        # Where k varies inside the flux, even the sign of u can change. A drift can heap u up
+        # against a wall, or against a slower drift.
+        varies = np.ptp(data.k, axis=1).any(axis=0) & data.problem.conservative
+        meets_wall = data.k[..., DRIFT].any() and any(isinstance(end, Flux) for end in ends)
+        if (varies[:DRIFT].any() and data.alpha < 2) or (level and (varies[DRIFT] or meets_wall)):
+            return sign * math.inf
+        return level
 
-    def _reaction_fields(self) -> list[Field]:
-        if (r := self.reaction) is None or not (r.takes_place or r.takes_time):
+    def _is_linear_at(self, levels: Array) -> bool:
+        reaction = self.data.reaction
+        if reaction is None:
+            return True
+        times = self._t[:: IN_TIME // 8] if reaction.takes_time else STEADY
+        return all(reaction.is_linear(self.data.x, t, levels) for t in times)
+
+    def _reaction_fields(self, levels: Array) -> list[Field]:
+        reaction = self.data.reaction
+        if reaction is None or not (reaction.takes_place or reaction.takes_time):
             return []
+        return [Field(partial(reaction.at_level, u), reaction.takes_time) for u in levels]
 
-        def probed(u: float, x: Array, t: float) -> Array:
-            with suppress(Breakdown):  # the solution may never come near this u
-                return r(np.full(len(x), u, float), x, t)
-            return np.zeros(len(x))
+    def _scan(
+        self, fields: list[Field], of_time: Sequence[Line], corners: Array, moments: Array
+    ) -> tuple[Pieces, Pieces]:
+        profiles, histories = list[Line](), list(of_time)
+        for field in fields:
+            along_x, along_t = field.lines(self.data.x, self._t)
+            profiles += along_x
+            histories += along_t
+        in_time = Pieces(moments, moments, 0)
+        if self.t_end:
+            f, t = partial(side_by_side, histories), np.setdiff1d(self._t, moments)
+            in_time = Scan(f, t, self._tol, exponent=1, budget=SAMPLES_IN_TIME).pieces(moments)
+        return self._scan_space(profiles, corners), in_time
 
-        return [Field(partial(probed, u), r.takes_time) for u in PROBES]
-
-    def _scan_space(self, parts: list[Callable[[Array], Array]], corners: Array) -> Pieces:
-        f = partial(_side_by_side, parts or [np.ones_like])
-        x = np.setdiff1d(self.x, corners)
-        return Scan(f, x, self._tol, exponent=0.5, budget=2e6).pieces(corners)
-
-    def _telling_points(self, field: Field, t: Array) -> tuple[Array, Array]:
-        """A few points whose histories span those of all the others, and weights.
-
-        They are the pivots of random combinations, so the whole table is never held. The weights
-        keep a singular end from hiding the rest.
-        """
-        random, x, (lower, upper) = np.random.default_rng(0), self.x, self.interval[[0, -1]]
-        mixed = np.zeros((SHAPES, len(x)))
-        weights = ((x - lower) / self.length * (upper - x) / self.length) ** 2
-        for block in np.array_split(t, len(t) // 50):
-            values = _histories(field, x, block)
-            mixed = mixed + random.standard_normal((SHAPES, len(block))) @ values
-        pivots = _pivots(mixed * weights)
-        chosen = np.resize(pivots, max(len(pivots), 3))  # a `Sampler` is slow on a single point
-        return x[chosen], weights[chosen]
-
-
-def _at_time(field: Field, t: float, x: Array) -> Array:
-    return field.f(x, t)
-
-
-def _histories(field: Field, x: Array, t: Array) -> Array:
-    return np.array([field.f(x, time) for time in t])
-
-
-def _side_by_side(parts: list[Callable[[Array], Array]], x: Array) -> Array:
-    return np.column_stack([part(x) for part in parts])
-
-
-def _pivots(matrix: Array) -> list[int]:
-    """Columns that span the rest. Unlike a pivoted QR, this stops at the rank, which is often 1."""
-    rest, chosen = matrix / (abs(matrix).max() or 1), list[int]()
-    sizes = np.linalg.norm(rest, axis=0)
-    small = 1e-13 * sizes.max()
-    while sizes.max() > small and len(chosen) < len(rest):
-        chosen.append(i := int(sizes.argmax()))
-        direction = rest[:, i] / sizes[i]
-        rest -= np.outer(direction, direction.conj() @ rest)
-        sizes = np.linalg.norm(rest, axis=0)
-    return chosen or [0]
+    def _scan_space(self, lines: Sequence[Line], corners: Array) -> Pieces:
+        f, x = partial(side_by_side, lines), np.setdiff1d(self.data.x, corners)
+        return Scan(f, x, self._tol, exponent=0.5, budget=SAMPLES_IN_SPACE).pieces(corners)

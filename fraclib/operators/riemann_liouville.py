@@ -133,7 +133,7 @@ class RiemannLiouville(LinearOperator):
         return {name: value for name, value in vars(self).items() if name not in _OF_SCIPY}
 
     def __setstate__(self, state: dict[str, Any]) -> None:
-        vars(self).update(state)
+        self.__dict__.update(state)
         n = len(self.mesh.nodes) - 1
         super().__init__(float, (n - 1, n + 1))
 

@@ -131,7 +131,7 @@ def _riesz_fields(problem: Diffusion) -> dict[str, Any]:
     made, left, right = problem._riesz, problem.k_left, problem.k_right
     if made is None and isinstance(left, RieszSide):  # as in a pickle of an earlier release
         made = left.alpha, left.k
-    if made is None or not all(np.array_equal(k, _side(*made)) for k in (left, right)):
+    if made is None or not all(np.all(k == _side(*made)) for k in (left, right)):
         return {"_riesz": None}
     alpha, k = checks.number("alpha", problem.alpha, above=0, at_most=2), made[1]
     return {"_riesz": (alpha, k), "k_left": _side(alpha, k), "k_right": _side(alpha, k)}

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable
+from contextlib import suppress
 
 import numpy as np
 
@@ -10,6 +11,7 @@ from .reaction import Breakdown, Reaction
 
 MAX_ITERATIONS = 100
 NOISE = 1e-8  # a step this small that cannot be made smaller is rounding
+NEAR = 1e-2  # a solution may stray this far from its range, if it is not yet resolved
 
 Solver = Callable[[Array], Array]
 
@@ -81,6 +83,39 @@ class Newton:
 
     def _norm(self, u: Array) -> float:
         return float(np.hypot.reduce(abs(u) * self._roots))
+
+
+def steady_values(
+    reaction: Reaction,
+    confined: Reaction,
+    x: Array,
+    weights: Array,
+    factorise: Callable[[Array], Solver],
+    guess: Array,
+    tol: float,
+    load: Array | float = 0.0,
+) -> tuple[Array, float]:
+    """A steady state. One within the range of `confined` is preferred to one far outside it.
+
+    Also return how far, relatively, the confined reaction has let the result stray. As with
+    `Newton`, the last call of a solver is the one that gave the result.
+    """
+
+    def attempt(r: Reaction) -> tuple[Array, float]:
+        u = Newton(r, x, weights, factorise)(guess, 0, tol, load)
+        return u, math.sqrt(weights @ confined.stray(u) ** 2 / (weights @ abs(u) ** 2 or 1))
+
+    outside = math.inf
+    if math.isfinite(confined.low) or math.isfinite(confined.high):
+        with suppress(Breakdown):
+            u, outside = attempt(reaction)
+            if outside <= tol:
+                return u, 0
+        with suppress(Breakdown):
+            u, stray = attempt(confined)
+            if stray < min(outside / 10, NEAR):
+                return u, stray
+    return attempt(reaction)[0], 0
 
 
 def no_steady_state(cause: Breakdown) -> Breakdown:

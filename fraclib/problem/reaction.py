@@ -1,6 +1,8 @@
 """A user's reaction, and its slope in u, which they are not asked for."""
 
+import math
 from contextlib import suppress
+from copy import copy
 from typing import Any
 
 import numpy as np
@@ -11,6 +13,7 @@ from .signatures import as_reaction, ignores_argument
 
 # The slope at 0 of the polynomial through the values at 1, 2, ... 6, and through 0 at 0.
 _ONE_SIDED = np.array([6, -15 / 2, 20 / 3, -15 / 4, 6 / 5, -1 / 6])
+_HUGE = 2.0**100  # a value of u at which a constant term of r is lost in rounding
 
 
 class Breakdown(RuntimeError):
@@ -20,6 +23,8 @@ class Breakdown(RuntimeError):
 class Reaction:
     """r(u, x, t) for arrays u and x of one length. Where it fails, it raises `Breakdown`."""
 
+    low, high = -math.inf, math.inf  # see `confined`
+
     def __init__(self, r: Any, x: Array) -> None:
         scalar_only = isinstance(r, np.vectorize) and not (r.otypes or r.signature)
         placed, variables = as_reaction(r.pyfunc if scalar_only else r, np.ones(len(x)), x)
@@ -28,7 +33,27 @@ class Reaction:
         with suppress(Breakdown):  # the sampler vets its first call, and a constant u hides a mean
             self(np.linspace(0.1, 0.9, len(x)), x, 0)
 
+    def confined(self, low: float, high: float) -> "Reaction":
+        """The same between two levels that u cannot cross, and its odd reflection beyond them.
+
+        A computed u does cross them a little, and must not meet a pole or a blow-up out there.
+        """
+        other = copy(self)
+        other.low, other.high = low, high
+        return other
+
+    def stray(self, u: Array) -> Array:
+        """How far each value lies outside those levels."""
+        return u.real - u.real.clip(self.low, self.high)
+
     def __call__(self, u: Array, x: Array, t: float) -> Array:
+        if not (u.real.min() < self.low or u.real.max() > self.high):
+            return self._given(u, x, t)
+        edge = u.clip(self.low, self.high)
+        mirrored = (2 * edge - u).clip(self.low, self.high)
+        return 2 * self._given(edge, x, t) - self._given(mirrored, x, t)
+
+    def _given(self, u: Array, x: Array, t: float) -> Array:
         self._sampler.state = u, x, t
         try:
             with np.errstate(all="ignore"):  # an iterate may overflow, and is then taken back
@@ -38,6 +63,12 @@ class Reaction:
             if " inf " not in str(error) and (u.real < 0).any():
                 mend = "a computed u can dip just below 0, so guard any root or logarithm with abs"
             raise Breakdown(f"{str(error).partition(';')[0]}; {mend}") from error.__cause__
+
+    def at_level(self, u: float, x: Array, t: float) -> Array:
+        """For one value of u. It is 0 if r fails there, since a solution may never come near it."""
+        with suppress(Breakdown):
+            return self(np.full(len(x), u, float), x, t)
+        return np.zeros(len(x))
 
     def at_stages(self, u: Array, x: Array, t: Array) -> Array:
         """For each column of u at its own time, or for one column at all the times."""
@@ -54,13 +85,23 @@ class Reaction:
         except Breakdown:  # u is at the top of the range where r is defined
             return (here - self(u - step, x, t)) / step
 
-    def is_linear(self, x: Array, t: float) -> bool:
-        """As far as two slopes can tell."""
+    def linear_slope(self, x: Array, t: float) -> Array:
+        """To rounding, if r is linear in u."""
+        return (self(np.full(len(x), _HUGE), x, t) - self(0 * x, x, t)) / _HUGE
+
+    def is_linear(self, x: Array, t: float, levels: Array) -> bool:
+        """At each of the levels of u, and at values of both signs and all sizes."""
+        count = np.arange(len(x))
+        scattered = (-1.0) ** count * _HUGE ** np.sin(count)
         try:
-            low, high = (self.slope(np.full(len(x), u), x, t, 0) for u in (0.37, 3.7e9))
-        except Breakdown:
+            offset, slope = self(0 * x, x, t), self.linear_slope(x, t)
+            for u in (scattered, *np.outer(levels, np.ones(len(x)))):
+                rounding = 100 * EPS * (abs(offset) + abs(slope * u))
+                if (abs(self(u, x, t) - offset - slope * u) > rounding).any():
+                    return False
+        except Exception:  # it is not defined for every u
             return False
-        return np.allclose(low, high, rtol=1e-4, atol=1e-6 * abs(low).max())
+        return True
 
     def growth(self, x: float, size: complex) -> float:
         """The power of u with which r grows at x and time 0, far beyond this size of u."""

@@ -1,0 +1,165 @@
+"""Solve, check against a second solve, and refine on the evidence of the solution."""
+
+import logging
+import math
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from dataclasses import replace
+from typing import NamedTuple, Protocol
+
+import numpy as np
+
+from ..linalg.threads import one_thread
+from ..numerics import Array
+from ..problem.reaction import Breakdown
+from .cells import Cells
+from .decision import FINEST, Estimate, Plan, Round, Status, Trial, decide
+from .refinement import Evidence, spreads
+from .survey import FIRST_LEVELS, Survey
+
+FIRST = 1e-3  # accuracy enough for the first round, whose cells are only a guess
+VAGUE, ROUGH = 3e-3, 1e-5  # tails above the first would mislead a stride beyond the second
+AFTER_FAILURE = 1e-3  # the stride, so that the last retry is near rounding
+TIGHTER = 0.01, 0.3  # the range of the stride after a check that failed
+FEW_CELLS = 16  # the error is shared out as if there were at least these
+MAX_SURVEYS, LEVELS = 3, 7  # of a reaction; and the values of u at which each looks at it
+
+log = logging.getLogger(__name__)
+
+
+class Check(NamedTuple):
+    """The series of a second solve, and errors that the difference does not show."""
+
+    series: Array
+    other: float = 0
+    magnified: float = 0  # one that the problem has made from a far smaller one
+
+
+class Task(Protocol):
+    survey: Survey
+    first_cells: Cells
+    max_unknowns: int
+
+    def solve(self, plan: Plan, earlier: list[Trial]) -> Trial:
+        """Solve on the cells, with any error besides theirs below the plan's accuracy."""
+
+    def check(self, plan: Plan, trial: Trial) -> Check:
+        """Solve again on the plan's cells, and share as little else as can be with the trial."""
+
+    def range_of(self, trial: Trial) -> tuple[float, float]:
+        """The least and the greatest u at which the reaction was taken."""
+
+
+class Outcome(NamedTuple):
+    task: Task
+    trial: Trial
+    estimate: Estimate
+    status: Status
+
+
+@contextmanager
+def workspace() -> Iterator[None]:
+    """One BLAS thread, and no floating-point warnings: data are probed where they may overflow.
+
+    Every sample and every result is checked to be finite instead.
+    """
+    with one_thread(), np.errstate(all="ignore"):
+        yield
+
+
+def to_tolerance(task_for: Callable[[Array], Task]) -> Outcome:
+    """Solve with the reaction scanned at some levels of u, and again if u takes it elsewhere."""
+    levels = FIRST_LEVELS
+    for _ in range(MAX_SURVEYS):
+        task = task_for(levels)
+        outcome = search(task)
+        if not task.survey.data.reaction:
+            break
+        seen = np.linspace(*task.range_of(outcome.trial), LEVELS)
+        if not task.survey.misses(seen):
+            break
+        log.info("the reaction has features at the u that occurs, so the search starts again")
+        levels = np.union1d(levels, seen)
+    return outcome
+
+
+def search(task: Task) -> Outcome:
+    tol, finest = task.survey.tol, max(FINEST, 2 * task.survey.data.rounding)
+    aim = max(tol / 2, finest)
+    plan, rounds = Plan(task.first_cells, max(aim, FIRST), aim), list[Round]()
+    while True:
+        trial = task.solve(plan, [each.trial for each in rounds])
+        last = Round(plan, trial, float(np.linalg.norm(_evidence(task, trial).tails)))
+        if last.tails <= aim and not trial.failure:
+            last = checked(task, last)
+        rounds.append(last)
+        status = decide(rounds, tol, finest)
+        _report(rounds, status)
+        if status not in (Status.REFINE, Status.TIGHTEN, Status.RETRY):
+            return _best(task, rounds, status)
+        plan = next_plan(task, last, status, finest)
+
+
+def next_plan(task: Task, last: Round, status: Status, finest: float) -> Plan:
+    aim, unexplained = last.plan.aim, 0.0
+    if status is Status.RETRY:
+        aim = min(aim, last.plan.accuracy * AFTER_FAILURE)
+    if status is Status.TIGHTEN:
+        aim, unexplained = aim * np.clip(task.survey.tol / last.error, *TIGHTER), last.error
+    accuracy = aim = max(aim, finest)
+    if status is Status.RETRY:
+        accuracy = max(last.plan.accuracy * AFTER_FAILURE, aim)
+    elif last.tails > VAGUE:
+        accuracy = max(ROUGH, aim)
+
+    # If the cells are too many, take those for the nearest target that fits.
+    evidence = _evidence(task, last.trial, unexplained)
+    target = wanted = accuracy / math.sqrt(max(len(evidence.tails), FEW_CELLS))
+    most = max(task.max_unknowns, evidence.cells.unknowns)
+    while (cells := evidence.refined(target)).unknowns > most:
+        target, evidence = 2 * target, _evidence(task, last.trial)
+    return Plan(cells, accuracy, aim, is_largest=target > wanted)
+
+
+def checked(task: Task, last: Round) -> Round:
+    """With an estimate, from a solve on which every degree is lower by two."""
+    trial, cells = last.trial, last.trial.cells
+    cell, n = cells.terms
+    try:
+        check = task.check(replace(last.plan, cells=Cells(cells.nodes, cells.degrees - 2)), trial)
+    except Breakdown:
+        check = Check(np.zeros(1), other=1)
+    difference = trial.series.astype(np.result_type(trial.series, check.series))
+    difference[:, n <= cells.degrees[cell] - 2] -= check.series
+    errors = np.nan_to_num(cells.norm(difference) / (trial.scale or 1), nan=math.inf)
+    row = int(errors.argmax())
+    worst = cell[(abs(difference[row]) * cells.sizes).argmax()]
+    rounding = task.survey.data.rounding if trial.scale else 0
+    error = float(max(errors[row], last.tails, rounding, check.other, check.magnified))
+    place = float(cells.nodes[worst : worst + 2].real.mean())
+    return replace(last, estimate=Estimate(error, place, row, check.magnified > task.survey.tol))
+
+
+def _evidence(task: Task, trial: Trial, unexplained: float = 0) -> Evidence:
+    data, sizes = task.survey.data, trial.terms * trial.cells.sizes / (trial.scale or 1)
+    corners = task.survey.pieces.corners
+    return Evidence(trial.cells, sizes, corners, spreads(data), data.alpha, unexplained)
+
+
+def _best(task: Task, rounds: list[Round], status: Status) -> Outcome:
+    """After a search that failed, an earlier round may be better than the last."""
+    if status is Status.BROKEN:
+        raise rounds[-1].trial.failure or AssertionError
+    sound = [each for each in rounds if not each.trial.failure]
+    if status is not Status.MET:
+        sound[-2:] = [each if each.estimate else checked(task, each) for each in sound[-2:]]
+    best = min((each for each in sound if each.estimate), key=lambda each: each.error)
+    assert best.estimate
+    return Outcome(task, best.trial, best.estimate, status)
+
+
+def _report(rounds: list[Round], status: Status) -> None:
+    last = rounds[-1]
+    estimate = f"estimate {last.error:.1e}" if last.estimate else "not checked"
+    sizes = len(rounds), last.trial.cells.unknowns, last.trial.steps, last.tails
+    log.info("round %d: %d unknowns, %d steps, tails %.1e, %s: %s", *sizes, estimate, status.value)
