@@ -51,5 +51,6 @@ def test_released_operators_load_whole(release):
 def test_a_pickled_operator_holds_nothing_of_scipy():
     for D, product in record.operators():
         assert not {"dtype", "shape", "_xp"} & set(D.__getstate__())
-        assert b"scipy" not in (stored := pickle.dumps(D))
+        stored = pickle.dumps(D)
+        assert b"scipy" not in stored
         np.testing.assert_allclose(pickle.loads(stored) @ D.mesh.nodes**2, product)

@@ -1,9 +1,12 @@
 """The equation that a stage of a stepper solves, and that of the steady state."""
 
+import math
+from collections.abc import Callable
+
 import numpy as np
 
 from ..numerics import Array
-from ..problem.newton import Newton, Solver, no_steady_state
+from ..problem.newton import Newton, Solver, no_steady_state, steady_values
 from ..problem.reaction import Breakdown
 from .system import System
 
@@ -15,7 +18,8 @@ class Stage:
 
     def __init__(self, system: System, length: float, u: Array) -> None:
         self.system, self.length, self._last = system, length, u
-        self._newton = _newton(system, 1 / length)
+        reaction, setting = system.reaction, _setting(system, 1 / length)
+        self._newton = Newton(reaction, *setting, real=True) if reaction else None
         if self._newton is None:
             self._solve = system.solver(1, length)
 
@@ -41,19 +45,21 @@ class Stage:
 
 def steady_state(system: System, u: Array, ends: Array) -> tuple[Array, Array]:
     """As a `Stage` of infinite length."""
-    load, newton = system.load(f := system.source(0.0), ends), _newton(system, 0)
-    if newton is None:
+    load, reaction = system.load(f := system.source(0.0), ends), system.reaction
+    if reaction is None:
         return system.solver(0, 1)(load), f
+    x, weights, factorise = _setting(system, 0)
     try:
-        u = newton(u, 0, TOL, load)
+        u, _ = steady_values(reaction, x, weights, factorise, u, TOL, load, real=True)
     except Breakdown as cause:
         raise no_steady_state(cause) from None
-    return u, f + newton.reaction(u, newton.x, 0)
+    return u, f + reaction.confined(-math.inf, math.inf)(u, x, 0)
 
 
-def _newton(system: System, diagonal: float) -> Newton | None:
+def _setting(system: System, diagonal: float) -> tuple[Array, Array, Callable[[Array], Solver]]:
+    """The points, weights and factorisation that Newton's method takes."""
+
     def factorise(slope: Array) -> Solver:
         return system.solver(np.pad(diagonal - slope, 1), 1)
 
-    x, weights = system.mesh.nodes[1:-1], system.mass[1:-1]
-    return Newton(system.reaction, x, weights, factorise, real=True) if system.reaction else None
+    return system.mesh.nodes[1:-1], system.mass[1:-1], factorise

@@ -23,6 +23,8 @@ from .scope import require_any_mesh
 from .steppers import STEPPERS, Step
 from .system import System
 
+MAX_LOOKS = 10**5  # at the end values, to find the range that they allow
+
 
 def transient_on_mesh(
     problem: Diffusion,
@@ -42,6 +44,7 @@ def transient_on_mesh(
     history = History(times, t_end, steps, len(mesh.nodes))
     stepper = system.scheme.stepper if stepper is None else stepper
     u, ends = _initial(problem, mesh), system.boundary(np.zeros(1))[0]
+    system.confine(u, np.linspace(0, t_end, min(2 * steps, MAX_LOOKS) + 1))
     march = STEPPERS[checks.choice("stepper", stepper, STEPPERS)](system, u, t_end, steps)
     check_rounding(system, t_end)
     announce_growth(system)
@@ -74,7 +77,9 @@ def steady_on_mesh(
     check_rounding(system, None)
     guessed = system.reaction and problem.initial is not None
     g = system.boundary(np.zeros(1))[0]
-    u, f = steady_state(system, _initial(problem, mesh) if guessed else np.zeros(system.n), g)
+    guess = _initial(problem, mesh) if guessed else np.zeros(system.n)
+    system.confine(guess, np.zeros(1))
+    u, f = steady_state(system, guess, g)
     review = Review(system, _joined(np.zeros(system.n), g))
     review.follow(Step(u, g, [(0.0, f, g, math.inf)]))
     review.check(values := _joined(u, g), None)

@@ -12,6 +12,7 @@ from ..meshes import Mesh, lumped_mass
 from ..numerics import Array, by_parts, gauss, power
 from ..operators import SchemeLike
 from ..operators.schemes import discretise
+from ..problem.allowed import confined
 from ..problem.coefficients import Coefficient
 from ..problem.conditions import is_plain, samplers
 from ..problem.equation import Diffusion
@@ -93,6 +94,17 @@ class System:
         if self.f.takes_time:
             return self.average(self.f(self.points, t))
         return self._steady_source
+
+    def confine(self, u: Array, t: Array) -> None:
+        """Confine the reaction to the range that these initial values and times allow.
+
+        A source or a reaction that depends on time would have to be sampled at every stage.
+        """
+        if self.reaction and not (self.reaction.takes_time or self.f.takes_time):
+            beyond = [0] * any(map(is_plain, self.problem.boundary))
+            given = np.concatenate([u, self.boundary(t).ravel(), beyond])
+            x = self.mesh.nodes[1:-1]
+            self.reaction = confined(self.reaction, x, t[:1], given, [self.source(0)])
 
     def load(self, source: Array, boundary: Array) -> Array:
         """The source, plus the effect of the two boundary values."""

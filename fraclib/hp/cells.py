@@ -72,12 +72,16 @@ class Cells:
         """The root mean square of each function."""
         return np.hypot.reduce(abs(series) * self.sizes, axis=-1)  # squares could overflow
 
-    def distance(self, series: Array, lower: Array) -> Array:
-        """The norm of the difference, if `lower` lacks the last two terms of each cell."""
+    def lowered(self) -> "Cells":
+        """Those of a check."""
+        return Cells(self.nodes, self.degrees - 2)
+
+    def raised(self, series: Array) -> Array:
+        """A series on these cells, for each row of series on the `lowered` ones."""
         cell, n = self.terms
-        difference = series.astype(np.result_type(series, lower))
-        difference[:, n <= self.degrees[cell] - 2] -= lower
-        return self.norm(difference)
+        result = np.zeros((len(series), len(n)), series.dtype)
+        result[:, n <= self.degrees[cell] - 2] = series
+        return result
 
     def extremes(self, series: Array) -> tuple[float, float]:
         """Roughly: the least and the greatest mean over a cell."""

@@ -25,12 +25,11 @@ STEADY = np.zeros(1)  # the time at which a steady problem takes its data
 class Data:
     """`interval` holds the ends and the breakpoints. The ends 0 and 1 are each `held` or `free`.
 
-    `k[time, point]` holds the coefficients at the points `x`, and at the given times if they
-    depend on time. At `usual_time` the least diffusion is greatest.
+    `x` holds the points of the first look at the data. `t_end` is 0 unless the solve is in time.
     """
 
-    def __init__(self, problem: Diffusion, interval: Array, times: Array = STEADY) -> None:
-        self.problem, self.alpha = problem, problem.alpha
+    def __init__(self, problem: Diffusion, interval: Array, t_end: float = 0) -> None:
+        self.problem, self.alpha, self.t_end = problem, problem.alpha, t_end
         self.interval, self.length = interval, interval[-1] - interval[0]
         self.x = witnesses(interval, IN_SPACE)
         self.kernels = [Kernel(self.alpha, rate * (self.alpha < 2)) for rate in problem.tempering]
@@ -39,18 +38,15 @@ class Data:
         self.free = [end for end in (0, 1) if end not in self.held]
         self.g = samplers(problem.boundary)
 
-        trial = self.x, times[-1]
+        trial = self.x, t_end
         self.release = problem.initial if isinstance(problem.initial, Point) else None
+        self.released: Any = self.release.mass if self.release else 0
         self.point = problem.source if isinstance(problem.source, Point) else None
         self.mass = Sampler("the mass of the source", self.point.mass if self.point else 0, "t")
         self.f = Sampler("source", 0 if self.point else problem.source, trial=trial)
 
         self.k_fields = [Coefficient(name, getattr(problem, name), trial) for name in NAMES]
         self.k_takes_time = any(k.takes_time for k in self.k_fields)
-        times = times if self.k_takes_time else times[-1:]
-        self.k = np.array([self.coefficients(self.x, t) for t in times])
-        self.diffusion = self.k[..., :DRIFT].sum(axis=2)
-        self.usual_time = times[self.diffusion.min(axis=1).argmax()]
         self.reaction = None if problem.reaction is None else Reaction(problem.reaction, self.x)
 
     @cached_property

@@ -9,8 +9,9 @@ from ..numerics import Array
 from ..problem.reaction import Breakdown
 from .cells import Cells
 
+APART = 0.1  # a relative error past this is no longer a small disturbance
 MAX_ROUNDS = 24
-MAX_FAILURES = 4
+MAX_FAILURES = 3  # a fourth solve, at the level of rounding, gets no further
 SAME_TIME = 1e-2  # two solves that break down this close together are believed
 PATIENCE = 3  # checks in which the estimate must halve
 FINEST = 2e-14  # the tails of a series are rounding below this
@@ -52,6 +53,7 @@ class Trial:
     terms: Array  # the largest size of each term, which the cells must resolve
     scale: float  # that errors are relative to
     details: Any = None
+    extremes: tuple[float, float] = (0, 0)  # of u
     steps: int = 0
     work: float = 0
     failure: Breakdown | None = None

@@ -34,7 +34,7 @@ def suits(kept: Array, tau: float, accuracy: float) -> bool:
 
 
 def propagate(system: System, moments: Array, slope: Array, tau: float, times: Array) -> Array:
-    """The series of u at increasing times from 4 tau on, for a reaction with this exact slope."""
+    """The series of u at increasing times from tau on, for a reaction with this exact slope."""
     n, reaction = system.space.size, system.survey.reaction
     load, held = system.forcing(STEADY)
     A = system.jacobian(system.transport(), slope)
@@ -49,7 +49,7 @@ def propagate(system: System, moments: Array, slope: Array, tau: float, times: A
 
     def response(weights: Array, b: Array) -> Array:
         pairs = list(zip(weights, solvers, strict=True))
-        return by_parts(lambda part: sum(solve(w * part).real for w, solve in pairs), b)
+        return by_parts(lambda part: np.add(*(solve(w * part).real for w, solve in pairs)), b)
 
     E = response(-residues / rule.eigenvalues, A[:, :n])
     d = response(residues / rule.eigenvalues, load)
@@ -58,7 +58,8 @@ def propagate(system: System, moments: Array, slope: Array, tau: float, times: A
         early.append(early[-1] + by_parts(E.dot, early[-1]) + d)
 
     # The steps commute, so the fraction of a step can come first.
-    whole, fraction = np.divmod(times / tau, 1)
+    whole = np.maximum(times // tau, 4)
+    fraction = times / tau - whole
     weights = polyvander(fraction, len(STENCIL) - 1) @ np.linalg.inv(np.vander(STENCIL)[:, ::-1])
     c, counts = np.hstack(early) @ weights.T, whole.astype(int) - 4
     while True:

@@ -16,14 +16,14 @@ ROUNDING = 1e-9  # of the value that the source matches
 
 
 class Ends:
-    """The value or the flux of the two ends. An end is suspect if it misses at one of the times t."""
+    """The value or the flux of each end. One is suspect if it misses at one of the times t."""
 
-    def __init__(self, data: Data, t: Array) -> None:
+    def __init__(self, data: Data, t: Array, usual_time: float) -> None:
         self._data = data
         self._worst: dict[int, tuple[float, str]] = {}
-        for end in (0, -1) if len(t) else ():
+        for end in (0, -1):
             condition, given = data.problem.boundary[end], data.g[end](t)
-            if not (is_plain(condition) and given.any() and self._starts_at(end)):
+            if not (is_plain(condition) and given.any() and self._starts_at(end, usual_time)):
                 continue
             misses = abs(self._attained(end, t) - given)
             if misses.any():
@@ -40,11 +40,11 @@ class Ends:
         """What to tell of the ends that miss by more than a trifle, if u has this size."""
         return [fault for miss, fault in self._worst.values() if miss > NEGLIGIBLE * scale]
 
-    def _starts_at(self, end: int) -> bool:
+    def _starts_at(self, end: int, t: float) -> bool:
         """Whether a fractional derivative starts there, with a k that does not fade out."""
         data = self._data
         x = probe_points(data.interval, end, data.length)
-        nearer, farther = data.coefficients(x, data.usual_time)[:, -end]
+        nearer, farther = data.coefficients(x, t)[:, -end]
         return data.alpha < 2 and nearer > farther / 2
 
     def _attained(self, end: int, t: Array) -> Array:

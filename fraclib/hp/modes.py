@@ -18,21 +18,25 @@ from .survey import Survey
 from .system import System, factorised
 from .waves import Waves
 
+FIRST_ORDER = 1e-2  # a perturbation theory that predicts more than this no longer holds
+
 
 class Modes:
-    """The rows of its trials are the modes, and their details the rates."""
+    """The rows of its trials are the modes, and their details the rates.
+
+    The slope of a reaction at 0 is taken with the given `step` in u.
+    """
 
     max_unknowns = 2000
 
-    def __init__(self, survey: Survey, count: int) -> None:
+    def __init__(self, survey: Survey, count: int, step: float) -> None:
         data, nodes = survey.data, features(survey.pieces)
-        self.survey, self.count = survey, count
+        self.survey, self.count, self._step = survey, count, step
         even = np.linspace(nodes[0], nodes[-1], count + 1)
         apart = abs(even[:, None] - nodes).min(axis=1) > data.length / count / 4
         self.first_cells = first_cells(np.union1d(nodes, even[apart]))
-        self._step = data.reaction.step_at_zero(data.x) if data.reaction else 0.0
         # The rate of diffusion across the interval.
-        self._unit = Waves(data).damping(Cells(data.interval[[0, -1]] + 0j, np.array([4])))[0]
+        self._unit = Waves(survey).damping(Cells(data.interval[[0, -1]] + 0j, np.array([4])))[0]
 
     def solve(self, plan: Plan, earlier: list[Trial]) -> Trial:
         system, A, M, shift = self._pencil(plan.cells, check=False)
@@ -43,9 +47,8 @@ class Modes:
     def check(self, plan: Plan, trial: Trial) -> Check:
         system, A, M, shift = self._pencil(plan.cells, check=True)
         rates, c = self._slowest(A, M, shift)
-        cells, series = plan.cells, self._normalised(system, c)
-        cell, n = trial.cells.terms
-        overlap = (series.conj() * trial.series[:, n <= cells.degrees[cell]]) @ cells.sizes**2
+        series = trial.cells.raised(self._normalised(system, c))
+        overlap = (series.conj() * trial.series) @ trial.cells.sizes**2
         turned = series * np.exp(1j * np.angle(overlap))[:, None]
         change = abs(rates - trial.details) / np.maximum(abs(trial.details), self._unit)
 
@@ -54,10 +57,8 @@ class Modes:
         left = self._slowest(A.T, M, shift)[1]
         both = [v / np.sqrt(abs((v.conj() * (M @ v)).sum(axis=0))) for v in (left, c)]
         cosine = abs(both[0].T @ M @ both[1]).max(axis=0)
-        return Check(turned, change.max(), min(10 * EPS / cosine.min(), 1))
-
-    def range_of(self, trial: Trial) -> tuple[float, float]:
-        return 0, 0
+        moved = 10 * EPS / cosine.min()
+        return Check(turned, change.max(), moved if moved < FIRST_ORDER else 1)
 
     def _pencil(self, cells: Cells, check: bool) -> tuple[System, Array, Array, float]:
         """The system, A, M, and a shift that makes every rate positive."""
@@ -100,10 +101,12 @@ def modes_to_tolerance(
             "modes; fix the time in that function"
         )
     require_spreading(data, "the modes are")
-    # The slope at 0 shows in the reaction at a small u, whatever it does further up.
-    levels = np.array([0, 0.37, data.reaction.step_at_zero(data.x) if data.reaction else 0])
-    outcome = search(Modes(Survey(data, tol, levels, driven=False), count))
-    announce(outcome, f" in modes[{outcome.estimate.row}]")
+    # The slope at 0 shows in the reaction at a small u, whatever that does further up.
+    step = data.reaction.step_at_zero(data.x) if data.reaction else 0.0
+    levels = np.array([0, step])
+    task = Modes(Survey(data, tol, levels, is_driven=False), count, step)
+    outcome = search(task)
+    announce(task, outcome, f" in modes[{outcome.estimate.row}]")
     cells, rates = outcome.trial.cells, outcome.trial.details
     is_real, held = not rates.imag.any(), dict.fromkeys(data.held, np.zeros(1))
     modes: list[Solution] = []

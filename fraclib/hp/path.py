@@ -1,23 +1,24 @@
-"""What an integrator leaves behind: u at the times that were asked for, and on the way."""
+"""What an integrator leaves behind, and the signs along it that an error has grown."""
 
 import math
-from collections.abc import Iterable, Iterator
-from dataclasses import dataclass, field
+from collections.abc import Callable, Iterable, Iterator
+from typing import NamedTuple
 
 import numpy as np
 
 from ..numerics import Array
 from ..problem.reaction import Breakdown
-from .cells import Cells, legendre
+from .cells import legendre
+from .decision import APART
 from .radau import Radau, Step
 
 MAX_LOOKS = 4000  # past these, every other one is dropped
-APART = 0.1  # an error of this relative size is no longer a small disturbance
 GROWN = 10  # an error that has grown by this factor is no leftover of the start
 
+Show = Callable[[float], object]  # takes the share of the time that is done
 
-@dataclass(frozen=True)
-class Path:
+
+class Path(NamedTuple):
     """`series` has a row for each time that was asked for, and `u` one for each look, at `t`."""
 
     series: Array
@@ -25,13 +26,14 @@ class Path:
     u: Array
     coupling: Array
     steps: int
+    failure: Breakdown | None = None
     work: float = 0
-    failure: Breakdown | None = field(default=None)
 
 
-def follow(steps: Iterable[Step], times: Array, radau: Radau, t_forced: float) -> Path:
-    """Take the steps, and look at u after each. `t_forced` steps do not count as work."""
-    rows, looks, done, count, failure = [], [], 0, 0, None
+def follow(steps: Iterable[Step], times: Array, terms: int, show: Show) -> Path:
+    """Take the steps, and look at u after each. A series has this many terms."""
+    rows, looks = [np.empty((0, terms))], list[tuple[float, Array, float]]()
+    done, count, failure = 0, 0, None
     try:
         for step in steps:
             # A jump in the data is found only to the last bits, and acts after a time kept there.
@@ -39,36 +41,31 @@ def follow(steps: Iterable[Step], times: Array, radau: Radau, t_forced: float) -
             if due > done:
                 share = (times[done:due] - step.start) / (step.stop - step.start)
                 rows.append(legendre(np.fmin(share, 1), len(step.u) - 1) @ step.u)
+            show(step.stop / times[-1])
             done, count = due, count + 1
             looks = looks[::2] if len(looks) > MAX_LOOKS else looks
             looks.append((step.stop, step.u.sum(axis=0), step.coupling))
     except Breakdown as cause:
         failure = cause
-    blank = np.ones(len(radau.space.cells.sizes))
-    t, u, coupling = map(np.array, zip(*(looks or [(0.0, blank, 0.0)]), strict=True))
-    work = (radau.work - t_forced) * cost(radau.space.cells)
-    return Path(np.vstack(rows or [blank]), t, u, coupling, count, work, failure)
-
-
-def cost(cells: Cells) -> float:
-    """Of a step, in the units of the limit of work."""
-    return cells.unknowns**2 + 2e5
+    t, u, coupling = map(np.array, zip(*(looks or [(0, np.ones(terms), 0)]), strict=True))
+    return Path(np.vstack(rows), t, u, coupling, count, failure)
 
 
 def within_range(steps: Iterable[Step], radau: Radau) -> Iterator[Step]:
-    """Stop if an error carries u far out of the range that the data allow."""
+    """Stop if growth carries u far out of the range that the data allow."""
     least = math.inf
     for step in steps:
         yield step
-        if radau.reaction is None or not (size := radau.space.norm(step.state.values)):
+        if radau.reaction is None or not (size := radau.space.norm(u := step.state.values)):
             continue
-        outside = radau.reaction.stray(step.state.values)
-        least = min(least, stray := radau.space.norm(outside) / size)
-        if stray > max(APART, GROWN * least) and step.growth[abs(outside).argmax()] > 0:
+        outside = radau.reaction.stray(u)
+        stray, i = radau.space.norm(outside) / size, abs(outside).argmax()
+        least = min(least, stray)
+        if stray > max(APART, GROWN * least) and step.growth[i] > 0:
             raise Breakdown(
-                f"u has left the range [{radau.reaction.low:.3g}, {radau.reaction.high:.3g}] that "
-                "the data allow: rounding errors grow where u is near an unstable state, as ahead "
-                "of a front; end sooner, or shorten the interval, or give the reaction a threshold"
+                f"u has crossed {u[i] - outside[i]:.3g}, which the data rule out: rounding errors "
+                "grow where u is near an unstable state, as ahead of a front; end sooner, shorten "
+                "the interval, or let the reaction vanish within 1e-9 of that state"
             )
 
 

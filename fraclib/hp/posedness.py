@@ -8,7 +8,10 @@ from ..numerics import Array
 from ..problem.coefficients import require_diffusion
 from ..problem.conditions import Flux, Point, is_held
 from ..problem.equation import Diffusion
-from .data import Data
+from .data import DRIFT, STEADY, Data
+
+LEAST_MARGIN = 1e-3  # the power of a reaction is measured to about this
+STILL = 1e-12  # a share of the greatest drift, below which there is none
 
 
 def with_points(problem: Diffusion, corners: Array, *names: str) -> Array:
@@ -43,10 +46,10 @@ def spike_margin(data: Data, name: str) -> float:
         return 1.0
     # A release is as high as 1 / h for a time h^alpha, and a source as high as h^(alpha - 1).
     extent, height = (1 + alpha, 1) if name == "initial" else (1, 1 - alpha)
-    mass: Any = point.mass if name == "initial" else data.mass(np.zeros(1))[0]
+    mass: Any = point.mass if name == "initial" else data.mass(STEADY)[0]
     inside = np.clip(point.x, data.x[0], data.x[-1])
     margin = extent - height * data.reaction.growth(inside, mass / data.length) if mass else 1
-    if margin < 1e-3:
+    if margin < LEAST_MARGIN:
         raise ValueError(
             f"{name} is a Point, but for large u the reaction is not finite or grows at least like "
             f"u^{extent / height:.3g}, so it would use up or multiply the mass at once; spread "
@@ -56,7 +59,7 @@ def spike_margin(data: Data, name: str) -> float:
 
 
 def require_spreading(data: Data, what: str) -> None:
-    require_diffusion(data.diffusion[0], data.x, what)
+    require_diffusion(data.coefficients(data.x, 0)[:, :DRIFT].sum(axis=1), data.x, what)
 
 
 def require_level(data: Data, slope: Any) -> None:
@@ -66,9 +69,9 @@ def require_level(data: Data, slope: Any) -> None:
     """
     if data.held or np.any(slope):
         return
-    drift = data.k[0, :, 2]
+    drift = data.coefficients(data.x, 0)[:, DRIFT]
     at_ends = data.coefficients(np.nextafter(data.interval[[0, -1]], data.x[[0, -1]]), 0)
-    still = abs(at_ends[:, 2]) <= 1e-12 * abs(drift).max()
+    still = abs(at_ends[:, DRIFT]) <= STILL * abs(drift).max()
     is_flux = np.array([isinstance(end, Flux) for end in data.problem.boundary])
     constants_solve = not (data.problem.conservative and np.ptp(drift))
     if (is_flux | still).all() or ((~is_flux | still).all() and constants_solve):

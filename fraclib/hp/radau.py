@@ -15,9 +15,11 @@ from .terms import Transport
 
 STAGES = 8
 MAX_ITERATIONS = 30
-QUICK = 6  # iterations; a Jacobian that needs more is replaced, once that has paid for itself
+QUICK = 6  # iterations; a Jacobian that needs more is replaced
+PRICE = 40  # a new Jacobian costs as much as one step for this many unknowns
 NOISE = 1e-11  # a correction this small that no longer shrinks is rounding
 SLOPE_NOISE = 1e-6  # of a difference quotient
+SLOWEST = 1e-6  # pace of a stage, so that one without diffusion leaves the tableau finite
 MAX_BYTES = 6e7  # of the factorisations that are kept
 FOLLOWED = 2  # a step follows exp(z) to ten digits up to this z, but damps it for a large z
 
@@ -51,13 +53,13 @@ class Corrector(NamedTuple):
 class Radau:
     """Iterates until the error is `tol` times the larger of u and `floor`.
 
-    A step that fails raises `Breakdown`. `work` counts steps, and a new Jacobian costs `price`.
+    A step that fails raises `Breakdown`. `work` counts linear steps.
     """
 
     def __init__(self, system: System, stages: int, tol: float, floor: float) -> None:
         self.system, self.space, self.reaction = system, system.space, system.survey.reaction
         self.tableau, self.tol, self.floor = tableau(stages), max(tol, 4 * EPS), floor
-        self.work, self.price = 0.0, self.space.size / 40
+        self.work = 0.0
         self._correctors: dict[str, Corrector] = {}
 
     def start(self, moments: Array, values: Array) -> State:
@@ -107,7 +109,7 @@ class Radau:
             with suppress(Breakdown):
                 old = self._correctors.pop(key)
                 c, count = iterate(old)
-                if count <= QUICK + self.price / 2:
+                if count <= QUICK:
                     self._correctors[key] = old
                 return c
         each = 8 * STAGES * self.system.M.size
@@ -123,11 +125,11 @@ class Radau:
         """Solves M d rate^T / tau + J d = residual, as one complex system for each two stages."""
         shifts, to_eigen, from_eigen = self.tableau[-3:]
         if len(transport.pace) > 1:  # exact if the coefficients change by a common factor
-            pace = np.maximum(transport.pace, SLOPE_NOISE)
+            pace = np.maximum(transport.pace, SLOWEST)
             shifts, to_eigen, from_eigen = diagonalised(self.tableau.rate / pace[:, None])
             to_eigen = to_eigen / pace
         solvers = self.system.solvers(self.system.jacobian(transport, slope), shifts / tau)
-        self.work += self.price
+        self.work += self.space.size / PRICE
 
         def solve(residual: Array) -> Array:
             parts = zip(solvers, to_eigen @ residual.T, strict=True)
@@ -147,7 +149,7 @@ class Radau:
     ) -> tuple[Array, int]:
         """Return c and the number of iterations.
 
-        Even a linear step takes two. The second wins back what the eigenvectors of the tableau lose.
+        Even a linear step takes two, to win back what the eigenvectors of the tableau lose.
         """
         system, space, rate = self.system, self.space, self.tableau.rate / tau
         is_unknown = np.arange(len(c))[:, None] < space.size

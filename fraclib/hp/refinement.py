@@ -6,7 +6,7 @@ import numpy as np
 
 from ..numerics import Array
 from .cells import Cells, shifted
-from .data import DRIFT, Data
+from .data import DRIFT
 from .elements import MAX_DEGREE
 from .scan import NEAREST, Pieces
 
@@ -16,12 +16,14 @@ TELLING = 6  # the least degree whose terms show how quickly they shrink
 # The gain of a degree is the logarithm by which it shrinks the terms. For a power on such a cell
 # it tends to log((1 + sqrt(RATIO)) / (1 - sqrt(RATIO))) = 1.36, and the degrees in use do better.
 GAIN = 1.55
+LEAST_GAIN = 0.003  # where the terms do not shrink at all
+HALVED = 8, 14  # the range of the degree on the halves of a cell
+RATES, USUAL_RATE = (0.5, 3), 2  # the terms shrink like h^(1/2) at a jump, and like h^3 at most
+DEEPER = 1.1  # a ladder goes a little beyond the forecast, which is cheaper than another round
 FIRST_CELLS, FIRST_UNKNOWNS = 200, 600  # at most; and roughly, if there are many cells
 # At a low degree, the check differs enough from the solution at a singular point.
 FIRST_LADDER = [LOWEST, 5, 6, 7]
-CLOSING_IN = (
-    4.5  # an edge whose pieces are this much narrower than its way to a corner is a feature
-)
+CLOSING_IN = 4.5  # an edge over this many of its pieces away from a corner marks a feature
 
 
 def features(pieces: Pieces) -> Array:
@@ -42,13 +44,13 @@ def first_cells(nodes: Array) -> Cells:
     return Cells(np.union1d(nodes, ladders), degrees)
 
 
-def spreads(data: Data) -> Array:
+def spreads(alpha: float, k: Array) -> Array:
     """For each end, the q for which an error in a cell of width h there grows by h^(-q) inside.
 
     Without a source u starts like distance^a, and Green's function like distance^(alpha - a).
     That gives q = a - 1/2, unless Green's function is smooth.
     """
-    alpha, (lower, upper) = data.alpha, data.k[:, [0, -1], :DRIFT].transpose(1, 2, 0)
+    lower, upper = k[:, [0, -1], :DRIFT].transpose(1, 2, 0)
     turn = np.exp(0.5j * np.pi * (2 - max(alpha, 1.0001)))
     a = alpha / 2 - np.angle([turn, 1 / turn] @ np.array([lower, upper[::-1]])) / np.pi
     return np.where(a > alpha - 1 + 1e-9, np.maximum(a - 0.5, 0), 0).max(axis=1)
@@ -57,9 +59,10 @@ def spreads(data: Data) -> Array:
 class Evidence:
     """What a solution says about its cells. `tails` estimates each one's share of the error.
 
-    `sizes` holds the L2 norm of each term of u, relative to u. A check may have found an
-    `unexplained` error. Every inner cell then gets a degree more. An end cell takes it as its
-    tail: a layer there may be gone by the next kept time, and yet leave an error like h^alpha.
+    `sizes` holds the L2 norm of each term of u, relative to u, and `k` is as in `Survey`. A
+    check may have found an `unexplained` error. Every inner cell then gets a degree more. An end
+    cell takes it as its tail: a layer there may be gone by the next kept time, and yet leave an
+    error like h^alpha.
     """
 
     def __init__(
@@ -67,23 +70,20 @@ class Evidence:
         cells: Cells,
         sizes: Array,
         corners: Array,
-        spreads: Array,
+        k: Array,
         alpha: float,
         unexplained: float = 0,
     ) -> None:
         self.cells, self._corners, self._alpha = cells, corners, alpha
         self._is_corner = np.isin(cells.nodes, corners)
         padded, p = cells.padded(sizes), cells.degrees
-        self._slopes = padded[:, 1]
         self._pairs = np.hypot(padded, np.roll(padded, 1, axis=1))  # u may be even or odd
         self._local = self._pairs[np.arange(len(p)), p]
-        # Below this, a tail may be no more than the echo of a corner that is not yet resolved.
-        self._echo = self._local[self._is_corner[:-1] | self._is_corner[1:]].max()
 
         self._shares = cells.widths / cells.widths.sum()
         reach = np.array([self._shares.cumsum(), self._shares[::-1].cumsum()[::-1]])
         is_end = np.isin(np.arange(len(p)), [0, len(p) - 1])
-        powers = spreads[reach.argmin(axis=0)]
+        powers = spreads(alpha, k)[reach.argmin(axis=0)]
         self._spreads = powers * is_end
         spread = reach.min(axis=0) ** -powers * np.where(is_end, 1, np.exp(GAIN * (LOWEST - p)))
         self._blamed = is_end & (unexplained > 0) & (unexplained < self._shares**alpha)
@@ -104,26 +104,20 @@ class Evidence:
 
     def _mend(self, i: int, target: float) -> tuple[Array, list[int]]:
         """New nodes inside cell i, and the degrees of its parts."""
-        p, pairs = int(self.cells.degrees[i]), self._pairs[i]
-        excess, back = math.log(self.tails[i] / target), max(p - 3, 2)
-        gain = math.log(max(pairs[back] / pairs[p], 1.01)) / (p - back)
         lower, upper = self._is_corner[i : i + 2]
+        if lower != upper:
+            return self._ladder(i, 1 if lower else -1, target)
+        p, pairs = int(self.cells.degrees[i]), self._pairs[i]
+        excess, gain = math.log(self.tails[i] / target), GAIN
+        if p >= TELLING:
+            gain = max(math.log(pairs[p - 3] / pairs[p]) / 3, LEAST_GAIN)
+        if (needed := p + math.ceil(excess / gain)) <= MAX_DEGREE:
+            return np.empty(0), [needed]
         start, stop = self.cells.nodes[i : i + 2]
         inside = self._corners[(start < self._corners) & (self._corners < stop)]
-        if len(inside) and gain < 1:
-            return inside[[len(inside) // 2]], [p, p]
-        if lower != upper and (gain < 1.5 or p < TELLING or p + excess / gain > MAX_DEGREE):
-            return self._ladder(i, 1 if lower else -1, target)
-        if not (lower or upper) and (p < TELLING or self._local[i] < self._echo):
-            gain = max(gain, GAIN)
-            if p < 12:
-                return np.empty(0), [min(p + math.ceil(excess / gain), 16)]
-        if (needed := p + math.ceil(excess / gain)) <= MAX_DEGREE and (gain > 0.7 or not lower):
-            return np.empty(0), [needed]
-        parts = 2 if gain > 0.3 and not lower else 3
-        degree = (excess + gain * p) / (gain + math.log(parts))  # a narrower cell gains more
-        new = shifted(start, self.cells.widths[i] * np.arange(1, parts) / parts)
-        return new, [int(np.clip(degree + 1, min(p, 8), max(p, 14)))] * parts
+        cut = inside[len(inside) // 2] if len(inside) else shifted(start, self.cells.widths[i] / 2)
+        degree = (excess + gain * p) / (gain + math.log(2))  # a narrower cell gains more
+        return np.array([cut]), [int(np.clip(degree + 1, min(p, HALVED[0]), max(p, HALVED[1])))] * 2
 
     def _ladder(self, i: int, inwards: int, target: float) -> tuple[Array, list[int]]:
         """Cells that shrink geometrically towards a corner, with degrees that fall in step."""
@@ -131,10 +125,10 @@ class Evidence:
         rate = self._rate(i + inwards, i + 2 * inwards)
         # The logarithm of the tail at the lowest degree, over the target, and that with its spread.
         local = math.log(max(self._pairs[i, LOWEST], self._local[i]) / target)
-        wider, slower = local - spread * math.log(share), max(rate - spread, 0.5)
+        wider, slower = local - spread * math.log(share), max(rate - spread, RATES[0])
         if self._blamed[i]:
             wider, slower = math.log(self.tails[i] / target), self._alpha
-        deepest = min(1.1 * wider / slower, math.log(share / NEAREST / 10))
+        deepest = min(DEEPER * wider / slower, math.log(share / NEAREST / 10))
         layers = max(math.ceil(deepest / -math.log(RATIO)), 1)
         depth = -math.log(RATIO) * np.arange(layers + 1)
         extra = np.maximum(local - rate * depth, (wider - slower * depth) / 2) / GAIN
@@ -144,12 +138,7 @@ class Evidence:
 
     def _rate(self, near: int, far: int) -> float:
         """The power of the width by which the terms shrink, seen in the next two cells."""
-        h = self.cells.widths
-        if not 0 <= far < len(h) or h[far] < 2 * h[near]:
-            return 2.0
-        slopes, bends = (
-            math.log((terms[far] + 1e-300) / (terms[near] + 1e-300)) / math.log(h[far] / h[near])
-            for terms in (self._slopes, self._pairs[:, LOWEST])
-        )
-        # The slopes suffer less from the echo, but show only a power below 1.
-        return min(max(slopes if 0.4 < slopes < 1.35 else bends, 0.5), 3)
+        h, bends = self.cells.widths, self._pairs[:, LOWEST]
+        if not 0 <= far < len(h) or h[far] < 2 * h[near] or not bends[near] * bends[far]:
+            return USUAL_RATE
+        return np.clip(math.log(bends[far] / bends[near]) / math.log(h[far] / h[near]), *RATES)

@@ -5,7 +5,7 @@ import math
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import replace
-from typing import NamedTuple, Protocol
+from typing import NamedTuple, Protocol, TypeVar
 
 import numpy as np
 
@@ -13,14 +13,15 @@ from ..linalg.threads import one_thread
 from ..numerics import Array
 from ..problem.reaction import Breakdown
 from .cells import Cells
-from .decision import FINEST, Estimate, Plan, Round, Status, Trial, decide
-from .refinement import Evidence, spreads
+from .decision import APART, FINEST, Estimate, Plan, Round, Status, Trial, decide
+from .refinement import Evidence
 from .survey import FIRST_LEVELS, Survey
 
 FIRST = 1e-3  # accuracy enough for the first round, whose cells are only a guess
 VAGUE, ROUGH = 3e-3, 1e-5  # tails above the first would mislead a stride beyond the second
-AFTER_FAILURE = 1e-3  # the stride, so that the last retry is near rounding
+AFTER_FAILURE = 1e-3  # the stride in accuracy
 TIGHTER = 0.01, 0.3  # the range of the stride after a check that failed
+MARGIN = 1.2  # for the error of the check, where it is the better of the two
 FEW_CELLS = 16  # the error is shared out as if there were at least these
 MAX_SURVEYS, LEVELS = 3, 7  # of a reaction; and the values of u at which each looks at it
 
@@ -28,7 +29,7 @@ log = logging.getLogger(__name__)
 
 
 class Check(NamedTuple):
-    """The series of a second solve, and errors that the difference does not show."""
+    """The series of a second solve, raised to the cells of the first, and errors that it hides."""
 
     series: Array
     other: float = 0
@@ -46,12 +47,11 @@ class Task(Protocol):
     def check(self, plan: Plan, trial: Trial) -> Check:
         """Solve again on the plan's cells, and share as little else as can be with the trial."""
 
-    def range_of(self, trial: Trial) -> tuple[float, float]:
-        """The least and the greatest u at which the reaction was taken."""
+
+AnyTask = TypeVar("AnyTask", bound=Task)
 
 
 class Outcome(NamedTuple):
-    task: Task
     trial: Trial
     estimate: Estimate
     status: Status
@@ -67,7 +67,7 @@ def workspace() -> Iterator[None]:
         yield
 
 
-def to_tolerance(task_for: Callable[[Array], Task]) -> Outcome:
+def to_tolerance(task_for: Callable[[Array], AnyTask]) -> tuple[AnyTask, Outcome]:
     """Solve with the reaction scanned at some levels of u, and again if u takes it elsewhere."""
     levels = FIRST_LEVELS
     for _ in range(MAX_SURVEYS):
@@ -75,12 +75,12 @@ def to_tolerance(task_for: Callable[[Array], Task]) -> Outcome:
         outcome = search(task)
         if not task.survey.data.reaction:
             break
-        seen = np.linspace(*task.range_of(outcome.trial), LEVELS)
+        seen = np.linspace(*outcome.trial.extremes, LEVELS)
         if not task.survey.misses(seen):
             break
         log.info("the reaction has features at the u that occurs, so the search starts again")
         levels = np.union1d(levels, seen)
-    return outcome
+    return task, outcome
 
 
 def search(task: Task) -> Outcome:
@@ -124,18 +124,16 @@ def next_plan(task: Task, last: Round, status: Status, finest: float) -> Plan:
 def checked(task: Task, last: Round) -> Round:
     """With an estimate, from a solve on which every degree is lower by two."""
     trial, cells = last.trial, last.trial.cells
-    cell, n = cells.terms
     try:
-        check = task.check(replace(last.plan, cells=Cells(cells.nodes, cells.degrees - 2)), trial)
+        check = task.check(replace(last.plan, cells=cells.lowered()), trial)
     except Breakdown:
-        check = Check(np.zeros(1), other=1)
-    difference = trial.series.astype(np.result_type(trial.series, check.series))
-    difference[:, n <= cells.degrees[cell] - 2] -= check.series
+        check = Check(0 * trial.series)
+    difference = trial.series - check.series
     errors = np.nan_to_num(cells.norm(difference) / (trial.scale or 1), nan=math.inf)
     row = int(errors.argmax())
-    worst = cell[(abs(difference[row]) * cells.sizes).argmax()]
+    worst = cells.terms[0][(abs(difference[row]) * cells.sizes).argmax()]
     rounding = task.survey.data.rounding if trial.scale else 0
-    error = float(max(errors[row], last.tails, rounding, check.other, check.magnified))
+    error = float(max(MARGIN * errors[row], last.tails, rounding, check.other, check.magnified))
     place = float(cells.nodes[worst : worst + 2].real.mean())
     return replace(last, estimate=Estimate(error, place, row, check.magnified > task.survey.tol))
 
@@ -143,7 +141,7 @@ def checked(task: Task, last: Round) -> Round:
 def _evidence(task: Task, trial: Trial, unexplained: float = 0) -> Evidence:
     data, sizes = task.survey.data, trial.terms * trial.cells.sizes / (trial.scale or 1)
     corners = task.survey.pieces.corners
-    return Evidence(trial.cells, sizes, corners, spreads(data), data.alpha, unexplained)
+    return Evidence(trial.cells, sizes, corners, task.survey.k, data.alpha, unexplained)
 
 
 def _best(task: Task, rounds: list[Round], status: Status) -> Outcome:
@@ -155,7 +153,9 @@ def _best(task: Task, rounds: list[Round], status: Status) -> Outcome:
         sound[-2:] = [each if each.estimate else checked(task, each) for each in sound[-2:]]
     best = min((each for each in sound if each.estimate), key=lambda each: each.error)
     assert best.estimate
-    return Outcome(task, best.trial, best.estimate, status)
+    # Two solves that are far apart may both be further from the truth.
+    error = max(best.error, 1) if best.error > APART else best.error
+    return Outcome(best.trial, replace(best.estimate, error=error), status)
 
 
 def _report(rounds: list[Round], status: Status) -> None:

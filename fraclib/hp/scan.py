@@ -16,6 +16,11 @@ from ..numerics import EPS, Array, gauss
 DEGREE = 16
 MAX_PIECES = 4096
 NEAREST = 1e-30  # to a corner, as a share of the interval
+OFF_CENTRE = 0.4871  # the first sweep cuts here, so that a jump at a round number is inside a piece
+NARROWEST = 1e-6  # share of the interval, of a piece in that sweep
+POINTLIKE = 3e-4  # share of the interval: data that fail on a piece this narrow have a corner in it
+NOISY = 1e-5  # data that are rough everywhere are resolved to this at worst
+FEW_CUTS = 4  # of a piece, that come from no more than a change of size in the data
 _T = (1 - np.cos(np.linspace(0, np.pi, DEGREE + 1))) / 2
 _FIT = np.linalg.inv(chebvander(2 * _T - 1, DEGREE))
 
@@ -37,22 +42,19 @@ class Pieces:
         )
         return np.clip(x, lower + lo, upper - hi)
 
-    def samples(self, count: int = 9) -> Array:
+    def samples(self, count: int = 8) -> Array:
         """Gauss points on each piece."""
         start = self.edges[:-1, None]
         return self.inside(start + np.outer(np.diff(self.edges), gauss(count)[0]), start).ravel()
 
     def joined(self, other: "Pieces") -> "Pieces":
-        corners, edges = (
-            np.union1d(self.corners, other.corners),
-            np.union1d(self.edges, other.edges),
-        )
-        return Pieces(corners, edges, max(self.margin, other.margin))
+        corners = np.union1d(self.corners, other.corners)
+        return Pieces(corners, np.union1d(self.edges, other.edges), max(self.margin, other.margin))
 
     def is_finer_than(self, other: "Pieces") -> bool:
         """Whether it has another corner, or cuts a piece of the other more than a few times."""
         cuts = np.diff(np.searchsorted(self.edges, other.edges))
-        return len(self.corners) > len(other.corners) or bool((cuts > 4).any())
+        return len(self.corners) > len(other.corners) or bool((cuts > FEW_CUTS).any())
 
     def is_corner(self, x: Array) -> Array:
         return self.corners.take(self.corners.searchsorted(x), mode="clip") == x
@@ -90,27 +92,29 @@ class Scan:
             self.f(known.inside(np.append(corners[:-1], corners[1:]), np.tile(corners[:-1], 2)))
         except ValueError:  # a formula such as 1 - (2x - 1)^2 cannot tell 1e-30 from 0
             known = Pieces(corners, corners, 2 * EPS * length)
-        # The first sweep cuts off centre, so that a jump at a round number lies inside a piece.
+        tol = self.tol
         while True:
-            _, suspects, complete = self._sweep(known, 0.4871, 1e-6 * length, exponent=0)
-            if complete or self.tol > 1e-5:
+            _, suspects, complete = self._sweep(
+                known, tol, OFF_CENTRE, NARROWEST * length, exponent=0
+            )
+            if complete or tol > NOISY:
                 break
-            self.tol *= 1000  # the data are rough everywhere, as noise is
+            tol *= 1000  # the data are rough everywhere, as noise is
         for lower, upper in sorted(suspects, key=lambda span: span[1] - span[0]):
-            if upper - lower < min(3e-4 * length, abs(corners - lower).min() / 8):
+            if upper - lower < min(POINTLIKE * length, abs(corners - lower).min() / 8):
                 corners = np.union1d(corners, self._locate(lower, upper))
         found = Pieces(corners, corners, known.margin)
-        return Pieces(corners, self._sweep(found, 0.5, 0, self.exponent)[0], known.margin)
+        return Pieces(corners, self._sweep(found, tol, 0.5, 0, self.exponent)[0], known.margin)
 
     def _sweep(
-        self, given: Pieces, cut: float, narrowest: float, exponent: float
+        self, given: Pieces, tol: float, cut: float, narrowest: float, exponent: float
     ) -> tuple[Array, list[tuple[float, float]], bool]:
         """Divide what fails. Return the edges, the last pieces to fail, and if it finished."""
         edges, length = given.corners, given.corners[-1] - given.corners[0]
         live, spent, failed = np.arange(len(edges) - 1), 0, []
         while len(live) and (spent := spent + len(live) * len(_T)) < self.budget:
             lo, hi = edges[live], edges[live + 1]
-            bad = ~self._accepted(given, lo, hi, exponent)
+            bad = ~self._accepted(given, tol, lo, hi, exponent)
             lo, hi = lo[bad], hi[bad]
             failed.append(np.column_stack([lo, hi]))
             wide = hi - lo > np.maximum(narrowest, 8 * given.margin_at(lo))
@@ -131,14 +135,14 @@ class Scan:
         last = np.diff(np.searchsorted(edges, spans))[:, 0] <= 2
         return edges, [(lower, upper) for lower, upper in spans[last]], not len(live)
 
-    def _accepted(self, given: Pieces, lo: Array, hi: Array, exponent: float) -> Array:
+    def _accepted(self, given: Pieces, tol: float, lo: Array, hi: Array, exponent: float) -> Array:
         width, corners = (hi - lo)[:, None], given.corners
         x = given.inside(lo[:, None] + width * _T, lo[:, None])
         values = self.f(x.ravel()).reshape(*x.shape, -1)
         terms = _FIT @ values
         size = np.maximum(abs(values).max(axis=1), self.typical)
         share = width / (corners[-1] - corners[0])
-        allowed = self.tol * np.maximum(size, self.typical / share**exponent)
+        allowed = tol * np.maximum(size, self.typical / share**exponent)
         # The data carry the rounding of their argument.
         at_corner = given.is_corner(lo) | given.is_corner(hi)
         reach = np.where(at_corner, np.maximum(abs(lo), abs(hi)), abs(corners).max())[:, None]

@@ -2,11 +2,11 @@
 
 from .. import checks
 from .decision import Status
-from .rounds import Outcome
+from .rounds import Outcome, Task
 
 MENDS = {
-    Status.UNKNOWNS: "raise tol, or smooth the data there, or use a graded Mesh with scheme='spline'",
-    Status.WORK: "raise tol, or shorten t_end, or smooth the data in time",
+    Status.UNKNOWNS: "raise tol, smooth the data there, or use a graded Mesh with scheme='spline'",
+    Status.WORK: "raise tol, shorten t_end, or smooth the data in time",
     Status.STALLED: (
         "raise tol, or give any singular point of the data as a breakpoint, and shift the worst "
         "to x = 0"
@@ -19,14 +19,14 @@ MENDS = {
 }
 
 
-def announce(outcome: Outcome, when: str = "") -> None:
-    survey, status, error = outcome.task.survey, outcome.status, outcome.estimate.error
+def announce(task: Task, outcome: Outcome, when: str = "") -> None:
+    survey, status, error = task.survey, outcome.status, outcome.estimate.error
     estimate = f"the error is estimated at {error:.1e}"
-    faults = survey.ends.faults(outcome.trial.scale)
+    faults = survey.ends.faults(outcome.trial.scale) if survey.is_driven else []
     for fault in faults:
         checks.warn(f"{fault}. Against the solution that jumps there, {estimate}", RuntimeWarning)
     if error > survey.tol and not faults:
-        cause = status.value.replace("more", f"more than {outcome.task.max_unknowns:,}")
+        cause = status.value.replace("more", f"more than {task.max_unknowns:,}")
         checks.warn(
             f"tol = {survey.tol:g} was not reached: {estimate}, and is largest near "
             f"x = {outcome.estimate.place:.4g}{when}. The search ended because {cause}; "

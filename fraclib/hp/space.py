@@ -67,6 +67,10 @@ class Space:
         """At the points, for each column of c."""
         return self.shapes @ (self.basis.to_shapes @ c)
 
+    def series_of(self, values: Array) -> Array:
+        """Of the function with these values."""
+        return self.terms.T @ (self._roots**2 * values) / self.cells.sizes**2
+
     def norm(self, values: Array) -> float:
         """The root mean square over the points and any columns. BLAS guards against overflow."""
         weighted = (values.T * self._roots).ravel()

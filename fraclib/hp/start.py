@@ -1,7 +1,5 @@
 """The initial value of a solve in time: a function, or a point release."""
 
-from typing import Any
-
 import numpy as np
 
 from ..numerics import Array, gauss
@@ -26,8 +24,7 @@ class Start:
         self.series = (self._data.initial(x).reshape(-1, len(t)) @ project).ravel()
         self.cells = Cells(self._pieces.edges + 0j, np.full(len(x) // len(t), len(t) - 1))
         self.norm = float(self.cells.norm(self.series))
-        self._mass: Any = self._data.release.mass if self._data.release else 0
-        self.size = self.norm + abs(self._mass) / self._data.length
+        self.size = self.norm + abs(self._data.released) / self._data.length
 
     def nodes(self, wave: float) -> Array:
         """For the features that last until they are seen, if that is up to this wave number."""
@@ -40,11 +37,10 @@ class Start:
 
     def on(self, system: System) -> tuple[Array, Array]:
         """Its moments, and its values at the points."""
-        values, release = self._data.initial(system.space.x), self._data.release
-        moments = (
-            self._mass * system.point_moments(release.x) if release else system.moments(values)
-        )
-        return moments, values
+        data, values = self._data, self._data.initial(system.space.x)
+        if data.release:
+            return data.released * system.point_moments(data.release.x), values
+        return system.moments(values), values
 
     def estimate(self, scale: float) -> Estimate:
         tails = abs(self.cells.padded(self.series * self.cells.sizes)[:, -2:]).max(axis=1)

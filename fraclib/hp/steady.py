@@ -21,7 +21,10 @@ BUMP = 8  # a Point as the first guess is spread over the interval divided by th
 
 
 class Steady:
-    """Newton's method starts from the initial value, and later from the last trial."""
+    """Newton's method starts from the initial value, and later from the last trial.
+
+    The details of a trial say how far it strays from the range that the data allow.
+    """
 
     max_unknowns = 2000
 
@@ -41,59 +44,48 @@ class Steady:
         except Breakdown as cause:  # the cells may be at fault, so ask for more in each
             terms = np.where(cells.terms[1] > 1, plan.accuracy / 10, 1.0)
             return Trial(cells, terms[None], terms, 1.0, failure=no_steady_state(cause))
-        return Trial(cells, series, abs(series[0]) / self._margin, cells.norm(series)[0], stray)
+        terms = abs(series[0]) / self._margin
+        return Trial(cells, series, terms, cells.norm(series)[0], stray, cells.extremes(series))
 
     def check(self, plan: Plan, trial: Trial) -> Check:
         series, _ = self._series(System(self.survey, plan.cells, check=True), [trial])
-        return Check(series, max(self._newton_tol, trial.details))
-
-    def range_of(self, trial: Trial) -> tuple[float, float]:
-        return trial.cells.extremes(trial.series)
+        return Check(trial.cells.raised(series), max(self._newton_tol, trial.details))
 
     def _series(self, system: System, guesses: list[Trial]) -> tuple[Array, float]:
         """Also how far a confined reaction has let u stray."""
-        space, reaction, x = system.space, self.survey.reaction, system.space.x
+        space, x = system.space, system.space.x
         load, held = (part[:, 0] for part in system.forcing(STEADY))
 
-        def coefficients(slope: Array) -> Solver:
-            """The map from r less its linear part, at the points, to c."""
+        def factorise(slope: Array) -> Solver:
             A = system.jacobian(system.transport(), slope)
             solve, known = factorised(A[:, : space.size].copy()), load - A @ held
-            return lambda r: np.append(solve(known + system.moments(r)), held[space.size :])
 
-        if reaction is None:
+            def values(r: Array) -> Array:
+                return space.values(np.append(solve(known + system.moments(r)), held[space.size :]))
+
+            return values
+
+        if (reaction := self.survey.reaction) is None:
             require_level(system.data, 0)
-            return space.series(coefficients(0 * x)(0 * x)[:, None]), 0
+            return space.series_of(factorise(0 * x)(0 * x))[None], 0
         u = guesses[0].cells.evaluate(guesses[0].series[0], x) if guesses else self._guess(x)
-        plain = system.data.reaction or reaction
-        require_level(system.data, [plain.slope(u, x, 0, size).any() for size in (0, 1e6)])
-        found = []
-
-        def values(slope: Array) -> Solver:
-            solve = coefficients(slope)
-
-            def solved(r: Array) -> Array:
-                found[:] = [solve(r)]
-                return space.values(found[0])
-
-            return solved
-
-        stray = steady_values(plain, reaction, x, space.weights, values, u, self._newton_tol)[1]
-        return space.series(found[0][:, None]), stray
+        require_level(system.data, [reaction.slope(u, x, 0, size).any() for size in (0, 1e6)])
+        u, stray = steady_values(reaction, x, space.weights, factorise, u, self._newton_tol)
+        return space.series_of(u)[None], stray
 
     def _guess(self, x: Array) -> Array:
         data = self.survey.data
         if not data.release:
             return data.initial(x)
         width = data.length / BUMP
-        return data.release.mass / width * np.exp(-np.pi * ((x - data.release.x) / width) ** 2)
+        return data.released / width * np.exp(-np.pi * ((x - data.release.x) / width) ** 2)
 
 
 @workspace()
 def steady_to_tolerance(problem: Diffusion, corners: Array, tol: float) -> PolynomialSolution:
     data = Data(problem, with_points(problem, corners, "source"))
     require_spreading(data, "the steady state is")
-    outcome = to_tolerance(lambda levels: Steady(Survey(data, tol, levels)))
-    announce(outcome)
+    task, outcome = to_tolerance(lambda levels: Steady(Survey(data, tol, levels)))
+    announce(task, outcome)
     parts = [(outcome.trial.cells, outcome.trial.series)]
     return PolynomialSolution.of(parts, data.held_values(STEADY), None, outcome.estimate.error)

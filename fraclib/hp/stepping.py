@@ -8,6 +8,7 @@ from itertools import pairwise
 from ..problem.reaction import Breakdown
 from .radau import Radau, State, Step
 
+GUESS = 12  # makes the first step fit u = exp(-t / t_end)
 SAFETY = 0.85  # a little short of the longest step that should pass
 MAX_GROWTH = 16  # of one step over the last
 RECOVERY = 1.5  # of the longest step, with each one since Newton's method failed
@@ -15,7 +16,8 @@ MAX_FAILURES, STALLED = 40, 1.05  # of Newton's method, while t grows by that fa
 SHORTEST = 1e-30  # a share of the time, below which a step is accepted whatever its error
 HURRIED = 200  # steps at most to finish in, once the work is spent
 BLOW_UP = 1e-10  # a share of the time: growth that needs a step below this will not stop
-UNDERFLOW = 1e-290
+FELT = 1e-3  # a step times a rate of growth, from which on that may be what limits it
+UNDERFLOW = 1e-290  # below this, u has lost digits
 SLACK = 1 + 1e-6  # lengths this close are the same
 
 
@@ -24,21 +26,21 @@ class Control:
     """A step's last term in time must be below `tol` times the larger of u and the floor.
 
     trusted(t) is a length up to which that term lies in modes that will die before they are seen.
-    The steps fill each piece of the data in `parts` times a power of two.
+    A check has one `extra` step wherever there are several, so that its steps end elsewhere.
     """
 
     tol: float
-    first: float
     longest: float
     trusted: Callable[[float], float]
     max_work: float
-    parts: int
+    extra: int
 
 
-def divide(span: float, wanted: float, left: int, parts: int, price: float) -> int:
+def divide(span: float, wanted: float, left: int, extra: int) -> int:
     """Into how many equal steps. The present `left` stands while it will do, as a change costs."""
-    fewest = parts * 2 ** max(math.ceil(math.log2(span / wanted / parts / SLACK)), 0)
-    return left if span <= left * wanted * SLACK and left <= 2 * fewest + price else fewest
+    fewest = 2 ** max(math.ceil(math.log2(span / wanted / SLACK)), 0)
+    fewest += extra if fewest > 1 else 0
+    return left if span <= left * wanted * SLACK and left <= 2 * fewest else fewest
 
 
 def judge(
@@ -61,15 +63,17 @@ def judge(
 def march(radau: Radau, state: State, control: Control) -> Iterator[Step]:
     """Yield steps to the end. None crosses an edge of the data, or damps a mode that grows."""
     edges, norm = radau.system.survey.in_time.edges.tolist(), radau.space.cells.norm
-    wanted, ceiling = max(control.first, _trusted(control, state, 0)), math.inf
-    failures, rejections, peak = list[float](), 0, 0.0
+    order = len(radau.tableau.c) - 1
+    first = GUESS * edges[-1] * control.tol ** (1 / order)
+    wanted, ceiling = max(first, _trusted(control, state, 0)), math.inf
+    failures, in_a_row, peak = list[float](), 0, 0.0
     for t, edge in pairwise(edges):
         left = 0
         while t < edge:
             is_spent = radau.work - t / control.longest > control.max_work
             shortest = edges[-1] / HURRIED if is_spent else SHORTEST * edge
             wanted = min(max(min(wanted, ceiling), shortest), control.longest)
-            left = divide(edge - t, wanted, left, control.parts, radau.price)
+            left = divide(edge - t, wanted, left, control.extra)
             tau = (edge - t) / left
             is_forced = tau <= shortest * SLACK
             try:
@@ -78,14 +82,12 @@ def march(radau: Radau, state: State, control: Control) -> Iterator[Step]:
                 failures = [time for time in failures if STALLED * time >= t] + [t]
                 if is_forced or len(failures) > MAX_FAILURES:
                     raise
-                rejections += 1
-                ceiling = tau / 2**rejections
+                in_a_row += 1
+                ceiling = tau / 2**in_a_row
                 continue
 
             size, last = norm(step.u[[0, -1]])
             excess = last / (control.tol * max(size, radau.floor) + UNDERFLOW)
-            # A second rejection shows a layer, in which the error falls slowly with the length.
-            order = 2 if rejections and excess > 1 else len(step.u) - 1
             trusted = _trusted(control, state, t)
             accepted, wanted = judge(tau, excess, step.coupling, trusted, order)
             peak = max(peak, size)
@@ -93,19 +95,19 @@ def march(radau: Radau, state: State, control: Control) -> Iterator[Step]:
                 followed = _followed(radau, step, max(tau, min(wanted, edges[-1])), size)
                 accepted, wanted = accepted and tau <= followed, min(wanted, followed)
             if not (accepted or is_forced):
-                rejections += 1
                 continue
 
             yield step
             if tau < BLOW_UP * t and _runs_away(radau, step, tau):
                 raise Breakdown("the solution or its reaction blows up; end sooner")
             state, t, left = step.state, step.stop, left - 1
-            ceiling, rejections = RECOVERY * ceiling, 0
+            ceiling, in_a_row = RECOVERY * ceiling, 0
 
 
 def _trusted(control: Control, state: State, t: float) -> float:
     """A trusted step must also follow the reaction."""
-    return 1 / (1 / control.trusted(t) + abs(state.slope).max())
+    length = control.trusted(t)
+    return length / (1 + length * abs(state.slope).max())
 
 
 def _followed(radau: Radau, step: Step, tau: float, size: float) -> float:
@@ -120,7 +122,7 @@ def _followed(radau: Radau, step: Step, tau: float, size: float) -> float:
 def _runs_away(radau: Radau, step: Step, tau: float) -> bool:
     """Whether growth is what keeps the step short, and the data set it no limit."""
     reaction, i = radau.reaction, step.growth.argmax()
-    if reaction is None or tau * step.growth[i] < 1e-3:
+    if reaction is None or tau * step.growth[i] < FELT:
         return False
     rate = reaction(step.state.values, radau.space.x, step.stop)[i].real
     return math.isinf(reaction.high if rate > 0 else reaction.low)

@@ -35,7 +35,7 @@ class System:
         ends = pieces.inside(data.interval[[0, -1]], pieces.corners[[0, -2]])
         self._points = np.append(space.x, ends)
 
-        usual = data.coefficients(self._points, data.usual_time)
+        usual = data.coefficients(self._points, survey.usual_time)
         total = usual[:, :DRIFT].sum(axis=1)
         self._divides = total.min() > VANISHING * total.max() and not data.problem.conservative
         self.divisor = total if self._divides else np.full(len(total), total.max() or 1)
@@ -51,10 +51,8 @@ class System:
         return by_parts(self.M.dot, c)
 
     def weighted_mass(self, weight: Array) -> Array:
-        space = self.space
-        return (
-            space.gather @ (self._tests * weight @ space.shapes @ space.basis.to_shapes).toarray()
-        )
+        of_shapes = self._tests * weight @ self.space.shapes
+        return self.space.gather @ (of_shapes @ self.space.basis.to_shapes).toarray()
 
     def coefficients(self, t: Array) -> Array:
         """k[point, column, time], divided; for one time alone if they do not depend on it."""
@@ -79,8 +77,12 @@ class System:
 
     def solvers(self, jacobian: Array, shifts: Iterable[complex]) -> list[Solver]:
         """For each shift, the solver of (shift M + jacobian) c = b for the unknowns of c."""
-        n = self.space.size
-        return [factorised(shift * self.M[:, :n] + jacobian[:, :n]) for shift in shifts]
+        n, solvers = self.space.size, []
+        for shift in shifts:
+            matrix = shift * self.M[:, :n]
+            matrix.real += jacobian[:, :n]
+            solvers.append(factorised(matrix))
+        return solvers
 
     def forcing(self, t: Array) -> tuple[Array, Array]:
         """The load, and coefficients that are 0 but for the held ends. Each time has a column."""
@@ -103,7 +105,7 @@ class System:
         space, at, divisor = self.space, np.array([x]), self.divisor[0]
         if self._divides:
             inside = self.survey.pieces.inside(at, at)
-            divisor = self.data.coefficients(inside, self.data.usual_time)[0, :DRIFT].sum()
+            divisor = self.data.coefficients(inside, self.survey.usual_time)[0, :DRIFT].sum()
         return (space.cells.at(at) @ space.basis.to_series).toarray()[0, : space.size] / divisor
 
 

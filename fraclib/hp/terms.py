@@ -9,7 +9,7 @@ from typing import Protocol
 
 import numpy as np
 
-from ..numerics import Array, by_parts
+from ..numerics import EPS, Array, by_parts
 from ..problem import Flux
 from .basis import derivative_matrix
 from .data import DRIFT, Data
@@ -52,7 +52,7 @@ def terms_of(data: Data, space: Space) -> list[Term]:
 
 
 class Integral:
-    """The integral of k, times a test function or its slope, times a `series` that is linear in c."""
+    """Of k, times a test function or its slope, times a `series` that is linear in c."""
 
     def __init__(self, space: Space, column: int, in_flux: bool) -> None:
         self.space, self.column, self.in_flux = space, column, in_flux
@@ -101,14 +101,14 @@ class Crossing:
 
 
 class Side(Integral):
-    """The left derivative, 0, or the right one, 1. Its flux at a free end is given, and left out."""
+    """The left derivative, 0, or the right one, 1. Its flux at a free end is left out."""
 
     def __init__(self, data: Data, space: Space, side: int, integrals: Integrals) -> None:
         super().__init__(space, side, data.problem.conservative and not data.is_low)
         self._data, self._integrals = data, integrals
 
     def matrix(self, k: Array) -> Array:
-        if self._data.is_low or np.ptp(k) > 1e-15 * k.max():
+        if self._data.is_low or np.ptp(k) > 4 * EPS * k.max():
             return super().matrix(k)
         modes = self.space.basis.to_modes  # a constant k needs no quadrature
         return k[0] * (modes.T.tocsr()[: self.space.size] @ self._against @ modes)

@@ -6,31 +6,46 @@ import numpy as np
 
 from ..numerics import Array
 from .cells import Cells
-from .data import DRIFT, Data
+from .data import DRIFT
+from .survey import Survey
 
 FADED = 25  # a mode is gone once it has shrunk by exp(-FADED)
 WAVE_NUMBERS = np.geomspace(1e-3, 1e33, 2000)  # over the interval: from nearly flat to any cell
+BELOW_ONE = 0.9999  # stands for the order 1, at which the symbol is a limit
+SERIES = 0.01  # below this, a tempered symbol cancels and is taken from its series
 
 
 class Waves:
-    """Each side damps a wave, and turns it, at the real and the imaginary part of its symbol."""
+    """Each side damps a wave, and turns it, at the real and the imaginary part of its symbol.
 
-    def __init__(self, data: Data) -> None:
-        self._x, self._w = data.x, WAVE_NUMBERS / data.length
-        self._speed = abs(data.k[..., DRIFT]).max()
-        # The diffusion is a shape in x, times a pace in t that is at most 1.
-        means = data.diffusion.mean(axis=1, keepdims=True)
-        shapes = np.where(means > 0, data.diffusion / means, math.inf)
-        self.strongest = means.max()
-        self._k = np.nan_to_num(self.strongest * shapes.min(axis=0))
+    The diffusion is taken as a shape in x times a pace in t, which is at most 1. Durations are on
+    a clock that runs at that pace.
+    """
 
-        symbols = np.array([symbol(k.alpha, k.tempering, self._w) for k in data.kernels])
-        used = data.k[..., :DRIFT].any(axis=(0, 1))
+    def __init__(self, survey: Survey) -> None:
+        data, k = survey.data, survey.k
+        self._x, self._w = survey.x, WAVE_NUMBERS / data.length
+        self._speed, diffusion = abs(k[..., DRIFT]).max(), k[..., :DRIFT].sum(axis=2)
+        means = diffusion.mean(axis=1)
+        pace = np.nan_to_num(means / means.max(), nan=1)
+        self._k = np.fmin.reduce(diffusion / pace[:, None])
+        self._ticks = np.hstack([0, survey.t[: len(pace)], data.t_end])
+        slower = np.minimum(np.append(pace[0], pace), np.append(pace, pace[-1]))
+        self._readings = np.append(0, (slower * np.diff(self._ticks)).cumsum())
+
+        symbols = np.array([symbol(each.alpha, each.tempering, self._w) for each in data.kernels])
+        used = k[..., :DRIFT].any(axis=(0, 1))
         self._damping = symbols.real[used | ~used.any()].min(axis=0)
-        shares = np.nan_to_num(data.k[..., 0] / data.diffusion)
+        shares = np.nan_to_num(k[..., 0] / diffusion)
         left = np.array([[shares.min()], [shares.max()]])
         both = left * symbols[0] + (1 - left) * symbols[1].conj()
         self._skew = abs(both.imag / both.real).max(axis=0)
+
+    def wait(self, t: Array | float, kept: Array) -> Array:
+        """A low estimate of the duration until the next of the kept times."""
+        following = kept.take(np.searchsorted(kept, t, side="right"), mode="clip")
+        now, then = np.interp([t, following], self._ticks, self._readings)
+        return then - now
 
     def damping(self, cells: Cells) -> Array:
         """For each cell, a low estimate of the rate at which waves too short for it die out."""
@@ -38,40 +53,20 @@ class Waves:
         w = (cells.degrees - 2) / cells.widths / 2
         return np.minimum(k[:-1], k[1:]) * np.interp(w, self._w, self._damping)
 
-    def surviving(self, duration: float) -> tuple[float, float]:
+    def surviving(self, duration: Array) -> tuple[float, float]:
         """The largest wave number, and the largest |rate|, of a wave that outlasts `duration`."""
         rate = FADED / duration
         i = np.searchsorted(self._damping[:-1], rate / self._k.min())
         return self._w[i], math.hypot(rate, self._skew[i] * rate + self._speed * self._w[i])
 
 
-class Clock:
-    """It runs slower while the diffusion is weaker than at its strongest."""
-
-    def __init__(self, data: Data, strongest: float, edges: Array, kept: Array) -> None:
-        self._kept, self._ticks, self._readings = kept, edges, edges
-        if data.k_takes_time and strongest:
-            self._ticks = t = np.union1d(edges, np.linspace(0, edges[-1], 33))
-            inside = t[:-1, None] + np.outer(np.diff(t), [0.1, 0.9])
-            k = np.array([data.coefficients(data.x[::40], time) for time in inside.ravel()])
-            pace = k[..., :DRIFT].sum(axis=2).mean(axis=1).reshape(-1, 2).min(axis=1) / strongest
-            self._readings = np.append(0, (np.minimum(pace, 1) * np.diff(t)).cumsum())
-
-    def wait(self, t: Array | float) -> Array:
-        """A low estimate of the time until the next one that is kept."""
-        following = self._kept.take(np.searchsorted(self._kept, t, side="right"), mode="clip")
-        now, then = np.interp([t, following], self._ticks, self._readings)
-        return np.maximum(then - now, 1e-30 * self._kept[-1])
-
-
 def symbol(alpha: float, tempering: float, w: Array) -> Array:
     """Of minus the left derivative, to a few digits."""
-    alpha = alpha if alpha > 1 else min(alpha, 0.9999)
+    alpha = alpha if alpha > 1 else min(alpha, BELOW_ONE)
     result = w**alpha * np.exp(0.5j * np.pi * alpha)
     if tempering:
         z = 1j * w / tempering
         series = alpha * (alpha - 1) / 2 * z**2 * (1 + (alpha - 2) / 3 * z)
-        result = tempering**alpha * np.where(
-            abs(z) < 0.01, series, (1 + z) ** alpha - 1 - alpha * z
-        )
+        closed = (1 + z) ** alpha - 1 - alpha * z
+        result = tempering**alpha * np.where(abs(z) < SERIES, series, closed)
     return -result if alpha > 1 else result / math.cos(math.pi * alpha / 2)

@@ -6,7 +6,7 @@ image. What is found here rests on samples, so a solver must still notice if u l
 """
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from functools import partial
 from itertools import pairwise
 
@@ -24,13 +24,33 @@ SPIKE = 100  # a fourth difference this much above its neighbours shows a narrow
 Push = Callable[[Array], Array]
 
 
-def barrier(
+def confined(
+    reaction: Reaction,
+    x: Array,
+    times: Array,
+    given: Array,
+    sources: Iterable[Array],
+    inflows: Array | float = 0.0,
+) -> Reaction:
+    """The reaction, confined to the range that it allows at these points and times.
+
+    `given` holds the initial and the end values, and `sources` the source at x at any times.
+    `inflows` holds what comes in at an end or at a point, which can raise u past any level.
+    """
+    least = greatest = next(sources := iter(sources))
+    for source in sources:
+        least, greatest = np.minimum(least, source), np.maximum(greatest, source)
+    if np.result_type(given, inflows, least).kind == "c":
+        return reaction
+    low = _barrier(reaction, x, times, least, given, -1) if np.min(inflows) >= 0 else -math.inf
+    high = _barrier(reaction, x, times, greatest, given, 1) if np.max(inflows) <= 0 else math.inf
+    return reaction.confined(low, high)
+
+
+def _barrier(
     reaction: Reaction, x: Array, times: Array, source: Array, given: Array, sign: int
 ) -> float:
-    """A barrier above the `given` values, or below them for the sign -1; infinite without one.
-
-    `source` holds the greatest (or the least) source at each point x.
-    """
+    """One above the given values, or below them for the sign -1; infinite if none is found."""
 
     def push(at: Array, t: float, levels: Array) -> Array:
         at, levels = np.broadcast_arrays(at, levels)
@@ -43,9 +63,9 @@ def barrier(
             if np.iscomplexobj(table):
                 break
             if attempt and table.max() <= 0:
-                return sign * level
+                return sign * level + 0.0
             when, where = np.divmod(table.argmax(), len(x))
-            level = calm_level(partial(push, where, times[when]), level, unit)
+            level = calm_level(partial(push, where, float(times[when])), level, unit)
             if math.isinf(level):
                 break
     except Exception:  # the user never promised that r is defined this far out

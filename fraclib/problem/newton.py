@@ -37,7 +37,7 @@ class Newton:
         self.slope = np.zeros(len(x))
 
     def __call__(self, u: Array, t: float, tol: float, load: Array | float = 0.0) -> Array:
-        """Start from u. The last call of the solver is the one that gave the result."""
+        """Start from u."""
         self._size, start = max(self._size, self._norm(u)), self._norm(u)
         fresh = self._solve is None and self._linearise(u, t)
         step, damping = self._step(u, t, load), 1.0
@@ -87,35 +87,36 @@ class Newton:
 
 def steady_values(
     reaction: Reaction,
-    confined: Reaction,
     x: Array,
     weights: Array,
     factorise: Callable[[Array], Solver],
     guess: Array,
     tol: float,
     load: Array | float = 0.0,
+    real: bool = False,
 ) -> tuple[Array, float]:
-    """A steady state. One within the range of `confined` is preferred to one far outside it.
+    """A steady state. One within the range of a confined reaction is preferred to one outside.
 
-    Also return how far, relatively, the confined reaction has let the result stray. As with
-    `Newton`, the last call of a solver is the one that gave the result.
+    That is no state of the true reaction as far as it strays, so return that share of u too.
     """
 
     def attempt(r: Reaction) -> tuple[Array, float]:
-        u = Newton(r, x, weights, factorise)(guess, 0, tol, load)
-        return u, math.sqrt(weights @ confined.stray(u) ** 2 / (weights @ abs(u) ** 2 or 1))
+        u = Newton(r, x, weights, factorise, real)(guess, 0, tol, load)
+        return u, math.sqrt(weights @ reaction.stray(u) ** 2 / (weights @ abs(u) ** 2 or 1))
 
-    outside = math.inf
-    if math.isfinite(confined.low) or math.isfinite(confined.high):
+    try:
+        free, outside = attempt(reaction.confined(-math.inf, math.inf))
+    except Breakdown:
+        u, stray = attempt(reaction)
+        if stray > NEAR:
+            raise
+        return u, stray
+    if outside > tol:
         with suppress(Breakdown):
-            u, outside = attempt(reaction)
-            if outside <= tol:
-                return u, 0
-        with suppress(Breakdown):
-            u, stray = attempt(confined)
+            u, stray = attempt(reaction)
             if stray < min(outside / 10, NEAR):
                 return u, stray
-    return attempt(reaction)[0], 0
+    return free, 0
 
 
 def no_steady_state(cause: Breakdown) -> Breakdown:
