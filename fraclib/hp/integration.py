@@ -19,7 +19,8 @@ from .system import System
 from .waves import FADED, Waves
 
 REACH = 3  # a trusted step, times the fastest rate that it must follow
-NEWTON = 300, 3000  # its error is this much below that of the steps, in a solve and in a check
+STEPS = 0.5, 5  # times the accuracy, for the last term of a step; a check has one term less
+NEWTON = 300, 3000  # its error is this much below the accuracy, in a solve and in a check
 NOISE = 10  # the last term of a step has this much more rounding than the solution
 OVERHEAD = 2e5  # of a step, beside the square of its unknowns
 LOOKS = 48  # at u while doubling, evenly spread and again in a geometric series
@@ -73,7 +74,7 @@ class Integration:
             return reach / self.waves.surviving(self.waves.wait(t, self.kept))[1]
 
         tol, cost = (
-            max(plan.accuracy / 2, NOISE * survey.data.rounding),
+            max(plan.accuracy * STEPS[check], NOISE * survey.data.rounding),
             cells.unknowns**2 + OVERHEAD,
         )
         control = Control(tol, survey.max_step, trusted, work / cost, extra=check)

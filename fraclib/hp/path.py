@@ -64,8 +64,8 @@ def within_range(steps: Iterable[Step], radau: Radau) -> Iterator[Step]:
         if stray > max(APART, GROWN * least) and step.growth[i] > 0:
             raise Breakdown(
                 f"u has crossed {u[i] - outside[i]:.3g}, which the data rule out: rounding errors "
-                "grow where u is near an unstable state, as ahead of a front; end sooner, shorten "
-                "the interval, or let the reaction vanish within 1e-9 of that state"
+                "grow where u is near an unstable state, as ahead of a front; end sooner, or "
+                "shorten the interval"
             )
 
 

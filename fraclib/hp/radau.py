@@ -18,10 +18,10 @@ MAX_ITERATIONS = 30
 QUICK = 6  # iterations; a Jacobian that needs more is replaced
 PRICE = 40  # a new Jacobian costs as much as one step for this many unknowns
 NOISE = 1e-11  # a correction this small that no longer shrinks is rounding
+NEGLIGIBLE = 1e-3  # and so is one that is this share of what is allowed
 SLOPE_NOISE = 1e-6  # of a difference quotient
 SLOWEST = 1e-6  # pace of a stage, so that one without diffusion leaves the tableau finite
 MAX_BYTES = 6e7  # of the factorisations that are kept
-FOLLOWED = 2  # a step follows exp(z) to ten digits up to this z, but damps it for a large z
 
 
 class State(NamedTuple):
@@ -39,6 +39,7 @@ class State(NamedTuple):
 class Step(NamedTuple):
     start: float
     stop: float
+    transport: Transport
     u: Array  # its Legendre coefficients in time, each a series
     state: State  # at its end
     growth: Array  # the greatest slope of the reaction at each point
@@ -69,7 +70,8 @@ class Radau:
     def step(self, state: State, start: float, stop: float, tau: float) -> Step:
         """`tau` is given too, since it may be below the spacing of floats at this time."""
         t = self._times(start, tau)
-        c = self._stages(state, t, tau)
+        transport = self.system.transport(t)
+        c = self._stages(state, t, tau, transport)
         values = self.space.values(c)
         looks = range(len(t)) if self.reaction and self.reaction.takes_time else [-1]
         slopes = [state.slope, *(self._slope(values[:, i], t[i]) for i in looks)]
@@ -77,23 +79,7 @@ class Radau:
         coupling = min(tau * change, 1) if change > SLOPE_NOISE * abs(slopes[-1]).max() else 0
         new = State(self.system.mass(c[:, -1]), c[:, -1], values[:, -1], slopes[-1])
         u = self.tableau.to_legendre @ self.space.series(c)
-        return Step(start, stop, u, new, np.real(slopes).max(axis=0), coupling)
-
-    def follows(self, step: Step, tau: float) -> bool:
-        """Whether a step of this length would follow every mode that grows after `step`.
-
-        The slope s of the reaction overstates the growth, since diffusion works against it. But
-        for a rate z, the solution of (z + A - s) v = max(s - z, 0) tells: v >= 0 if no mode grows
-        faster than z, and otherwise v < -1 somewhere.
-        """
-        system, rate = self.system, FOLLOWED / tau
-        excess = np.maximum(step.growth - rate, 0)
-        if not excess.any():
-            return True
-        transport = system.transport(self._times(step.start, step.stop - step.start)[-1:])
-        (solve,) = system.solvers(system.jacobian(transport, step.growth), [rate])
-        v = np.pad(solve(system.moments(excess)), (0, len(system.data.held)))
-        return self.space.values(v).min() > -0.5
+        return Step(start, stop, transport, u, new, np.real(slopes).max(axis=0), coupling)
 
     def _times(self, start: float, tau: float) -> Array:
         return self.system.survey.in_time.inside(start + tau * self.tableau.c, np.array(start))
@@ -101,9 +87,9 @@ class Radau:
     def _slope(self, u: Array, t: float) -> Array:
         return self.reaction.slope(u, self.space.x, t, self.floor) if self.reaction else 0 * u.real
 
-    def _stages(self, state: State, t: Array, tau: float) -> Array:
+    def _stages(self, state: State, t: Array, tau: float, transport: Transport) -> Array:
         """The coefficients at the times t. A Jacobian is kept for each length of step."""
-        transport, key = self.system.transport(t), f"{tau:.7e}"  # lengths differ by rounding
+        key = f"{tau:.7e}"  # lengths differ by rounding
         iterate = partial(self._iterate, state, t, tau, transport, *self.system.forcing(t))
         if key in self._correctors:
             with suppress(Breakdown):
@@ -187,7 +173,12 @@ class Radau:
 
 
 def has_converged(size: float, last: float, allowed: float, noise: float) -> bool:
-    """From the sizes of a correction and of the one before it."""
+    """From the sizes of a correction and of the one before it.
+
+    Small corrections that do not shrink may be hopping over a steep stretch of the reaction.
+    """
     if size == 0 or math.isinf(last):
         return size == 0
-    return size * min(10 * size / last, 1) <= allowed or last / 2 < size < noise
+    if size > last / 2:
+        return size < max(noise, allowed * NEGLIGIBLE)
+    return size * min(10 * size / last, 1) <= allowed

@@ -19,6 +19,8 @@ GAIN = 1.55
 LEAST_GAIN = 0.003  # where the terms do not shrink at all
 HALVED = 8, 14  # the range of the degree on the halves of a cell
 RATES, USUAL_RATE = (0.5, 3), 2  # the terms shrink like h^(1/2) at a jump, and like h^3 at most
+STEEP = 0.4, 1.35  # rates of a power below 1, which the slopes show with less noise than the bends
+SIZES = 1e-100, 1e100  # of a term, so that logarithms are finite
 DEEPER = 1.1  # a ladder goes a little beyond the forecast, which is cheaper than another round
 FIRST_CELLS, FIRST_UNKNOWNS = 200, 600  # at most; and roughly, if there are many cells
 # At a low degree, the check differs enough from the solution at a singular point.
@@ -76,9 +78,12 @@ class Evidence:
     ) -> None:
         self.cells, self._corners, self._alpha = cells, corners, alpha
         self._is_corner = np.isin(cells.nodes, corners)
-        padded, p = cells.padded(sizes), cells.degrees
+        padded, p = cells.padded(sizes.clip(*SIZES)), cells.degrees
+        self._slopes = padded[:, 1]
         self._pairs = np.hypot(padded, np.roll(padded, 1, axis=1))  # u may be even or odd
         self._local = self._pairs[np.arange(len(p)), p]
+        # Below this, a tail may be no more than the echo of a corner that is not yet resolved.
+        self._echo = self._local[self._is_corner[:-1] | self._is_corner[1:]].max()
 
         self._shares = cells.widths / cells.widths.sum()
         reach = np.array([self._shares.cumsum(), self._shares[::-1].cumsum()[::-1]])
@@ -104,14 +109,17 @@ class Evidence:
 
     def _mend(self, i: int, target: float) -> tuple[Array, list[int]]:
         """New nodes inside cell i, and the degrees of its parts."""
-        lower, upper = self._is_corner[i : i + 2]
-        if lower != upper:
-            return self._ladder(i, 1 if lower else -1, target)
         p, pairs = int(self.cells.degrees[i]), self._pairs[i]
         excess, gain = math.log(self.tails[i] / target), GAIN
         if p >= TELLING:
-            gain = max(math.log(pairs[p - 3] / pairs[p]) / 3, LEAST_GAIN)
-        if (needed := p + math.ceil(excess / gain)) <= MAX_DEGREE:
+            gain = max(np.log(pairs[p - 3] / pairs[p]) / 3, LEAST_GAIN)
+        lower, upper = self._is_corner[i : i + 2]
+        if not (lower or upper) and self._local[i] < self._echo:
+            gain = max(gain, GAIN)
+        needed = p + math.ceil(excess / gain)
+        if lower != upper and (gain <= GAIN or needed > MAX_DEGREE):  # u is singular there
+            return self._ladder(i, 1 if lower else -1, target)
+        if needed <= MAX_DEGREE:
             return np.empty(0), [needed]
         start, stop = self.cells.nodes[i : i + 2]
         inside = self._corners[(start < self._corners) & (self._corners < stop)]
@@ -138,7 +146,9 @@ class Evidence:
 
     def _rate(self, near: int, far: int) -> float:
         """The power of the width by which the terms shrink, seen in the next two cells."""
-        h, bends = self.cells.widths, self._pairs[:, LOWEST]
-        if not 0 <= far < len(h) or h[far] < 2 * h[near] or not bends[near] * bends[far]:
+        h = self.cells.widths
+        if not 0 <= far < len(h) or h[far] < 2 * h[near]:
             return USUAL_RATE
-        return np.clip(math.log(bends[far] / bends[near]) / math.log(h[far] / h[near]), *RATES)
+        terms = np.array([self._slopes, self._pairs[:, LOWEST]])
+        of_slopes, of_bends = np.log(terms[:, far] / terms[:, near]) / math.log(h[far] / h[near])
+        return np.clip(of_slopes if STEEP[0] < of_slopes < STEEP[1] else of_bends, *RATES)

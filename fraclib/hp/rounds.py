@@ -22,6 +22,7 @@ VAGUE, ROUGH = 3e-3, 1e-5  # tails above the first would mislead a stride beyond
 AFTER_FAILURE = 1e-3  # the stride in accuracy
 TIGHTER = 0.01, 0.3  # the range of the stride after a check that failed
 MARGIN = 1.2  # for the error of the check, where it is the better of the two
+SHORT_OF = 0.6  # a forecast is often a little hopeful, and another round costs much
 FEW_CELLS = 16  # the error is shared out as if there were at least these
 MAX_SURVEYS, LEVELS = 3, 7  # of a reaction; and the values of u at which each looks at it
 
@@ -114,7 +115,7 @@ def next_plan(task: Task, last: Round, status: Status, finest: float) -> Plan:
 
     # If the cells are too many, take those for the nearest target that fits.
     evidence = _evidence(task, last.trial, unexplained)
-    target = wanted = accuracy / math.sqrt(max(len(evidence.tails), FEW_CELLS))
+    target = wanted = SHORT_OF * accuracy / math.sqrt(max(len(evidence.tails), FEW_CELLS))
     most = max(task.max_unknowns, evidence.cells.unknowns)
     while (cells := evidence.refined(target)).unknowns > most:
         target, evidence = 2 * target, _evidence(task, last.trial)

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from itertools import pairwise
 
 from ..problem.reaction import Breakdown
+from .growth import Growth
 from .radau import Radau, State, Step
 
 GUESS = 12  # makes the first step fit u = exp(-t / t_end)
@@ -15,8 +16,6 @@ RECOVERY = 1.5  # of the longest step, with each one since Newton's method faile
 MAX_FAILURES, STALLED = 40, 1.05  # of Newton's method, while t grows by that factor
 SHORTEST = 1e-30  # a share of the time, below which a step is accepted whatever its error
 HURRIED = 200  # steps at most to finish in, once the work is spent
-BLOW_UP = 1e-10  # a share of the time: growth that needs a step below this will not stop
-FELT = 1e-3  # a step times a rate of growth, from which on that may be what limits it
 UNDERFLOW = 1e-290  # below this, u has lost digits
 SLACK = 1 + 1e-6  # lengths this close are the same
 
@@ -60,69 +59,58 @@ def judge(
     return accepted, max(min(length(excess), MAX_GROWTH * tau), min(length(leak), trusted))
 
 
+class Setbacks:
+    """The failures of Newton's method, and the `longest` step that they leave."""
+
+    def __init__(self) -> None:
+        self.longest, self._in_a_row, self._times = math.inf, 0, list[float]()
+
+    def fail(self, t: float, tau: float) -> int:
+        """Return the number of failures since t last grew much."""
+        self._in_a_row += 1
+        self.longest = tau / 2**self._in_a_row
+        self._times = [time for time in self._times if STALLED * time >= t] + [t]
+        return len(self._times)
+
+    def succeed(self) -> None:
+        self.longest, self._in_a_row = RECOVERY * self.longest, 0
+
+
 def march(radau: Radau, state: State, control: Control) -> Iterator[Step]:
     """Yield steps to the end. None crosses an edge of the data, or damps a mode that grows."""
-    edges, norm = radau.system.survey.in_time.edges.tolist(), radau.space.cells.norm
-    order = len(radau.tableau.c) - 1
+    edges, order = radau.system.survey.in_time.edges.tolist(), len(radau.tableau.c) - 1
     first = GUESS * edges[-1] * control.tol ** (1 / order)
-    wanted, ceiling = max(first, _trusted(control, state, 0)), math.inf
-    failures, in_a_row, peak = list[float](), 0, 0.0
+    wanted = max(first, _trusted(control, state, 0))
+    setbacks, growth = Setbacks(), Growth(radau, control.tol)
     for t, edge in pairwise(edges):
         left = 0
         while t < edge:
             is_spent = radau.work - t / control.longest > control.max_work
             shortest = edges[-1] / HURRIED if is_spent else SHORTEST * edge
-            wanted = min(max(min(wanted, ceiling), shortest), control.longest)
+            wanted = min(max(min(wanted, setbacks.longest), shortest), control.longest)
             left = divide(edge - t, wanted, left, control.extra)
             tau = (edge - t) / left
             is_forced = tau <= shortest * SLACK
             try:
                 step = radau.step(state, t, edge if left == 1 else t + tau, tau)
             except Breakdown:
-                failures = [time for time in failures if STALLED * time >= t] + [t]
-                if is_forced or len(failures) > MAX_FAILURES:
+                if setbacks.fail(t, tau) > MAX_FAILURES or is_forced:
                     raise
-                in_a_row += 1
-                ceiling = tau / 2**in_a_row
                 continue
 
-            size, last = norm(step.u[[0, -1]])
+            size, last = radau.space.cells.norm(step.u[[0, -1]])
             excess = last / (control.tol * max(size, radau.floor) + UNDERFLOW)
-            trusted = _trusted(control, state, t)
-            accepted, wanted = judge(tau, excess, step.coupling, trusted, order)
-            peak = max(peak, size)
-            if peak:  # until then there is nothing to grow
-                followed = _followed(radau, step, max(tau, min(wanted, edges[-1])), size)
-                accepted, wanted = accepted and tau <= followed, min(wanted, followed)
-            if not (accepted or is_forced):
-                continue
-
-            yield step
-            if tau < BLOW_UP * t and _runs_away(radau, step, tau):
-                raise Breakdown("the solution or its reaction blows up; end sooner")
-            state, t, left = step.state, step.stop, left - 1
-            ceiling, in_a_row = RECOVERY * ceiling, 0
+            accepted, wanted = judge(tau, excess, step.coupling, _trusted(control, state, t), order)
+            followed = growth.longest(step, max(tau, min(wanted, control.longest)))
+            wanted = min(wanted, followed)
+            if (accepted and tau <= followed) or is_forced:
+                yield step
+                growth.watch(step, tau)
+                setbacks.succeed()
+                state, t, left = step.state, step.stop, left - 1
 
 
 def _trusted(control: Control, state: State, t: float) -> float:
     """A trusted step must also follow the reaction."""
     length = control.trusted(t)
     return length / (1 + length * abs(state.slope).max())
-
-
-def _followed(radau: Radau, step: Step, tau: float, size: float) -> float:
-    """A length up to tau that follows every mode that grows."""
-    while not radau.follows(step, tau):
-        if size < UNDERFLOW:
-            raise Breakdown("u has underflowed, and would now grow again; end sooner")
-        tau /= 2
-    return tau
-
-
-def _runs_away(radau: Radau, step: Step, tau: float) -> bool:
-    """Whether growth is what keeps the step short, and the data set it no limit."""
-    reaction, i = radau.reaction, step.growth.argmax()
-    if reaction is None or tau * step.growth[i] < FELT:
-        return False
-    rate = reaction(step.state.values, radau.space.x, step.stop)[i].real
-    return math.isinf(reaction.high if rate > 0 else reaction.low)

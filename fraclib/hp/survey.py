@@ -8,7 +8,7 @@ import numpy as np
 
 from ..numerics import Array
 from ..problem import Flux
-from ..problem.allowed import confined
+from ..problem.allowed import Crossable, confined
 from ..problem.conditions import datum, is_plain
 from ..problem.reaction import Breakdown, Reaction
 from .data import DRIFT, STEADY, Data
@@ -56,6 +56,7 @@ class Survey:
         self.x = np.union1d(self.pieces.samples(), data.x[[0, -1]])
         self.t = self.in_time.samples() if data.t_end else STEADY
         self.k = np.array([data.coefficients(self.x, t) for t in self._times(data.k_takes_time)])
+        self.varies = np.ptp(self.k, axis=1).any(axis=0)  # each coefficient, with x
         self.usual_time = self.t[self.k[..., :DRIFT].sum(axis=2).min(axis=1).argmax()]
         self.is_linear = self._is_linear_at(levels)
 
@@ -76,23 +77,26 @@ class Survey:
     def reaction(self) -> Reaction | None:
         """Confined to the range that the data allow."""
         data, reaction, ends = self.data, self.data.reaction, self.data.problem.boundary
-        # Where k varies inside a fractional flux, even the sign of u can change.
-        varies = np.ptp(self.k, axis=1).any(axis=0) & data.problem.conservative
-        if reaction is None or self.is_linear or (varies[:DRIFT].any() and data.alpha < 2):
+        if reaction is None or self.is_linear:
             return reaction
         beyond = [0] * any(map(is_plain, ends))
         given = np.concatenate([data.initial(self.x), *data.held_values(self.t).values(), beyond])
-        inflows = np.hstack(
-            [data.released, data.mass(self.t), *(data.g[i](self.t) for i in data.free)]
-        )
+        inflows = [
+            data.released,
+            *data.mass(self.t),
+            *np.ravel([data.g[i](self.t) for i in data.free]),
+        ]
+        # A drift can heap u up against a wall or a slower drift, but keeps its sign. Where k
+        # varies inside a fractional flux, even that can change.
+        in_flux = self.varies & data.problem.conservative
+        crossable = Crossable.NONE
+        if in_flux[DRIFT] or (self.k[..., DRIFT].any() and Flux in map(type, ends)):
+            crossable = Crossable.ALL_BUT_ZERO
+        if in_flux[:DRIFT].any() and data.alpha < 2:
+            crossable = Crossable.ALL
         sources = (data.f(self.x, t) for t in self._times(data.f.takes_time))
-        found = confined(
-            reaction, self.x, self._times(reaction.takes_time), given, sources, inflows
-        )
-        # A drift can heap u up against a wall or a slower drift. Then only 0 is a barrier.
-        if varies[DRIFT] or (self.k[..., DRIFT].any() and Flux in map(type, ends)):
-            return found.confined(-math.inf if found.low else 0, math.inf if found.high else 0)
-        return found
+        times = self._times(reaction.takes_time)
+        return confined(reaction, self.x, times, given, sources, inflows, crossable)
 
     @property
     def is_fixed(self) -> bool:

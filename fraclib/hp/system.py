@@ -41,7 +41,7 @@ class System:
         self.divisor = total if self._divides else np.full(len(total), total.max() or 1)
         self._usual = (usual / self.divisor[:, None])[..., None]
         self._tests = (space.shapes.T * (space.weights / self.divisor[:-2])).tocsr()
-        self._terms = terms_of(data, space)
+        self._terms = terms_of(survey, space)
 
     @cached_property
     def M(self) -> Array:

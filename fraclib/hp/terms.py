@@ -16,6 +16,7 @@ from .data import DRIFT, Data
 from .elements import left_integral
 from .kernel import Kernel
 from .space import Space
+from .survey import Survey
 
 Integrals = Callable[[Kernel], tuple[Array, Array]]
 
@@ -31,8 +32,8 @@ class Term(Protocol):
         """The product with each column of c, for the same column of k."""
 
 
-def terms_of(data: Data, space: Space) -> list[Term]:
-    cells, order = space.cells, int(data.is_low)
+def terms_of(survey: Survey, space: Space) -> list[Term]:
+    data, cells, order = survey.data, space.cells, int(survey.data.is_low)
 
     @cache  # the two sides often have the same kernel
     def integrals(kernel: Kernel) -> tuple[Array, Array]:
@@ -40,8 +41,7 @@ def terms_of(data: Data, space: Space) -> list[Term]:
 
     # If the two forms agree, take the one that keeps the mass between walls to the last bit.
     is_flux = [isinstance(end, Flux) for end in data.problem.boundary]
-    is_constant = not any(callable(k.f) for k in data.k_fields)
-    in_flux = data.problem.conservative or (all(is_flux) and is_constant)
+    in_flux = data.problem.conservative or (all(is_flux) and not survey.varies.any())
     terms: list[Term] = [Side(data, space, side, integrals) for side in (0, 1)]
     terms.append(Drift(space, in_flux))
     # Integration by parts leaves v u at an end, unless it is part of a flux that is given.

@@ -6,7 +6,9 @@ image. What is found here rests on samples, so a solver must still notice if u l
 """
 
 import math
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
+from contextlib import suppress
+from enum import Enum, auto
 from functools import partial
 from itertools import pairwise
 
@@ -20,8 +22,18 @@ SPANS = 4.0 ** np.arange(21)  # how far the search reaches, in units of the data
 LEVELS = 257  # in each look at a span
 ZOOMS = 4  # each narrows a span about 30 times
 SPIKE = 100  # a fourth difference this much above its neighbours shows a narrow feature
+STEEP = 1.5  # near a pole, one sample of r is twice the next
+BEHIND = np.geomspace(1e-12, 1, 400)  # a level, where a pole is sought, in units of the data
 
 Push = Callable[[Array], Array]
+
+
+class Crossable(Enum):
+    """The levels across which transport alone may carry u."""
+
+    NONE = auto()
+    ALL_BUT_ZERO = auto()
+    ALL = auto()
 
 
 def confined(
@@ -30,7 +42,8 @@ def confined(
     times: Array,
     given: Array,
     sources: Iterable[Array],
-    inflows: Array | float = 0.0,
+    inflows: Sequence[complex] = (0,),
+    crossable: Crossable = Crossable.NONE,
 ) -> Reaction:
     """The reaction, confined to the range that it allows at these points and times.
 
@@ -40,37 +53,57 @@ def confined(
     least = greatest = next(sources := iter(sources))
     for source in sources:
         least, greatest = np.minimum(least, source), np.maximum(greatest, source)
-    if np.result_type(given, inflows, least).kind == "c":
+    if np.result_type(given, np.array(inflows), least).kind == "c":
         return reaction
-    low = _barrier(reaction, x, times, least, given, -1) if np.min(inflows) >= 0 else -math.inf
-    high = _barrier(reaction, x, times, greatest, given, 1) if np.max(inflows) <= 0 else math.inf
-    return reaction.confined(low, high)
+    limits = []
+    for sign, source in ((-1, least), (1, greatest)):
+        side = _Side(reaction, x, times, given, sign)
+        level = math.inf
+        if crossable is not Crossable.ALL and max(sign * np.real(inflows)) <= 0:
+            level = side.barrier(source)
+        if math.isinf(level) or (level and crossable is Crossable.ALL_BUT_ZERO):
+            level = side.guard()
+        limits.append(sign * level + 0.0)  # not -0
+    return reaction.confined(*limits)
 
 
-def _barrier(
-    reaction: Reaction, x: Array, times: Array, source: Array, given: Array, sign: int
-) -> float:
-    """One above the given values, or below them for the sign -1; infinite if none is found."""
+class _Side:
+    """Levels above the given values. For the sign -1, u and r are both turned upside down."""
 
-    def push(at: Array, t: float, levels: Array) -> Array:
-        at, levels = np.broadcast_arrays(at, levels)
-        return sign * (reaction(sign * levels, x[at], t) + source[at])
+    def __init__(self, reaction: Reaction, x: Array, times: Array, given: Array, sign: int) -> None:
+        self._reaction, self._x, self._times, self._sign = reaction, x, times.tolist(), sign
+        self._start, self._unit = (sign * given).max(), abs(given).max() or 1.0
 
-    level, unit = (sign * given).max(), abs(given).max() or 1.0
-    try:
-        for attempt in range(ATTEMPTS):
-            table = np.array([push(np.arange(len(x)), t, level) for t in times])
-            if np.iscomplexobj(table):
-                break
-            if attempt and table.max() <= 0:
-                return sign * level + 0.0
-            when, where = np.divmod(table.argmax(), len(x))
-            level = calm_level(partial(push, where, float(times[when])), level, unit)
-            if math.isinf(level):
-                break
-    except Exception:  # the user never promised that r is defined this far out
-        pass
-    return sign * math.inf
+    def barrier(self, source: Array) -> float:
+        """Seek one where the push is greatest, and then try it everywhere. It may be infinite."""
+        level, everywhere = self._start, np.arange(len(self._x))
+        with suppress(Exception):  # the user never promised that r is defined this far out
+            for attempt in range(ATTEMPTS):
+                table = np.array([self._push(source, everywhere, t, level) for t in self._times])
+                if np.iscomplexobj(table):
+                    break
+                if attempt and table.max() <= 0:
+                    return level
+                when, where = np.divmod(table.argmax(), len(self._x))
+                push = partial(self._push, source, where, self._times[when])
+                if math.isinf(level := calm_level(push, level, self._unit)):
+                    break
+        return math.inf
+
+    def guard(self) -> float:
+        """A barrier of the reaction alone, if a pole lies behind it. No solution crosses a pole."""
+        no_source = 0 * self._x
+        level = self.barrier(no_source)
+        with suppress(Exception):
+            for where in np.linspace(0, len(self._x) - 1, ATTEMPTS).astype(int):
+                push = self._push(no_source, where, self._times[0], level + self._unit * BEHIND)
+                if ((push[:-2] < 0) & (push[2:] > 0) & (push[1:-1] > STEEP * push[2:])).any():
+                    return level
+        return math.inf
+
+    def _push(self, source: Array, where: Array, t: float, levels: Array | float) -> Array:
+        where, u = np.broadcast_arrays(where, self._sign * levels)
+        return self._sign * (self._reaction(u, self._x[where], t) + source[where])
 
 
 def calm_level(push: Push, start: float, unit: float) -> float:
@@ -92,7 +125,7 @@ def _calm_between(push: Push, lower: float, upper: float) -> float | None:
         values = push(levels)
         if (calm := values <= 0).any():
             first = int(calm.argmax())
-            if first > 1 and values[first - 1] > 1.5 * values[first - 2]:
+            if first > 1 and values[first - 1] > STEEP * values[first - 2]:
                 return math.inf  # the sign changes at a pole, which u runs into
             last = first + int(np.append(calm[first:], False).argmin()) - 1
             return (levels[first] + levels[last]) / 2

@@ -47,7 +47,7 @@ class Reaction:
         return u.real - u.real.clip(self.low, self.high)
 
     def __call__(self, u: Array, x: Array, t: float) -> Array:
-        if not (u.real.min() < self.low or u.real.max() > self.high):
+        if (self.low, self.high) == (-math.inf, math.inf) or not self.stray(u).any():
             return self._given(u, x, t)
         edge = u.clip(self.low, self.high)
         mirrored = (2 * edge - u).clip(self.low, self.high)
@@ -79,7 +79,7 @@ class Reaction:
 
     def slope(self, u: Array, x: Array, t: float, size: float) -> Array:
         """To about seven digits, if u is typically of this size or larger."""
-        step, here = 1e-7 * (abs(u) + (max(size, abs(u).mean()) or 1)), self(u, x, t)
+        step, here = 1e-8 * (abs(u) + (max(size, abs(u).mean()) or 1)), self(u, x, t)
         try:
             return (self(u + step, x, t) - here) / step
         except Breakdown:  # u is at the top of the range where r is defined
