@@ -1,70 +1,83 @@
 """A short cut for a linear system that does not change with time.
 
-One short Radau step maps c to c + E c + d. Two such steps have 2 E + E E and 2 d + E d, and so on.
-Any number of steps is then a product of these maps, one for each binary digit of that number.
-Working with E, and not with I + E, keeps the digits of the slow modes.
+A step is then c + E c for one matrix E, which is formed once. Two steps have the matrix 2 E + E E,
+so the steps can double as the solution slows down. Working with E, and not with I + E, keeps the
+digits of the slow modes. The load is one more column, for a last coefficient that is always 1.
+
+E is a polynomial in X = (shift M + A)^(-1) A. A mode that decays at the rate a has the eigenvalue
+w = a / (shift + a) there, and the generating function of Laguerre's polynomials says that
+exp(-a tau) = (1 - w) sum L_k(shift tau) w^k. We take eight terms of that.
 """
 
+from collections.abc import Iterator
+
 import numpy as np
-from numpy.polynomial.polynomial import polyvander
+from scipy import special
 
-from ..numerics import EPS, Array, by_parts
+from ..numerics import Array
+from .cells import legendre
 from .data import STEADY
-from .system import System
-from .tableau import tableau
+from .path import Stretch
+from .system import System, factorised
 
-STAGES = 4
-ERROR = 7e-7  # a step with four stages misses exp(z) by this times z^8
-PHASE = 0.25  # a wave of any weight turns by about this for each unknown, before it dies or leaves
-FEWEST = 64  # steps to the first kept time: these leave no trace of a mode that is too fast
-MAX_TIMES = 2000  # beyond these, it is quicker to step
-# Times between two steps are interpolated from these, counted from the one before.
-STENCIL = np.arange(-3.0, 5)
-
-
-def short_step(first: float, unknowns: int, growth: float, accuracy: float) -> float:
-    """A length whose error is below `accuracy` at the time `first` and after it."""
-    phase = PHASE * unknowns + growth
-    return first / max(phase * (ERROR * phase / accuracy) ** (1 / (2 * STAGES - 1)), FEWEST)
+# At a root of L_8 the ninth term vanishes. With the fourth root, no wave grows.
+SHIFT = special.roots_laguerre(8)[0][3]
+SERIES = special.eval_laguerre(np.arange(8), SHIFT)
+STRETCH = 7  # steps, through which u is interpolated by one polynomial
+TO_LEGENDRE = np.linalg.inv(legendre(np.linspace(0, 1, STRETCH + 1), STRETCH))
+ERROR = 1e-2  # that misses a wave by about this, if it turns by one radian in a step
+FEWEST = 64  # steps leave no trace of a mode that is too fast for them
 
 
-def suits(kept: Array, tau: float, accuracy: float) -> bool:
-    """Each of the steps adds its rounding."""
-    return len(kept) <= MAX_TIMES and EPS * kept[-1] / tau < accuracy
+def steps_needed(phase: float, accuracy: float) -> float:
+    """To reach a time by which no mode that matters has turned or decayed by more than `phase`."""
+    return max(phase * (ERROR / accuracy) ** (1 / (STRETCH + 1)), FEWEST)
 
 
-def propagate(system: System, moments: Array, slope: Array, tau: float, times: Array) -> Array:
-    """The series of u at increasing times from tau on, for a reaction with this exact slope."""
-    n, reaction = system.space.size, system.survey.reaction
+def stretches(
+    system: System, moments: Array, slope: Array, kept: Array, count: float
+) -> Iterator[Stretch]:
+    """Each step is at most the first kept time, or else its own time, over `count`."""
+    t = tau = kept[0] / count
+    E, c, held = _first_step(system, moments, slope, tau)
+
+    def series(columns: list[Array]) -> Array:
+        unknowns = np.transpose(columns)[:-1]
+        return system.space.series(np.vstack([unknowns, held.repeat(len(columns), axis=1)]))
+
+    yield Stretch(0, t, series([c]))
+    while t < kept[-1]:
+        if 2 * tau * count <= t:
+            E, tau = 2 * E + E @ E, 2 * tau
+        columns = [c]
+        for _ in range(STRETCH):
+            c = c + E @ c
+            columns.append(c)
+        yield Stretch(t, t + STRETCH * tau, TO_LEGENDRE @ series(columns))
+        t += STRETCH * tau
+
+
+def _first_step(
+    system: System, moments: Array, slope: Array, tau: float
+) -> tuple[Array, Array, Array]:
+    """E, and c after one step, for a reaction with this exact slope. Also the held values."""
+    n, reaction, shift = system.space.size, system.survey.reaction, SHIFT / tau
     load, held = system.forcing(STEADY)
     A = system.jacobian(system.transport(), slope)
-    load = load - by_parts(A.dot, held)
+    load = load - A @ held
     if reaction:
-        load = load + system.moments(reaction(0 * slope, system.space.x, 0)[:, None])
+        load = load + system.moments(reaction(0 * slope.real, system.space.x, 0)[:, None])
+    solve = factorised(shift * system.M[:, :n] + A[:, :n])
+    X = np.pad(solve(np.hstack([A[:, :n], -load])), ((0, 1), (0, 0)))
 
-    # The step's factor is the sum of residue / (shift - z), and 1 at z = 0.
-    rule = tableau(STAGES)
-    residues = rule.from_eigen[-1] * (rule.to_eigen @ rule.rate.sum(axis=1))
-    solvers = system.solvers(A, rule.eigenvalues / tau)
-
-    def response(weights: Array, b: Array) -> Array:
-        pairs = list(zip(weights, solvers, strict=True))
-        return by_parts(lambda part: np.add(*(solve(w * part).real for w, solve in pairs)), b)
-
-    E = response(-residues / rule.eigenvalues, A[:, :n])
-    d = response(residues / rule.eigenvalues, load)
-    early = [response(residues / tau, moments[:, None] - system.mass(held)) + d]
-    for _ in STENCIL[1:]:
-        early.append(early[-1] + by_parts(E.dot, early[-1]) + d)
-
-    # The steps commute, so the fraction of a step can come first.
-    whole = np.maximum(times // tau, 4)
-    fraction = times / tau - whole
-    weights = polyvander(fraction, len(STENCIL) - 1) @ np.linalg.inv(np.vander(STENCIL)[:, ::-1])
-    c, counts = np.hstack(early) @ weights.T, whole.astype(int) - 4
-    while True:
-        counts, digits = np.divmod(counts, 2)
-        c[:, digits == 1] += by_parts(E.dot, c[:, digits == 1]) + d
-        if not counts.any():
-            return system.space.series(np.vstack([c, held[n:].repeat(len(times), axis=1)]))
-        E, d = 2 * E + E @ E, 2 * d + by_parts(E.dot, d)
+    # The factor 1 - w turns the moments into coefficients, so they need no projection.
+    start = np.append(solve(shift * (moments[:, None] - system.mass(held)) + load), 1)
+    c = 0 * start
+    for term in SERIES[::-1]:
+        c = X @ c + term * start
+    # Horner's rule in X X takes half as many products.
+    square, terms = X @ X, np.diff(SERIES, append=0)
+    E = terms[-2] * X + terms[-1] * square
+    for odd, even in terms[:-2].reshape(-1, 2)[::-1]:
+        E = square @ E + odd * X + even * square
+    return E.astype(c.dtype, copy=False), c, held[n:]

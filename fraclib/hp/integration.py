@@ -1,16 +1,13 @@
 """Carry the initial value through time on given cells, by steps or by doubling."""
 
 import math
-from collections.abc import Iterator
-from contextlib import contextmanager
+from collections.abc import Iterable, Iterator
 
-import numpy as np
-
-from ..numerics import Array
+from ..numerics import EPS, Array
 from . import doubling
 from .data import DRIFT
 from .decision import Plan
-from .path import Path, Show, follow, within_range
+from .path import Path, Stretch, follow, within_range
 from .radau import STAGES, Radau
 from .start import Start
 from .stepping import Control, march
@@ -23,9 +20,9 @@ STEPS = 0.5, 5  # times the accuracy, for the last term of a step; a check has o
 NEWTON = 300, 3000  # its error is this much below the accuracy, in a solve and in a check
 NOISE = 10  # the last term of a step has this much more rounding than the solution
 OVERHEAD = 2e5  # of a step, beside the square of its unknowns
-LOOKS = 48  # at u while doubling, evenly spread and again in a geometric series
-OTHER_STEP = 0.7  # of a check while doubling
-MAX_EXPONENT = 700  # beyond this, a mode has overflowed or is gone
+FINER = 1, 1.4  # the steps of a check are this much shorter, when they double
+MAX_COUNT = 4000  # of those to the first kept time; past that, it is quicker to choose each step
+WEIGHTY = 0.4  # share of the fastest rate, above which a wave is too faint to need every digit
 
 
 class Integration:
@@ -51,60 +48,64 @@ class Integration:
         """
         return min(scale, self._ceiling)
 
-    def path(self, plan: Plan, times: Array, scale: float, work: float, check: bool) -> Path:
-        """For the `times`, which include the kept ones. After the given `work`, steps hurry."""
-        label = "checking" if check else f"{plan.cells.unknowns} unknowns"
-        with _progress(label, self._progress) as show:
-            path = self.by_doubling(plan, check) if self.survey.is_fixed else None
-            path = path or self.by_steps(plan, times, scale, work, check, show)
-            show(1)
-        return path
-
-    def by_steps(
-        self, plan: Plan, times: Array, scale: float, work: float, check: bool, show: Show = float
+    def path(
+        self,
+        plan: Plan,
+        times: Array,
+        scale: float,
+        work: float,
+        check: bool,
+        may_double: bool = True,
     ) -> Path:
-        survey, cells, t_end = self.survey, plan.cells, self.kept[-1]
-        system = System(survey, cells, check, self._hats)
+        """For the `times`, which include the kept ones. After the given `work`, steps hurry."""
+        survey, cells = self.survey, plan.cells
+        system, cost = System(survey, cells, check, self._hats), cells.unknowns**2 + OVERHEAD
         radau = Radau(system, STAGES - check, plan.accuracy / NEWTON[check], self.floor(scale))
-        # Modes must die the more, the less is left of u when it is kept.
+        steps = self._doubled(system, plan.accuracy, scale, check) if may_double else None
+        if steps is None:
+            control = self._control(plan.accuracy, scale, work / cost, check)
+            steps = within_range(march(radau, radau.start(*self.start.on(system)), control), radau)
+        if self._progress:
+            steps = _shown(steps, "checking" if check else f"{cells.unknowns} unknowns", times[-1])
+        path = follow(steps, times, len(cells.sizes))
+        return path._replace(work=cost * max(radau.work - times[-1] / survey.max_step, 0))
+
+    def _fastest(self, duration: Array, scale: float) -> float:
+        """The largest |rate| of a wave that is still to be seen after this duration.
+
+        Waves must die the more, the less is left of u when it is kept.
+        """
         lost = math.log(max(self.start.size / (scale or math.inf), 1))
-        reach = REACH / (1 + lost / FADED)
+        return (1 + lost / FADED) * self.waves.surviving(duration)[1]
 
+    def _control(self, accuracy: float, scale: float, work: float, check: bool) -> Control:
         def trusted(t: float) -> float:
-            return reach / self.waves.surviving(self.waves.wait(t, self.kept))[1]
+            return REACH / self._fastest(self.waves.wait(t, self.kept), scale)
 
-        tol, cost = (
-            max(plan.accuracy * STEPS[check], NOISE * survey.data.rounding),
-            cells.unknowns**2 + OVERHEAD,
-        )
-        control = Control(tol, survey.max_step, trusted, work / cost, extra=check)
-        steps = within_range(march(radau, radau.start(*self.start.on(system)), control), radau)
-        path = follow(steps, times, len(cells.sizes), show)
-        return path._replace(work=cost * max(radau.work - t_end / survey.max_step, 0))
+        tol = max(accuracy * STEPS[check], NOISE * self.survey.data.rounding)
+        return Control(tol, self.survey.max_step, trusted, work, extra=check)
 
-    def by_doubling(self, plan: Plan, check: bool) -> Path | None:
-        """None if rounding or the number of times rules it out."""
-        kept, reaction = self.kept, self.survey.reaction
-        system = System(self.survey, plan.cells, check, self._hats)
-        slope = reaction.linear_slope(system.space.x, 0) if reaction else 0 * system.space.x
-        growth = min(abs(slope).max() * kept[-1], MAX_EXPONENT)
-        tau = doubling.short_step(kept[0], system.space.size, growth, plan.accuracy)
-        if np.iscomplexobj(slope) or not doubling.suits(kept, tau, plan.accuracy):
+    def _doubled(
+        self, system: System, accuracy: float, scale: float, check: bool
+    ) -> Iterator[Stretch] | None:
+        """None unless the system is fixed, and its steps are few enough for time and rounding."""
+        if not self.survey.is_fixed:
             return None
-        t = np.union1d(np.linspace(tau, kept[-1], LOOKS), np.geomspace(tau, kept[-1], LOOKS))
-        if check:
-            t, tau = t[:0], OTHER_STEP * tau
-        u = doubling.propagate(system, self.start.on(system)[0], slope, tau, np.append(kept, t))
-        return Path(u[: len(kept)], t, u[len(kept) :], 0 * t, int(kept[-1] / tau))
+        kept, reaction, x = self.kept, self.survey.reaction, system.space.x
+        slope = reaction.linear_slope(x, 0) if reaction else 0 * x
+        phase = max(
+            t * (WEIGHTY * self._fastest(t, scale) + abs(slope).max()) for t in kept[[0, -1]]
+        )
+        count = doubling.steps_needed(phase, accuracy) * FINER[check]
+        if count > MAX_COUNT or EPS * count * kept[-1] / kept[0] > accuracy:
+            return None
+        return doubling.stretches(system, self.start.on(system)[0], slope, kept, count)
 
 
-@contextmanager
-def _progress(label: str, is_wanted: bool) -> Iterator[Show]:
-    """Gives a function that takes the share that is done."""
-    if not is_wanted:
-        yield float
-        return
+def _shown(steps: Iterable[Stretch], label: str, t_end: float) -> Iterator[Stretch]:
     from tqdm.auto import tqdm  # may load IPython
 
     with tqdm(total=100, desc=label, bar_format="{l_bar}{bar}| {elapsed}") as bar:
-        yield lambda share: bar.update(int(100 * share) - bar.n)
+        for step in steps:
+            bar.update(int(min(step.stop / t_end, 1) * 100) - bar.n)
+            yield step

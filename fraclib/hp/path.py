@@ -1,7 +1,7 @@
 """What an integrator leaves behind, and the signs along it that an error has grown."""
 
 import math
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
 import numpy as np
@@ -15,7 +15,14 @@ from .radau import Radau, Step
 MAX_LOOKS = 4000  # past these, every other one is dropped
 GROWN = 10  # an error that has grown by this factor is no leftover of the start
 
-Show = Callable[[float], object]  # takes the share of the time that is done
+
+class Stretch(NamedTuple):
+    """What an integrator yields. The fields are as in `Step`."""
+
+    start: float
+    stop: float
+    u: Array
+    coupling: float = 0
 
 
 class Path(NamedTuple):
@@ -30,7 +37,7 @@ class Path(NamedTuple):
     work: float = 0
 
 
-def follow(steps: Iterable[Step], times: Array, terms: int, show: Show) -> Path:
+def follow(steps: Iterable[Stretch], times: Array, terms: int) -> Path:
     """Take the steps, and look at u after each. A series has this many terms."""
     rows, looks = [np.empty((0, terms))], list[tuple[float, Array, float]]()
     done, count, failure = 0, 0, None
@@ -41,7 +48,6 @@ def follow(steps: Iterable[Step], times: Array, terms: int, show: Show) -> Path:
             if due > done:
                 share = (times[done:due] - step.start) / (step.stop - step.start)
                 rows.append(legendre(np.fmin(share, 1), len(step.u) - 1) @ step.u)
-            show(step.stop / times[-1])
             done, count = due, count + 1
             looks = looks[::2] if len(looks) > MAX_LOOKS else looks
             looks.append((step.stop, step.u.sum(axis=0), step.coupling))
@@ -51,11 +57,11 @@ def follow(steps: Iterable[Step], times: Array, terms: int, show: Show) -> Path:
     return Path(np.vstack(rows), t, u, coupling, count, failure)
 
 
-def within_range(steps: Iterable[Step], radau: Radau) -> Iterator[Step]:
+def within_range(steps: Iterable[Step], radau: Radau) -> Iterator[Stretch]:
     """Stop if growth carries u far out of the range that the data allow."""
     least = math.inf
     for step in steps:
-        yield step
+        yield Stretch(step.start, step.stop, step.u, step.coupling)
         if radau.reaction is None or not (size := radau.space.norm(u := step.state.values)):
             continue
         outside = radau.reaction.stray(u)

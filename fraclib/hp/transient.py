@@ -79,7 +79,9 @@ class Transient:
         """The ends of the steps on the first cells."""
         accuracy, scale = max(self.survey.tol, ROUGH), self.start.norm
         plan = Plan(self.first_cells, accuracy, accuracy)
-        path = self.integration.by_steps(plan, self.later, scale, decision.MAX_WORK, False)
+        path = self.integration.path(
+            plan, self.later, scale, decision.MAX_WORK, check=False, may_double=False
+        )
         return np.unique([0, *path.t, self.later[-1]])
 
     def _felt(self, cells: Cells, path: Path, scale: float) -> Array:
