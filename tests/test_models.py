@@ -197,10 +197,10 @@ def test_a_reaction_that_eats_much_of_a_spike():
 def test_a_solve_that_runs_out_of_work_falls_back_on_an_earlier_round(monkeypatch):
     problem = riesz(1.2, Point(0), reaction=logistic)
     reference = fl.solve(problem, (-5, 5), 1, tol=1e-2)
-    monkeypatch.setattr(decision, "MAX_WORK", 3e8)
+    monkeypatch.setattr(decision, "MAX_WORK", 1e8)  # the fourth round has to hurry
     with pytest.warns(RuntimeWarning, match="limit on time steps"):
-        sol = fl.solve(problem, (-5, 5), 1, tol=1e-4)
-    assert sol(0.5) == pytest.approx(reference(0.5), rel=1e-2)
+        sol = fl.solve(problem, (-5, 5), 1, tol=1e-2)
+    assert abs(sol(0.5) / reference(0.5) - 1) < sol.error < 0.03
 
 
 def test_a_point_release_with_a_nonlinear_reaction():

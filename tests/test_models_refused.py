@@ -131,7 +131,12 @@ def test_no_steady_state(mesh):
 
 
 def test_a_reaction_that_is_not_defined_below_zero():
-    with pytest.raises(RuntimeError, match=r"stopped at t = 0\.7.*nan at u = -.*guard any root"):
+    with pytest.raises(RuntimeError, match=r"stopped at t = 0\.2.*nan at u = -.*guard any root"):
+        fl.solve(riesz(1.5, 1, reaction=np.log), (0, 1), 2)
+
+
+def test_a_reaction_with_an_infinite_slope_where_u_dies_out():
+    with pytest.raises(RuntimeError, match=r"stopped at t = 0\.7.*infinite slope, as a root"):
         fl.solve(riesz(1.5, 1, reaction=lambda u: -np.sqrt(u)), (0, 1), 2)
 
 

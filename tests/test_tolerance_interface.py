@@ -119,7 +119,7 @@ def test_too_many_unknowns():
     problem = fl.Diffusion(2, source=lambda x: 1500**2 * np.sin(1500 * x))
     with pytest.warns(RuntimeWarning, match="more than 2,000 unknowns"):
         sol = fl.solve_steady(problem, (0, np.pi))
-    assert true_error(sol, lambda x, t: np.sin(1500 * x)) < 3 * sol.error
+    assert true_error(sol, lambda x, t: np.sin(1500 * x)) < sol.error
 
 
 def test_too_many_steps(monkeypatch):

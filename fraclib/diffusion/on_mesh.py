@@ -44,7 +44,8 @@ def transient_on_mesh(
     history = History(times, t_end, steps, len(mesh.nodes))
     stepper = system.scheme.stepper if stepper is None else stepper
     u, ends = _initial(problem, mesh), system.boundary(np.zeros(1))[0]
-    system.confine(u, np.linspace(0, t_end, min(2 * steps, MAX_LOOKS) + 1))
+    if system.reaction:
+        system.confine(u, np.linspace(0, t_end, min(2 * steps, MAX_LOOKS) + 1))
     march = STEPPERS[checks.choice("stepper", stepper, STEPPERS)](system, u, t_end, steps)
     check_rounding(system, t_end)
     announce_growth(system)

@@ -20,7 +20,7 @@ STEPS = 0.5, 5  # times the accuracy, for the last term of a step; a check has o
 NEWTON = 300, 3000  # its error is this much below the accuracy, in a solve and in a check
 NOISE = 10  # the last term of a step has this much more rounding than the solution
 OVERHEAD = 2e5  # of a step, beside the square of its unknowns
-FINER = 1, 1.4  # the steps of a check are this much shorter, when they double
+FINER = 1, 1.7  # the steps of a check are this much shorter, when they double
 MAX_COUNT = 4000  # of those to the first kept time; past that, it is quicker to choose each step
 WEIGHTY = 0.4  # share of the fastest rate, above which a wave is too faint to need every digit
 
@@ -70,13 +70,13 @@ class Integration:
         path = follow(steps, times, len(cells.sizes))
         return path._replace(work=cost * max(radau.work - times[-1] / survey.max_step, 0))
 
-    def _fastest(self, duration: Array, scale: float) -> float:
-        """The largest |rate| of a wave that is still to be seen after this duration.
+    def _fastest(self, duration: Array, scale: float, share: float = 1) -> float:
+        """That share of the largest |rate| of a wave that is still to be seen after this duration.
 
         Waves must die the more, the less is left of u when it is kept.
         """
         lost = math.log(max(self.start.size / (scale or math.inf), 1))
-        return (1 + lost / FADED) * self.waves.surviving(duration)[1]
+        return (share + lost / FADED) * self.waves.surviving(duration)[1]
 
     def _control(self, accuracy: float, scale: float, work: float, check: bool) -> Control:
         def trusted(t: float) -> float:
@@ -94,7 +94,7 @@ class Integration:
         kept, reaction, x = self.kept, self.survey.reaction, system.space.x
         slope = reaction.linear_slope(x, 0) if reaction else 0 * x
         phase = max(
-            t * (WEIGHTY * self._fastest(t, scale) + abs(slope).max()) for t in kept[[0, -1]]
+            t * (self._fastest(t, scale, WEIGHTY) + abs(slope).max()) for t in kept[[0, -1]]
         )
         count = doubling.steps_needed(phase, accuracy) * FINER[check]
         if count > MAX_COUNT or EPS * count * kept[-1] / kept[0] > accuracy:

@@ -14,6 +14,7 @@ from .radau import Radau, Step
 
 MAX_LOOKS = 4000  # past these, every other one is dropped
 GROWN = 10  # an error that has grown by this factor is no leftover of the start
+PARTED = 1e-2  # two errors that have grown to the size of u are seldom closer than this by luck
 
 
 class Stretch(NamedTuple):
@@ -75,9 +76,9 @@ def within_range(steps: Iterable[Step], radau: Radau) -> Iterator[Stretch]:
             )
 
 
-def parting(gaps: Array) -> float:
-    """The largest of the relative gaps between two solves that has grown large from a small one.
+def have_parted(gaps: Array) -> bool:
+    """Whether the relative gap between two solves, at times in turn, has grown large from small.
 
     After that they are no check on each other, even if they meet again.
     """
-    return gaps[gaps > np.maximum(APART, GROWN * np.minimum.accumulate(gaps))].max(initial=0)
+    return bool((gaps > np.maximum(PARTED, GROWN * np.minimum.accumulate(gaps))).any())

@@ -167,8 +167,8 @@ class Radau:
             residual = residual - system.mass(correction) @ rate.T - transport(correction)
             last = size
         raise Breakdown(
-            "Newton's method fails even on short steps; if the reaction or a coefficient has a "
-            "moving jump, or the start is a Point, smooth that"
+            "Newton's method fails even on short steps; smooth any moving jump in the reaction or "
+            "a coefficient, any infinite slope, as a root has at 0, and any Point at the start"
         )
 
 

@@ -15,7 +15,7 @@ from .cells import Cells
 from .data import Data
 from .decision import Plan, Status, Trial
 from .integration import Integration
-from .path import Path, parting
+from .path import Path, have_parted
 from .posedness import spike_margin, with_points
 from .refinement import features, first_cells
 from .rounds import ROUGH, Check, to_tolerance, workspace
@@ -73,7 +73,8 @@ class Transient:
         gaps = cells.norm(path.u[looks] - seen) / np.maximum(cells.norm(seen), trial.scale)
         # The error is at least the distance from the range that the data allow.
         stray = reaction.stray(cells.evaluate(path.u[-1], self.survey.data.x)) if reaction else 0
-        return Check(kept, np.sqrt(np.mean((stray / (trial.scale or 1)) ** 2)), parting(gaps))
+        outside = np.sqrt(np.mean((stray / (trial.scale or 1)) ** 2))
+        return Check(kept, outside, magnified=float(have_parted(gaps)))
 
     def first_steps(self) -> Array:
         """The ends of the steps on the first cells."""
