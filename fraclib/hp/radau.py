@@ -18,7 +18,7 @@ MAX_ITERATIONS = 30
 QUICK = 6  # iterations; a Jacobian that needs more is replaced
 PRICE = 40  # a new Jacobian costs as much as one step for this many unknowns
 NOISE = 1e-11  # a correction this small that no longer shrinks is rounding
-NEGLIGIBLE = 1e-3  # and so is one that is this share of what is allowed
+CAUTION = 10  # the next correction may shrink this much less than the last one did
 SLOPE_NOISE = 1e-6  # of a difference quotient
 SLOWEST = 1e-6  # pace of a stage, so that one without diffusion leaves the tableau finite
 MAX_BYTES = 6e7  # of the factorisations that are kept
@@ -160,7 +160,7 @@ class Radau:
             size, scale = space.norm(u - before), max(space.norm(u), self.floor)
             if not math.isfinite(scale):
                 raise Breakdown("u overflows; rescale the data, or end sooner")
-            if has_converged(size, last, self.tol * scale, NOISE * scale):
+            if has_converged(size / (scale or 1), last / (scale or 1), self.tol):
                 return c, count
             if size > last * (2 if count < 4 else 0.9):  # the first corrections may overshoot
                 break
@@ -172,13 +172,9 @@ class Radau:
         )
 
 
-def has_converged(size: float, last: float, allowed: float, noise: float) -> bool:
-    """From the sizes of a correction and of the one before it.
-
-    Small corrections that do not shrink may be hopping over a steep stretch of the reaction.
-    """
+def has_converged(size: float, last: float, tol: float) -> bool:
+    """From the relative sizes of a correction and of the one before it."""
     if size == 0 or math.isinf(last):
         return size == 0
-    if size > last / 2:
-        return size < max(noise, allowed * NEGLIGIBLE)
-    return size * min(10 * size / last, 1) <= allowed
+    is_rounding = last / 2 < size < NOISE
+    return is_rounding or size * min(CAUTION * size / last, 1) <= tol

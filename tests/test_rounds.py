@@ -1,0 +1,193 @@
+"""The decision to stop, the refinement and the loop of rounds, without solving any equation."""
+
+import logging
+import re
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+import fraclib as fl
+from fraclib.hp import decision
+from fraclib.hp.cells import Cells, legendre
+from fraclib.hp.data import Data
+from fraclib.hp.decision import Estimate, Plan, Round, Status, Trial, decide
+from fraclib.hp.elements import MAX_DEGREE
+from fraclib.hp.refinement import RATIO, Evidence, first_cells
+from fraclib.hp.rounds import Check, search, workspace
+from fraclib.hp.survey import Survey
+from fraclib.numerics import gauss
+from fraclib.problem.reaction import Breakdown
+
+TOL, ENDS = 1e-6, np.array([0.0, 1.0])
+AIM = TOL / 2
+
+
+def cells_on(nodes, degree):
+    return Cells(np.array(nodes) + 0j, np.full(len(nodes) - 1, degree))
+
+
+def played(*rounds):
+    """Each round gets more unknowns than the last, unless it says otherwise."""
+    return [record(**{"degree": 5 + i, **each}) for i, each in enumerate(rounds)]
+
+
+def record(degree, tails=AIM, error=None, aim=AIM, largest=False, magnified=False, **trial):
+    cells = cells_on(ENDS, degree)
+    failure = Breakdown() if "reached" in trial else None
+    solved = Trial(cells, np.zeros(0), np.zeros(0), 1, failure=failure, **trial)
+    estimate = None if error is None else Estimate(error, 0.5, 0, magnified)
+    return Round(Plan(cells, aim, aim, largest), solved, tails, estimate)
+
+
+SPENT = 1.1 * decision.MAX_WORK
+HISTORIES = {
+    "an estimate within tol": (Status.MET, [dict(error=TOL)]),
+    "the same at every limit": (Status.MET, [dict(error=TOL, work=SPENT, largest=True)]),
+    "large tails": (Status.REFINE, [dict(tails=1e-3)]),
+    "small tails and a large estimate": (Status.TIGHTEN, [dict(error=1e-4)]),
+    "the same at the level of rounding": (Status.STALLED, [dict(error=1e-4, tails=0, aim=1e-14)]),
+    "the most unknowns": (Status.UNKNOWNS, [dict(tails=1e-3, largest=True)]),
+    "work that adds up": (Status.WORK, [dict(tails=1e-3, work=SPENT / 2)] * 2),
+    "slow progress": (Status.TIGHTEN, [dict(error=e) for e in (1e-3, 8e-4, 6e-4, 4e-4)]),
+    "no progress": (Status.STALLED, [dict(error=e) for e in (1e-3, 8e-4, 7e-4, 6e-4)]),
+    "errors that stay magnified": (Status.SENSITIVE, [dict(error=1, magnified=True)] * 4),
+    "the same plan again": (Status.STALLED, [dict(tails=1e-3, degree=5)] * 2),
+    "too many rounds": (Status.STALLED, [dict(tails=1e-3)] * decision.MAX_ROUNDS),
+    "one failure": (Status.RETRY, [dict(reached=1)]),
+    "a failure that comes later": (Status.RETRY, [dict(reached=1), dict(reached=2)]),
+    "two failures at one time": (Status.BROKEN, [dict(reached=1), dict(reached=1.001)]),
+    "three failures": (Status.BROKEN, [dict(reached=t) for t in (1, 2, 3)]),
+    "a failure in a hurry": (Status.WORK, [dict(tails=1e-3), dict(reached=1, work=SPENT)]),
+    "the same with nothing to fall back on": (Status.BROKEN, [dict(reached=1, work=SPENT)]),
+}
+
+
+@pytest.mark.parametrize("name", HISTORIES)
+def test_the_decision(name):
+    status, rounds = HISTORIES[name]
+    assert decide(played(*rounds), TOL) is status
+
+
+def projected(f, cells):
+    """The Legendre series of f."""
+    t, w = gauss(60)
+    values = f(cells.nodes[:-1, None].real + np.outer(cells.widths, t))
+    top = cells.degrees.max()
+    return (values * w @ legendre(t, top) * (2 * np.arange(top + 1) + 1))[cells.terms]
+
+
+def evidence(f, cells, corners=ENDS, unexplained=0):
+    heat = np.tile([1.0, 0, 0], (1, 2, 1))
+    return Evidence(cells, abs(projected(f, cells)) * cells.sizes, corners, heat, 2, unexplained)
+
+
+def test_cells_that_suffice_are_left_alone():
+    cells = cells_on([0, 0.3, 0.6, 1], 8)
+    refined = evidence(np.exp, cells).refined(1e-6)
+    assert (refined.nodes == cells.nodes).all()
+    assert (refined.degrees == cells.degrees).all()
+
+
+def test_a_smooth_function_gets_higher_degrees_and_no_more_than_it_needs():
+    cells = cells_on([0, 0.3, 0.6, 1], 6)
+    refined = evidence(np.exp, cells).refined(1e-12)
+    assert (refined.nodes == cells.nodes).all()
+    assert 1e-16 < evidence(np.exp, refined).tails.max() < 1e-12
+
+
+def test_a_cell_is_halved_if_no_degree_would_do():
+    def wave(x):
+        return np.sin(300 * x) * (x > 0.25) * (x < 0.5)
+
+    refined = evidence(wave, cells_on(np.arange(5) / 4, MAX_DEGREE)).refined(1e-8)
+    assert refined.nodes.real.tolist() == [0, 0.25, 0.375, 0.5, 0.75, 1]
+
+
+def test_a_cell_is_cut_at_a_corner_inside_it():
+    cells, corners = cells_on(np.arange(5) / 4, 8), np.array([0, 0.3, 1])
+    assert 0.3 in evidence(lambda x: 1.0 * (x > 0.3), cells, corners).refined(1e-12).nodes
+
+
+@pytest.mark.parametrize("power", [0.2, 0.5, 0.8])
+def test_one_ladder_resolves_a_power_and_goes_little_deeper_than_it_must(power):
+    def u(x):
+        return x**power
+
+    refined = evidence(u, first_cells(ENDS)).refined(1e-8)
+    ladder = np.flatnonzero(refined.nodes.real < 1e-2)[2:]
+    assert refined.nodes[ladder - 1].real / refined.nodes[ladder].real == pytest.approx(RATIO)
+    assert (np.diff(refined.degrees[ladder - 1]) >= 0).all()
+    assert 1e-10 < evidence(u, refined).tails[0] < 1e-8
+
+
+def test_the_upper_end_is_refined_as_the_lower_one_is():
+    lower = evidence(np.sqrt, first_cells(ENDS)).refined(1e-8)
+    upper = evidence(lambda x: np.sqrt(1 - x), first_cells(ENDS)).refined(1e-8)
+    assert upper.widths[::-1] == pytest.approx(lower.widths)
+    assert upper.degrees[::-1].tolist() == lower.degrees.tolist()
+
+
+def test_an_error_that_the_tails_miss_refines_every_cell():
+    cells = cells_on([0, 0.3, 0.6, 1], 8)
+    refined = evidence(np.exp, cells, unexplained=1e-4).refined(1e-6)
+    assert refined.degrees[refined.nodes[:-1] == 0.3] == 9
+    assert min(refined.degrees[[0, -1]]) > 9
+
+
+class Projection:
+    """A task that only projects f. `spoil` changes a trial, given the number of its round."""
+
+    max_unknowns, first_cells = 600, first_cells(ENDS)
+
+    def __init__(self, f, tol, spoil=lambda trial, count: trial):
+        self.f, self.spoil = f, spoil
+        self.survey = Survey(Data(fl.Diffusion(2), ENDS), tol)
+
+    def solve(self, plan, earlier):
+        series = projected(self.f, plan.cells)
+        return self.spoil(Trial(plan.cells, series[None], abs(series), 1), len(earlier) + 1)
+
+    def check(self, plan, trial):
+        return Check(trial.cells.raised(projected(self.f, plan.cells)[None]))
+
+
+@workspace()
+def outcome_of(*arguments):
+    return search(Projection(*arguments))
+
+
+@pytest.mark.parametrize("tol", [1e-3, 1e-6, 1e-10])
+def test_the_loop_meets_a_tolerance_without_overshooting_far(tol):
+    outcome = outcome_of(np.sqrt, tol)
+    assert outcome.status is Status.MET
+    assert tol / 100 < outcome.estimate.error <= tol
+
+
+def test_the_loop_keeps_to_the_limit_of_unknowns():
+    outcome = outcome_of(lambda x: np.sin(3000 * x), 1e-6)
+    assert outcome.status is Status.UNKNOWNS
+    assert outcome.trial.cells.unknowns <= Projection.max_unknowns
+    assert outcome.estimate.error >= 1
+
+
+def test_the_loop_gets_past_a_failure_on_coarse_cells():
+    def spoil(trial, count):
+        return replace(trial, failure=Breakdown(), reached=1) if count == 1 else trial
+
+    assert outcome_of(np.sqrt, 1e-6, spoil).status is Status.MET
+
+
+def test_the_loop_raises_a_failure_that_recurs():
+    with pytest.raises(Breakdown, match="round 2"):
+        outcome_of(
+            np.sqrt, 1e-6, lambda t, n: replace(t, failure=Breakdown(f"round {n}"), reached=1)
+        )
+
+
+def test_each_round_is_logged(caplog):
+    with caplog.at_level(logging.INFO, "fraclib"):
+        sol = fl.solve(fl.Diffusion(1.5, 1), (0, 1), 1)
+    first, *_, last = caplog.messages
+    assert re.fullmatch(r"round 1: \d+ unknowns, \d+ steps, .*not yet resolved", first)
+    assert last.endswith(f"estimate {sol.error:.1e}: the estimate is within tol")

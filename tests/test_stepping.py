@@ -1,0 +1,219 @@
+"""The parts of the h-p solver that work in time, each by itself."""
+
+import math
+from itertools import pairwise
+
+import numpy as np
+import pytest
+from helpers import assert_order
+from scipy import stats
+
+import fraclib as fl
+from fraclib import Diffusion, Flux, Point
+from fraclib.hp import doubling, stepping
+from fraclib.hp.data import Data
+from fraclib.hp.growth import FOLLOWED, outgrows
+from fraclib.hp.path import follow, have_parted
+from fraclib.hp.radau import STAGES, Radau, has_converged
+from fraclib.hp.refinement import first_cells
+from fraclib.hp.rounds import workspace
+from fraclib.hp.start import Start
+from fraclib.hp.stepping import Control, Setbacks, divide, judge, march
+from fraclib.hp.survey import Survey
+from fraclib.hp.system import System, factorised
+from fraclib.problem.reaction import Breakdown
+
+
+@workspace()
+def prepared(problem, t_end, stages=STAGES):
+    """A stepper on (0, pi), and the state at time 0."""
+    survey = Survey(Data(problem, np.array([0, np.pi]), t_end), 1e-8)
+    system = System(survey, first_cells(np.linspace(0, np.pi, 5)), check=False)
+    radau = Radau(system, stages, 1e-13, floor=0)
+    return radau, radau.start(*Start(survey).on(system))
+
+
+@workspace()
+def steps_of(problem, t_end, tol=1e-8, longest=math.inf, extra=0):
+    control = Control(tol, longest, lambda t: 0, math.inf, extra)
+    return list(march(*prepared(problem, t_end), control))
+
+
+def stirred(initial, reaction):
+    return Diffusion(2, initial, boundary=Flux(0), reaction=reaction)
+
+
+def lengths(steps):
+    return np.array([step.stop - step.start for step in steps])
+
+
+@pytest.mark.parametrize(
+    ("wanted", "left", "extra", "count"),
+    [
+        (2, 0, 0, 1),
+        (2, 0, 1, 1),
+        (0.3, 0, 0, 4),
+        (0.3, 0, 1, 5),
+        (0.25 * (1 - 1e-12), 0, 0, 4),
+        (0.3, 7, 0, 7),  # the present steps will do
+        (0.3, 3, 0, 4),  # they are too long
+        (0.3, 9, 0, 4),  # they are wasteful
+    ],
+)
+def test_the_division_of_what_is_left(wanted, left, extra, count):
+    assert divide(1, wanted, left, extra) == count
+
+
+@pytest.mark.parametrize("excess", [1e-3, 0.9, 1.1, 1e3, 1e9])
+def test_the_next_step_would_pass_and_is_not_much_too_short(excess):
+    accepted, tau = judge(1, excess, coupling=0, trusted=0, order=7)
+    assert accepted == (excess <= 1)
+    assert 0.3 < excess * tau**7 <= 1
+
+
+def test_a_step_without_error_grows_by_a_bounded_factor():
+    assert judge(1, 0, 0, 0, 7) == (True, stepping.MAX_GROWTH)
+
+
+def test_an_error_that_will_die_counts_only_as_far_as_it_is_handed_on():
+    assert judge(1, 1e6, coupling=0, trusted=1, order=7) == (True, 1)
+    assert judge(1, 1e6, coupling=1e-7, trusted=1, order=7)[0]
+    assert not judge(1, 1e6, coupling=1e-5, trusted=1, order=7)[0]
+    assert judge(1, 1e6, coupling=0, trusted=0.5, order=7) == (False, 0.5)
+
+
+def test_failures_shorten_the_step_ever_faster_and_are_forgotten_as_time_passes():
+    setbacks = Setbacks()
+    assert (setbacks.fail(1, 8), setbacks.longest) == (1, 4)
+    assert (setbacks.fail(1, 4), setbacks.longest) == (2, 1)
+    setbacks.succeed()
+    assert 1 < setbacks.longest < 2
+    assert (setbacks.fail(2, 1), setbacks.longest) == (1, 0.5)
+
+
+@pytest.mark.parametrize(
+    ("size", "last", "expected"),
+    [
+        (0, math.inf, True),
+        (1e-9, math.inf, False),  # one correction shows no rate
+        (1e-5, 1e-2, True),
+        (1e-5, 1e-4, False),
+        (1e-7, 1e-7, True),
+        (1e-5, 1e-5, False),
+    ],
+)
+def test_when_newtons_method_has_converged(size, last, expected):
+    assert has_converged(size, last, tol=1e-6) == expected
+
+
+def test_corrections_at_the_level_of_rounding_end_the_iteration():
+    assert has_converged(1e-13, 1e-13, tol=1e-15)
+    assert not has_converged(1e-13, 1e-12, tol=1e-15)
+
+
+@pytest.mark.parametrize("stages", [2, 3])
+def test_the_order_of_a_step(stages):
+    errors = []
+    for count in (24, 48):
+        radau, state = prepared(stirred(0.2, lambda u: u * (1 - u)), 2, stages)
+        for start, stop in pairwise(np.linspace(0, 2, count + 1)):
+            state = radau.step(state, start, stop, stop - start).state
+        errors.append(abs(state.values - 1 / (1 + 4 * math.exp(-2))).max())
+    assert_order(errors, 2 * stages - 1, slack=0.2)
+
+
+def test_steps_join_up_and_one_ends_at_a_jump_in_the_data():
+    steps = steps_of(stirred(1, lambda u, x, t: -u * (t > 0.7)), 3, longest=0.5)
+    assert [step.start for step in steps] == [0, *(step.stop for step in steps[:-1])]
+    assert steps[-1].stop == 3
+    assert min(abs(step.stop - 0.7) for step in steps) < 1e-15
+    assert lengths(steps).max() <= 0.5
+    assert steps[-1].state.values == pytest.approx(math.exp(-2.3), rel=1e-10)
+
+
+def test_the_steps_of_a_check_end_elsewhere():
+    problem = stirred(0.01, lambda u: u * (1 - u))
+    own, other = ({s.stop for s in steps_of(problem, 10, extra=extra)} for extra in (0, 1))
+    assert len(own) > 4
+    assert own & other == {10}
+
+
+def test_steps_follow_a_growing_mode_however_small_and_lengthen_once_it_has_settled():
+    problem = stirred(1 + 1e-9, lambda u: (u - 1) * (2 - u))
+    steps = steps_of(problem, 1e4, tol=1e-3)
+    is_near_start = np.array([step.state.values.max() < 1.01 for step in steps])
+    assert FOLLOWED / 4 <= lengths(steps)[is_near_start].max() <= FOLLOWED * 1.03
+    assert lengths(steps).max() > 1000
+    assert steps[-1].state.values == pytest.approx(2)
+
+
+@pytest.mark.parametrize(("slope", "fastest"), [(3, 2), (30, 29), (1.5, 0.5)])
+def test_the_fastest_growth_is_that_of_the_slowest_sine_and_not_the_slope(slope, fastest):
+    radau, state = prepared(Diffusion(2, np.sin, reaction=lambda u: slope * u), 1)
+    step = radau.step(state, 0, 0.01, 0.01)
+    assert outgrows(radau, step, 0.95 * fastest)
+    assert not outgrows(radau, step, 1.05 * fastest)
+
+
+def test_a_singular_matrix_is_noticed():
+    with pytest.raises(Breakdown, match="singular"):
+        factorised(np.ones((2, 2)))
+
+
+@pytest.mark.parametrize(
+    ("gaps", "expected"),
+    [
+        ([], False),
+        ([0.3, 0.1, 1e-5], False),  # a rough start
+        ([1e-9, 1e-4, 1e-9], False),
+        ([1e-5, 0.05, 1e-12], True),
+    ],
+)
+def test_when_two_solves_have_parted(gaps, expected):
+    assert have_parted(np.array(gaps)) == expected
+
+
+def doubling_factor(z):
+    """What a step of `doubling` makes of a mode whose rate times the step is z."""
+    w = z / (doubling.SHIFT + z)
+    return (1 - w) * np.polynomial.polynomial.polyval(w, doubling.SERIES)
+
+
+def test_a_doubled_step_has_the_order_eight_and_lets_no_wave_grow():
+    errors = [abs(doubling_factor(z) - np.exp(-z)) / abs(z) for z in (0.3j, 0.15j)]
+    assert_order(errors, 8)
+    assert abs(doubling_factor(1j * np.geomspace(1e-3, 1e6, 20_000))).max() < 1 + 1e-14
+    assert abs(doubling_factor(1e12)) < 1e-10
+
+
+def test_doubling_between_and_far_beyond_its_first_steps():
+    radau, state = prepared(Diffusion(2, np.sin, source=np.sin, k_left=0.5), 100)
+    system, times = radau.system, np.geomspace(0.01, 100, 30)
+    steps = doubling.stretches(system, state.moments, 0 * state.slope, times, count=64)
+    path = follow(steps, times, len(system.space.cells.sizes))
+    values = system.space.cells.evaluate(path.series, np.array([np.pi / 2]))[:, 0]
+    assert values == pytest.approx(2 - np.exp(-times / 2), abs=1e-9)
+    assert path.steps < 150
+
+
+def test_a_plume_that_travels_is_a_stable_density():
+    alpha, left, right, drift = 1.3, 1e-5, 0.00199, 0.02
+    problem = Diffusion(alpha, Point(0), k_left=left, k_right=right, drift=drift)
+    sol = fl.solve(problem, (-50, 100), 2000, times=[500, 1000, 2000], tol=1e-4)
+    for t in sol.t:
+        scale = (-(left + right) * t * math.cos(math.pi * alpha / 2)) ** (1 / alpha)
+        x = drift * t + scale * np.linspace(-5, 5, 11)
+        exact = stats.levy_stable.pdf(x, alpha, (left - right) / (left + right), drift * t, scale)
+        assert sol(x, t) == pytest.approx(exact, abs=2e-4 * exact.max())
+
+
+def test_a_wave_packet_that_travels_many_wavelengths():
+    k, w = 1e-4, 20
+
+    def exact(x, t):
+        spread = 1 + 4 * k * t
+        return np.exp((1j * w * (x - t) - (x - t) ** 2 - k * w * w * t) / spread) / spread**0.5
+
+    problem = Diffusion(2, lambda x: exact(x, 0), k_left=k, drift=1)
+    sol, x = fl.solve(problem, (-5, 10), 5, tol=1e-4), np.linspace(2, 8, 200)
+    assert sol(x) == pytest.approx(exact(x, 5), abs=1e-4)
