@@ -10,7 +10,7 @@ import tempfile
 from importlib.metadata import version
 from pathlib import Path
 
-from . import derivatives, solves, tolerance
+from . import derivatives, release, solves, tolerance
 from .timing import Record, best, row, tabled
 
 ROOT = Path(__file__).parent.parent
@@ -49,7 +49,10 @@ BENCHMARKS = (
     tolerance.against_spline,
     tolerance.growth,
     tolerance.against_example_2,
+    tolerance.every_step,
+    release.against_release,
     tolerance.trust,
+    tolerance.trust_in_growth,
     tolerance.race,
     solves.against_dense,
     solves.against_gmres,

@@ -16,12 +16,14 @@ from fraclib.paper import example
 from fraclib.paper.display import sci
 from fraclib.paper.examples import ALPHAS, STEPS, paper_mesh
 from fraclib.paper.experiments.models import cases
-from fraclib.paper.experiments.tolerance import example_error, verdict
+from fraclib.paper.experiments.tolerance import Verdict, example_error, verdict
 
+from . import growing
 from .timing import Record, best, in_turns, peak_memory, row, tabled
 
 ALPHA = 1.4
 FRESH_SEEDS = range(1000, 2200)  # the solver was tuned on those below
+FRESH_GROWING = range(1000, 1120)
 
 
 def _plain_source(x: Array, t: float) -> Array:
@@ -111,6 +113,21 @@ def growth() -> Record:
     return {"requests": tabled(title, ["the two requests", "larger", "smaller"], rows)}
 
 
+def every_step() -> Record:
+    """With times="all", and with the times that it returns given as a list."""
+    front = fl.Diffusion.riesz(1.5, lambda x: np.exp(-20 * x**2), reaction=lambda u: u * (1 - u))
+    rows = []
+    for name, solve in {
+        "Example 2": partial(fl.solve, example(2, ALPHA).problem, (0, 4), 1),
+        "A decay from u = 1": partial(fl.solve, fl.Diffusion.riesz(1.5, 1), (-1, 1), 1),
+        "A logistic front": partial(fl.solve, front, (-5, 5), 2),
+    }.items():
+        works = (partial(solve, times=times) for times in ("all", solve(times="all").t))
+        rows.append(row(name, *in_turns(*works, rounds=5), bound="≤ 1.5"))
+    title = 'The time with times="all", and with the same times as a list.'
+    return {"every step": tabled(title, ["problem", '"all"', "a list"], rows)}
+
+
 def _memory(largest: bool) -> float:
     if largest:
         with warnings.catch_warnings(action="ignore"):
@@ -132,7 +149,15 @@ def memory() -> Record:
 
 
 def trust() -> Record:
-    verdicts = [verdict(seed) for seed in FRESH_SEEDS]
+    return {"trust": _counted([verdict(seed) for seed in FRESH_SEEDS], "seeded problems")}
+
+
+def trust_in_growth() -> Record:
+    verdicts = [growing.verdict(seed) for seed in FRESH_GROWING]
+    return {"trust in growth": _counted(verdicts, "seeded problems with growth or saturation")}
+
+
+def _counted(verdicts: list[Verdict], name: str) -> Record:
     within = 100 * float(np.mean([v.error <= v.tol for v in verdicts]))
     warned = 100 * float(np.mean([v.warned for v in verdicts if v.alpha >= 1.2]))
     worst = max(v.error / v.tol for v in verdicts if not v.warned)
@@ -141,8 +166,7 @@ def trust() -> Record:
         row("Problems with a warning, of those with α ≥ 1.2", warned, unit="%", bound="≤ 5"),
         row("The largest true error that had no warning", worst, unit="tol", bound="≤ 10"),
     ]
-    title = f"The results of {len(verdicts):,} seeded problems."
-    return {"trust": tabled(title, ["what was counted", "result"], rows)}
+    return tabled(f"The results of {len(verdicts):,} {name}.", ["what was counted", "result"], rows)
 
 
 def race() -> Record:

@@ -8,7 +8,7 @@ import pytest
 from scipy import integrate, special
 
 import fraclib as fl
-from benchmarks import growth
+from benchmarks import growing
 from fraclib import Diffusion, Flux, Point, Reservoir
 from fraclib.paper.experiments.tolerance import true_error
 
@@ -33,7 +33,7 @@ def uptake(K, rate=1):
 @pytest.mark.parametrize("seed", [0, 1, 2, 3, 4, 5, 6, 8, 9, 10, 12, 13, 14])
 def test_seeded_problems(seed):
     """Each kind in each setting, but for those whose references take many seconds."""
-    result = growth.verdict(seed)
+    result = growing.verdict(seed)
     assert result.error <= result.tol
     assert not result.warned
 

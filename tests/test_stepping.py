@@ -61,7 +61,11 @@ def lengths(steps):
     ],
 )
 def test_the_division_of_what_is_left(wanted, left, extra, count):
-    assert divide(1, wanted, left, extra) == count
+    assert divide(1, wanted, left, extra, price=0) == count
+
+
+def test_short_steps_are_kept_if_a_change_would_cost_more_than_it_saves():
+    assert [divide(1, 0.3, 20, 0, price) for price in (5, 15)] == [4, 20]
 
 
 @pytest.mark.parametrize("excess", [1e-3, 0.9, 1.1, 1e3, 1e9])

@@ -16,7 +16,7 @@ from .system import System
 from .waves import FADED, Waves
 
 REACH = 3  # a trusted step, times the fastest rate that it must follow
-STEPS = 0.5, 5  # times the accuracy, for the last term of a step; a check has one term less
+STEPS = 2, 30  # times the accuracy: a last term overstates the error, and more so in a check
 NEWTON = 300, 3000  # its error is this much below the accuracy, in a solve and in a check
 NOISE = 10  # the last term of a step has this much more rounding than the solution
 OVERHEAD = 2e5  # of a step, beside the square of its unknowns

@@ -15,13 +15,13 @@ from .terms import Transport
 
 STAGES = 8
 MAX_ITERATIONS = 30
-QUICK = 6  # iterations; a Jacobian that needs more is replaced
-PRICE = 40  # a new Jacobian costs as much as one step for this many unknowns
+QUICK = 6  # iterations; a Jacobian that needs more is replaced, and later the dearer it is
+PRICE = 30  # a new Jacobian costs as much as one step for this many unknowns
 NOISE = 1e-11  # a correction this small that no longer shrinks is rounding
 CAUTION = 10  # the next correction may shrink this much less than the last one did
 SLOPE_NOISE = 1e-6  # of a difference quotient
 SLOWEST = 1e-6  # pace of a stage, so that one without diffusion leaves the tableau finite
-MAX_BYTES = 6e7  # of the factorisations that are kept
+MAX_BYTES = 1e8  # of the factorisations that are kept
 
 
 class State(NamedTuple):
@@ -54,13 +54,14 @@ class Corrector(NamedTuple):
 class Radau:
     """Iterates until the error is `tol` times the larger of u and `floor`.
 
-    A step that fails raises `Breakdown`. `work` counts linear steps.
+    A step that fails raises `Breakdown`. `work` counts linear steps, as does the `price` of a
+    new Jacobian.
     """
 
     def __init__(self, system: System, stages: int, tol: float, floor: float) -> None:
         self.system, self.space, self.reaction = system, system.space, system.survey.reaction
         self.tableau, self.tol, self.floor = tableau(stages), max(tol, 4 * EPS), floor
-        self.work = 0.0
+        self.work, self.price = 0.0, system.space.size / PRICE
         self._correctors: dict[str, Corrector] = {}
 
     def start(self, moments: Array, values: Array) -> State:
@@ -95,7 +96,7 @@ class Radau:
             with suppress(Breakdown):
                 old = self._correctors.pop(key)
                 c, count = iterate(old)
-                if count <= QUICK:
+                if count <= QUICK + self.price / 2:
                     self._correctors[key] = old
                 return c
         each = 8 * STAGES * self.system.M.size
@@ -115,7 +116,7 @@ class Radau:
             shifts, to_eigen, from_eigen = diagonalised(self.tableau.rate / pace[:, None])
             to_eigen = to_eigen / pace
         solvers = self.system.solvers(self.system.jacobian(transport, slope), shifts / tau)
-        self.work += self.space.size / PRICE
+        self.work += self.price
 
         def solve(residual: Array) -> Array:
             parts = zip(solvers, to_eigen @ residual.T, strict=True)

@@ -150,7 +150,9 @@ def _best(task: Task, rounds: list[Round], status: Status) -> Outcome:
     if status is Status.BROKEN:
         raise rounds[-1].trial.failure or AssertionError
     sound = [each for each in rounds if not each.trial.failure]
-    if status is not Status.MET:
+    # Once the work is spent, a further check is made only if there is no estimate at all.
+    is_settled = status in (Status.MET, Status.WORK) and any(each.estimate for each in sound)
+    if not is_settled:
         sound[-2:] = [each if each.estimate else checked(task, each) for each in sound[-2:]]
     best = min((each for each in sound if each.estimate), key=lambda each: each.error)
     assert best.estimate

@@ -35,11 +35,12 @@ class Control:
     extra: int
 
 
-def divide(span: float, wanted: float, left: int, extra: int) -> int:
-    """Into how many equal steps. The present `left` stands while it will do, as a change costs."""
+def divide(span: float, wanted: float, left: int, extra: int, price: float) -> int:
+    """Into how many equal steps. The present `left` may stand, as a change costs `price` steps."""
     fewest = 2 ** max(math.ceil(math.log2(span / wanted / SLACK)), 0)
     fewest += extra if fewest > 1 else 0
-    return left if span <= left * wanted * SLACK and left <= 2 * fewest else fewest
+    will_do = span <= left * wanted * SLACK and left <= 2 * fewest + price
+    return left if will_do else fewest
 
 
 def judge(
@@ -88,7 +89,7 @@ def march(radau: Radau, state: State, control: Control) -> Iterator[Step]:
             is_spent = radau.work - t / control.longest > control.max_work
             shortest = edges[-1] / HURRIED if is_spent else SHORTEST * edge
             wanted = min(max(min(wanted, setbacks.longest), shortest), control.longest)
-            left = divide(edge - t, wanted, left, control.extra)
+            left = divide(edge - t, wanted, left, control.extra, radau.price)
             tau = (edge - t) / left
             is_forced = tau <= shortest * SLACK
             try:
