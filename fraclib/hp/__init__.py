@@ -4,8 +4,10 @@ Data        `data` holds the problem's functions, and `survey` says where they a
 Space       `space` joins `cells`, a `basis` and a quadrature rule.
 Term        One for each term of the equation, in `terms` and `sources`.
 System      `system` adds them up. It is all that an integrator knows of space.
-Integrator  `stepping` chooses the steps that `radau` takes. `doubling` is a short cut.
-Round       `rounds` solves, checks and decides. `refinement` gives it the next cells.
+Integrator  `integration` picks one. `stepping` chooses the steps that `radau` takes, as far as
+            `growth` allows; `doubling` is a short cut for a system that does not change.
+Round       `rounds` solves and checks, `decision` says what to do next, and `refinement` gives
+            the next cells.
 
 Start with `rounds`. Its three tasks are `steady`, `transient` and `modes`.
 """

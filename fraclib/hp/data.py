@@ -19,6 +19,7 @@ from .scan import witnesses
 IN_SPACE = 4000  # points of the first look at the data
 DRIFT = 2  # its column among the coefficients, after the two sides
 NEARLY_ONE = 1.01  # below this order, the fluxes of two equal sides cancel by over two digits
+ROUNDING = 20 * EPS  # of a solve with a kernel that is not flat
 STEADY = np.zeros(1)  # the time at which a steady problem takes its data
 
 
@@ -76,7 +77,7 @@ class Data:
     def rounding(self) -> float:
         """The error that all solves share. It grows near alpha = 1, where the kernel is flat."""
         is_flat = not (self.is_low or min(self.problem.tempering))
-        return 20 * EPS / (self.alpha - 1 if is_flat else 1)
+        return ROUNDING / (self.alpha - 1 if is_flat else 1)
 
     def coefficients(self, x: Array, t: float) -> Array:
         """The columns k_left, k_right and drift."""

@@ -17,6 +17,8 @@ from .cells import legendre
 from .kernel import Kernel
 
 MAX_DEGREE = 20
+DEAD = 200  # a rate times a width, from which on nothing crosses the cell
+BY_GAUSS, POINTS = (1e-9, 100), 48  # that rule is exact to rounding for exponents in this range
 _N = np.arange(MAX_DEGREE + 1)
 _TERMS = 2 * len(_N)  # in the overlap of two modes, as a polynomial in their shift
 
@@ -71,7 +73,7 @@ def _from_earlier_cells(kernel: Kernel, h: Array, degrees: Array, order: int) ->
     across, arriving, start = decay(h, s), np.empty((degrees.sum(), len(s))), 0
     for i, p in enumerate(degrees):
         transforms = _laplace(h[i] * s, p)
-        live = np.searchsorted(s, 200 / h[i])  # faster rates die within this cell
+        live = np.searchsorted(s, DEAD / h[i])
         yield np.vstack([transforms, across[i]]) @ arriving[:start].T
         arriving[:start, :live] *= across[i, :live]
         arriving[:start, live:] = 0
@@ -85,7 +87,7 @@ def _laplace(z: Array, count: int) -> Array:
     They are Bessel functions, but these three formulas are quicker.
     """
     t, by_gauss, by_parts = _laplace_rules()
-    i, j = z.searchsorted((1e-9, 100))
+    i, j = z.searchsorted(BY_GAUSS)
     result = np.empty((count, len(z)))
     result[:, :i] = 0
     result[0, :i], result[1:2, :i] = 1 - z[:i] / 2, -z[:i] / 6
@@ -98,7 +100,7 @@ def _laplace(z: Array, count: int) -> Array:
 @cache
 def _laplace_rules() -> tuple[Array, Array, Array]:
     """Gauss nodes, P_n times the weights, and the k-th derivative of P_n at 0."""
-    t, w = gauss(48)
+    t, w = gauss(POINTS)
     n, k = _N[:, None], _N
     derivatives = (-1.0) ** (n + k) * special.binom(n, k) * special.poch(n + 1, k)
     return t, legendre(t, MAX_DEGREE).T * w, derivatives

@@ -10,6 +10,7 @@ from .radau import Radau, Step
 
 FOLLOWED = 2  # a step follows exp(z) to ten digits up to this z, but damps it for a large z
 AT_REST = 1e-14  # a relative change in a step that is no more than rounding
+NOTICED = 1e-12  # rounding that has grown to this is more than any solve has anyway
 BLOW_UP = 1e-10  # a share of the time: growth that needs a step below this will not stop
 FELT = 1e-3  # a step times a rate of growth, from which on that may be what keeps it short
 
@@ -52,7 +53,7 @@ class Growth:
         size, change = self._radau.space.cells.norm(step.u[:2])
         is_hidden = self._is_binding and (self._hidden or change <= AT_REST * size)
         self._hidden = max(self._hidden, EPS) * math.exp(FOLLOWED) if is_hidden else 0
-        if self._hidden > max(self._tol, 100 * AT_REST):
+        if self._hidden > max(self._tol, NOTICED):
             raise Breakdown(
                 "u has come within rounding of a state that is now unstable, so rounding would "
                 "decide what follows; end sooner"

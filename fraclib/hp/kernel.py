@@ -15,6 +15,10 @@ from ..numerics import Array, gauss
 from ..operators.exponentials import decay, rates
 from .cells import legendre
 
+DEAD = 45  # exp(-DEAD) is far below rounding
+POINTS = 56  # of a rule that integrates the moments to rounding, up to that exponent
+STRIP = 2000  # distances at a time, to bound the memory
+
 
 @dataclass(frozen=True)
 class Kernel:
@@ -56,7 +60,7 @@ class Kernel:
         """
         alpha, (t, w, twice_integrated) = self.alpha, _moment_rules(self.alpha, count)
         x = self.tempering * h[:, None] if self.tempering else np.zeros((1, 1))
-        reach = 45 / np.maximum(x, 45)  # beyond it the density has died out
+        reach = DEAD / np.maximum(x, DEAD)
         d, at_0 = reach * t, (-1.0) ** np.arange(count) / 2
         rest = (legendre(d, count - 1) @ twice_integrated - at_0) / t[:, None]
         rest = np.einsum("iq,iqj->ij", w * np.exp(-x * d), rest) * reach ** (2 - alpha)
@@ -71,13 +75,13 @@ class Kernel:
 
 
 def _strips(z: Array) -> list[Array]:
-    return np.array_split(z, len(z) // 2000 + 1)
+    return np.array_split(z, len(z) // STRIP + 1)
 
 
 @lru_cache(maxsize=8)
 def _moment_rules(alpha: float, count: int) -> tuple[Array, Array, Array]:
     """A Gauss rule for the weight d^(2 - alpha), and the series of P_j, twice integrated, / d^2."""
-    x, w = special.roots_jacobi(56, 0, 2 - alpha)
+    x, w = special.roots_jacobi(POINTS, 0, 2 - alpha)
     return (x + 1) / 2, w / 2 ** (3 - alpha), _twice_integrated(count)
 
 

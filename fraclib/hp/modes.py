@@ -19,6 +19,8 @@ from .system import System, factorised
 from .waves import Waves
 
 FIRST_ORDER = 1e-2  # a perturbation theory that predicts more than this no longer holds
+ROUNDING = 10 * EPS  # of the matrices, as it acts on a rate
+SPARE = 4  # modes beyond twice the count, since the nearest need not be the slowest
 
 
 class Modes:
@@ -57,7 +59,7 @@ class Modes:
         left = self._slowest(A.T, M, shift)[1]
         both = [v / np.sqrt(abs((v.conj() * (M @ v)).sum(axis=0))) for v in (left, c)]
         cosine = abs(both[0].T @ M @ both[1]).max(axis=0)
-        moved = 10 * EPS / cosine.min()
+        moved = ROUNDING / cosine.min()
         return Check(turned, change.max(), moved if moved < FIRST_ORDER else 1)
 
     def _pencil(self, cells: Cells, check: bool) -> tuple[System, Array, Array, float]:
@@ -80,7 +82,7 @@ class Modes:
         start = solve(M @ np.random.default_rng(0).standard_normal(len(M)))
         unit = abs(solve(M @ start)).max() / abs(start).max()
         inverse = LinearOperator(M.shape, lambda c: solve(M @ c) / unit, dtype=A.dtype)
-        reciprocals, c = eigs(inverse, min(2 * self.count + 4, len(M) - 2), v0=start)
+        reciprocals, c = eigs(inverse, min(2 * self.count + SPARE, len(M) - 2), v0=start)
         rates = 1 / (unit * reciprocals) - shift
         order = np.lexsort([-rates.imag, rates.real])[: self.count]
         return rates[order], c[:, order]

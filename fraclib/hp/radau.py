@@ -15,6 +15,8 @@ from .terms import Transport
 
 STAGES = 8
 MAX_ITERATIONS = 30
+EARLY, OVERSHOOT = 4, 2  # before that iteration, a correction may grow by this factor
+SHRINKING = 0.9  # and later it must shrink by this one
 QUICK = 6  # iterations; a Jacobian that needs more is replaced, and later the dearer it is
 PRICE = 30  # a new Jacobian costs as much as one step for this many unknowns
 NOISE = 1e-11  # a correction this small that no longer shrinks is rounding
@@ -163,7 +165,7 @@ class Radau:
                 raise Breakdown("u overflows; rescale the data, or end sooner")
             if has_converged(size / (scale or 1), last / (scale or 1), self.tol):
                 return c, count
-            if size > last * (2 if count < 4 else 0.9):  # the first corrections may overshoot
+            if size > last * (OVERSHOOT if count < EARLY else SHRINKING):
                 break
             residual = residual - system.mass(correction) @ rate.T - transport(correction)
             last = size

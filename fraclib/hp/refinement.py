@@ -22,7 +22,10 @@ RATES, USUAL_RATE = (0.5, 3), 2  # the terms shrink like h^(1/2) at a jump, and 
 STEEP = 0.4, 1.35  # rates of a power below 1, which the slopes show with less noise than the bends
 SIZES = 1e-100, 1e100  # of a term, so that logarithms are finite
 DEEPER = 1.1  # a ladder goes a little beyond the forecast, which is cheaper than another round
+DEEPEST, NARROWEST = 10 * NEAREST, 100 * NEAREST  # shares: of a ladder, and of a cell to be cut
+ABOVE_ONE = 1.0001  # stands for any order up to 1, where the exponent at an end is a limit
 FIRST_CELLS, FIRST_UNKNOWNS = 200, 600  # at most; and roughly, if there are many cells
+FIRST_DEGREES = 5, 8  # with many cells, and with few
 # At a low degree, the check differs enough from the solution at a singular point.
 FIRST_LADDER = [LOWEST, 5, 6, 7]
 CLOSING_IN = 4.5  # an edge over this many of its pieces away from a corner marks a feature
@@ -39,7 +42,7 @@ def features(pieces: Pieces) -> Array:
 def first_cells(nodes: Array) -> Cells:
     """On the given nodes, or on some of them, with a few cells that shrink towards each end."""
     nodes = np.append(nodes[: -1 : math.ceil(len(nodes) / FIRST_CELLS)], nodes[-1]) + 0j
-    degrees = np.full(len(nodes) - 1, np.clip(FIRST_UNKNOWNS // len(nodes), 5, 8))
+    degrees = np.full(len(nodes) - 1, np.clip(FIRST_UNKNOWNS // len(nodes), *FIRST_DEGREES))
     share = RATIO ** np.arange(1, len(FIRST_LADDER) + 1)
     ladders = [shifted(nodes[i], (nodes[j] - nodes[i]).real * share) for i, j in ((0, 1), (-1, -2))]
     degrees = np.concatenate([FIRST_LADDER, degrees, FIRST_LADDER[::-1]])
@@ -53,7 +56,7 @@ def spreads(alpha: float, k: Array) -> Array:
     That gives q = a - 1/2, unless Green's function is smooth.
     """
     lower, upper = k[:, [0, -1], :DRIFT].transpose(1, 2, 0)
-    turn = np.exp(0.5j * np.pi * (2 - max(alpha, 1.0001)))
+    turn = np.exp(0.5j * np.pi * (2 - max(alpha, ABOVE_ONE)))
     a = alpha / 2 - np.angle([turn, 1 / turn] @ np.array([lower, upper[::-1]])) / np.pi
     return np.where(a > alpha - 1 + 1e-9, np.maximum(a - 0.5, 0), 0).max(axis=1)
 
@@ -99,7 +102,7 @@ class Evidence:
         """Cells on which each tail should be below the target."""
         nodes, degrees = [self.cells.nodes], list[int]()
         for i, p in enumerate(self.cells.degrees):
-            if self.tails[i] <= target or self._shares[i] < 100 * NEAREST:
+            if self.tails[i] <= target or self._shares[i] < NARROWEST:
                 degrees.append(p + self._more[i])
             else:
                 new, wanted = self._mend(i, target)
@@ -136,7 +139,7 @@ class Evidence:
         wider, slower = local - spread * math.log(share), max(rate - spread, RATES[0])
         if self._blamed[i]:
             wider, slower = math.log(self.tails[i] / target), self._alpha
-        deepest = min(DEEPER * wider / slower, math.log(share / NEAREST / 10))
+        deepest = min(DEEPER * wider / slower, math.log(share / DEEPEST))
         layers = max(math.ceil(deepest / -math.log(RATIO)), 1)
         depth = -math.log(RATIO) * np.arange(layers + 1)
         extra = np.maximum(local - rate * depth, (wider - slower * depth) / 2) / GAIN

@@ -21,6 +21,15 @@ NARROWEST = 1e-6  # share of the interval, of a piece in that sweep
 POINTLIKE = 3e-4  # share of the interval: data that fail on a piece this narrow have a corner in it
 NOISY = 1e-5  # data that are rough everywhere are resolved to this at worst
 FEW_CUTS = 4  # of a piece, that come from no more than a change of size in the data
+LOOSER = 1000  # with each sweep that fails on such data
+ULPS = 8  # the data carry this much rounding of their argument, so no piece is narrower
+MISS = 10  # a witness may be this much further off than the last terms suggest
+CLEAR = 8  # a failing piece marks a new corner only this many widths away from a known one
+# A piece at a corner is cut many times at once, from this share of the interval down.
+STRIDE_FROM, STRIDE_ALONE_FROM = 1e-3, 0.15  # the second holds in x, if nothing else fails
+STRIDE_IN_TIME, STRIDE_IN_SPACE = 4, 25  # a sample in time costs far more
+ZOOMS, ZOOM = 20, 17  # each look at that many points narrows a span eightfold
+UNEVEN = 0.4817, [0.2113, 0.5309, 0.8171]  # places of witnesses in a spacing, and between corners
 _T = (1 - np.cos(np.linspace(0, np.pi, DEGREE + 1))) / 2
 _FIT = np.linalg.inv(chebvander(2 * _T - 1, DEGREE))
 
@@ -65,9 +74,22 @@ class Pieces:
 
 def witnesses(corners: Array, count: int) -> Array:
     """Evenly spread points that avoid round numbers, and a few more between any two corners."""
-    even = corners[0] + (corners[-1] - corners[0]) * (np.arange(count) + 0.4817) / count
-    between = corners[:-1, None] + np.outer(np.diff(corners), [0.2113, 0.5309, 0.8171])
+    even = corners[0] + (corners[-1] - corners[0]) * (np.arange(count) + UNEVEN[0]) / count
+    between = corners[:-1, None] + np.outer(np.diff(corners), UNEVEN[1])
     return np.setdiff1d(np.append(even, between), corners)
+
+
+def _cuts(given: Pieces, lo: Array, hi: Array, cut: float, in_time: bool) -> Array:
+    """One in each of the pieces that failed, and a stride of them towards a singular corner."""
+    is_alone = len(lo) <= 2 and not in_time
+    is_near = hi - lo < (STRIDE_ALONE_FROM if is_alone else STRIDE_FROM) * np.ptp(given.corners)
+    shares = cut ** np.arange(2, STRIDE_IN_TIME if in_time else STRIDE_IN_SPACE)
+    cuts = [lo + cut * (hi - lo)]
+    for end, other in ((lo, hi), (hi, lo)):
+        for i in np.flatnonzero(given.is_corner(end) & is_near):
+            steps = (other[i] - end[i]) * shares
+            cuts.append(end[i] + steps[abs(steps) > ULPS / 2 * given.margin_at(end[i])])
+    return np.concatenate(cuts)
 
 
 class Scan:
@@ -99,9 +121,9 @@ class Scan:
             )
             if complete or tol > NOISY:
                 break
-            tol *= 1000  # the data are rough everywhere, as noise is
+            tol *= LOOSER
         for lower, upper in sorted(suspects, key=lambda span: span[1] - span[0]):
-            if upper - lower < min(POINTLIKE * length, abs(corners - lower).min() / 8):
+            if upper - lower < min(POINTLIKE * length, abs(corners - lower).min() / CLEAR):
                 corners = np.union1d(corners, self._locate(lower, upper))
         found = Pieces(corners, corners, known.margin)
         return Pieces(corners, self._sweep(found, tol, 0.5, 0, self.exponent)[0], known.margin)
@@ -110,25 +132,18 @@ class Scan:
         self, given: Pieces, tol: float, cut: float, narrowest: float, exponent: float
     ) -> tuple[Array, list[tuple[float, float]], bool]:
         """Divide what fails. Return the edges, the last pieces to fail, and if it finished."""
-        edges, length = given.corners, given.corners[-1] - given.corners[0]
+        edges = given.corners
         live, spent, failed = np.arange(len(edges) - 1), 0, []
         while len(live) and (spent := spent + len(live) * len(_T)) < self.budget:
             lo, hi = edges[live], edges[live + 1]
             bad = ~self._accepted(given, tol, lo, hi, exponent)
             lo, hi = lo[bad], hi[bad]
             failed.append(np.column_stack([lo, hi]))
-            wide = hi - lo > np.maximum(narrowest, 8 * given.margin_at(lo))
+            wide = hi - lo > np.maximum(narrowest, ULPS * given.margin_at(lo))
             lo, hi = lo[wide], hi[wide]
             if len(lo) + (0 if narrowest else len(edges)) > MAX_PIECES:
                 break
-            new = [lo + cut * (hi - lo)]
-            # Towards a singular corner take strides, and sooner if nothing else fails.
-            near = hi - lo < (0.15 if len(lo) <= 2 and exponent < 1 else 1e-3) * length
-            for end, other in ((lo, hi), (hi, lo)):
-                for i in np.flatnonzero(given.is_corner(end) & near):
-                    steps = (other[i] - end[i]) * cut ** np.arange(2, 4 if exponent == 1 else 25)
-                    new.append(end[i] + steps[abs(steps) > 4 * given.margin_at(end[i])])
-            edges = np.union1d(edges, np.concatenate(new))
+            edges = np.union1d(edges, _cuts(given, lo, hi, cut, in_time=exponent == 1))
             opened, closed = (np.searchsorted(end, edges, side="right") for end in (lo, hi))
             live = np.flatnonzero(opened > closed)
         spans = np.concatenate([np.empty((0, 2)), *failed])
@@ -143,10 +158,9 @@ class Scan:
         size = np.maximum(abs(values).max(axis=1), self.typical)
         share = width / (corners[-1] - corners[0])
         allowed = tol * np.maximum(size, self.typical / share**exponent)
-        # The data carry the rounding of their argument.
         at_corner = given.is_corner(lo) | given.is_corner(hi)
         reach = np.where(at_corner, np.maximum(abs(lo), abs(hi)), abs(corners).max())[:, None]
-        allowed += 8 * EPS * reach / width * abs(terms[:, 1:]).sum(axis=1)
+        allowed += ULPS * EPS * reach / width * abs(terms[:, 1:]).sum(axis=1)
         good = (abs(terms[:, -2:]).max(axis=1) <= allowed).all(axis=1)
 
         i = np.searchsorted(lo, self.x) - 1
@@ -154,14 +168,14 @@ class Scan:
         i = i[seen]
         basis = chebvander(2 * (self.x[seen] - lo[i]) / width[i, 0] - 1, DEGREE)
         miss = abs(np.einsum("pn,pnc->pc", basis, terms[i]) - self.values[seen])
-        good[i[(miss > 10 * allowed[i]).any(axis=1)]] = False
+        good[i[(miss > MISS * allowed[i]).any(axis=1)]] = False
         return good
 
     def _locate(self, lower: float, upper: float) -> float:
         """Close in on the sharpest bend between two points, down to the last bit."""
-        for _ in range(20):
-            x = np.linspace(lower, upper, 17)
-            if upper - lower <= np.spacing(abs(x[8])):
+        for _ in range(ZOOMS):
+            x = np.linspace(lower, upper, ZOOM)
+            if upper - lower <= np.spacing(abs(x[ZOOM // 2])):
                 break
             try:
                 values = self.f(x)

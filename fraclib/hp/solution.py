@@ -8,6 +8,9 @@ from ..numerics import Array
 from ..problem import Solution
 from .cells import Cells
 
+SAMPLES = 401  # evenly spread, which is enough for a plot
+NARROWEST = 1e-6  # share of the interval, of a cell that still gets samples of its own
+
 
 @dataclass(frozen=True, eq=False, repr=False)
 class PolynomialSolution(Solution):
@@ -28,14 +31,16 @@ class PolynomialSolution(Solution):
     ) -> "PolynomialSolution":
         """Sample the parts, more densely on narrow cells. `held` has the given end values."""
         lower, upper = parts[0][0].nodes[[0, -1]].real
-        points = [np.linspace(lower, upper, 401)]
+        points = [np.linspace(lower, upper, SAMPLES)]
         for cells, _ in parts:
             cell, n = cells.terms
             share = cells.widths[cell] / (upper - lower)
             inside = cells.nodes[cell].real + cells.widths[cell] * (n + 0.5) / (
                 cells.degrees[cell] + 1
             )
-            points.append(inside[(share > 1e-6) & (share < cells.degrees[cell] / 200)])
+            points.append(
+                inside[(share > NARROWEST) & (share < 2 * cells.degrees[cell] / (SAMPLES - 1))]
+            )
         x = np.unique(np.concatenate(points))
         u = np.concatenate([cells.evaluate(series, x) for cells, series in parts])
         u = u.astype(np.result_type(u, *held.values()), copy=False)

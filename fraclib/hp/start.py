@@ -11,6 +11,8 @@ from .survey import Survey
 from .system import System
 
 RADIANS = 12  # of a wave, that one of the first cells can hold
+RUNGS = 30  # at most, from the narrowest cell at a release to the ends
+SLOW = 3  # the terms fall slowly at a pole, so those left out add up to this many tails
 
 
 class Start:
@@ -31,7 +33,7 @@ class Start:
         nodes, release = features(self._pieces), self._data.release
         if not release:
             return nodes[np.unique((nodes - nodes[0]) * wave // RADIANS, return_index=True)[1]]
-        away = RADIANS / wave / RATIO ** np.arange(30)
+        away = RADIANS / wave / RATIO ** np.arange(RUNGS)
         below, above = abs(nodes[[0, -1]] - release.x)
         return release.x + np.append(-away[away < below / 2], away[away < above / 2])
 
@@ -44,5 +46,5 @@ class Start:
 
     def estimate(self, scale: float) -> Estimate:
         tails = abs(self.cells.padded(self.series * self.cells.sizes)[:, -2:]).max(axis=1)
-        error = 3 * float(np.hypot.reduce(tails)) / (scale or 1)  # they fall slowly at a pole
+        error = SLOW * float(np.hypot.reduce(tails)) / (scale or 1)
         return Estimate(error, self.cells.nodes[tails.argmax()].real, row=0)

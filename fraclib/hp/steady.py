@@ -17,6 +17,8 @@ from .survey import Survey
 from .system import System, factorised
 
 GUESS_CELLS = 20  # at most, for the shape of the first guess
+NEWTON, NEWTON_FINEST = 1000, 1e-14  # its error is this much below tol, down to rounding
+SIZES = 0, 1e6  # of u, at which a reaction is tried for a slope
 BUMP = 8  # a Point as the first guess is spread over the interval divided by this
 
 
@@ -34,7 +36,7 @@ class Steady:
         if survey.reaction:
             guessed = survey.of_initial.edges
             nodes = np.union1d(nodes, guessed[:: len(guessed) // GUESS_CELLS + 1])
-            self._newton_tol = max(survey.tol / 1000, 1e-14)
+            self._newton_tol = max(survey.tol / NEWTON, NEWTON_FINEST)
         self.first_cells = first_cells(nodes)
 
     def solve(self, plan: Plan, earlier: list[Trial]) -> Trial:
@@ -69,7 +71,7 @@ class Steady:
             require_level(system.data, 0)
             return space.series_of(factorise(0 * x)(0 * x))[None], 0
         u = guesses[0].cells.evaluate(guesses[0].series[0], x) if guesses else self._guess(x)
-        require_level(system.data, [reaction.slope(u, x, 0, size).any() for size in (0, 1e6)])
+        require_level(system.data, [reaction.slope(u, x, 0, size).any() for size in SIZES])
         u, stray = steady_values(reaction, x, space.weights, factorise, u, self._newton_tol)
         return space.series_of(u)[None], stray
 

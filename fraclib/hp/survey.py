@@ -19,6 +19,8 @@ from .scan import Pieces, Scan, witnesses
 IN_TIME = 400  # points of the first look at the data
 SAMPLES_IN_SPACE, SAMPLES_IN_TIME = 2e6, 3e5  # at most, in one sweep of a scan
 SCAN_TOLS = 1e-13, 1e-9  # a tighter one meets rounding, and a looser one passes over faint jumps
+SCAN_MARGIN = 1000  # the data are resolved this much better than tol, within those bounds
+LINEAR_LOOKS = 8  # times at which a reaction is tried for linearity
 FIRST_LEVELS = np.array([0, 0.37])  # of u, at which a reaction is scanned until a solve knows more
 
 
@@ -39,7 +41,7 @@ class Survey:
         is_driven: bool = True,
     ) -> None:
         self.data, self.tol, self.max_step, self.is_driven = data, tol, max_step, is_driven
-        self._tol, span = np.clip(tol / 1000, *SCAN_TOLS), np.array([0, data.t_end])
+        self._tol, span = np.clip(tol / SCAN_MARGIN, *SCAN_TOLS), np.array([0, data.t_end])
         count = max(IN_TIME, int(2 * data.t_end / max_step))
         self._witnesses = witnesses(span, count) if data.t_end else STEADY
 
@@ -125,7 +127,8 @@ class Survey:
             return True
         times = self._times(reaction.takes_time)
         return all(
-            reaction.is_linear(self.data.x, t, levels) for t in times[:: len(times) // 8 or 1]
+            reaction.is_linear(self.data.x, t, levels)
+            for t in times[:: len(times) // LINEAR_LOOKS or 1]
         )
 
     def _reaction_fields(self, levels: Array) -> list[Field]:
