@@ -75,9 +75,9 @@ class Radau:
         t = self._times(start, tau)
         transport = self.system.transport(t)
         c = self._stages(state, t, tau, transport)
-        values = self.space.values(c)
-        looks = range(len(t)) if self.reaction and self.reaction.takes_time else [-1]
-        slopes = [state.slope, *(self._slope(values[:, i], t[i]) for i in looks)]
+        first_look = 0 if self.reaction and self.reaction.takes_time else -1
+        values = self.space.values(c[:, first_look:])
+        slopes = [state.slope, *map(self._slope, values.T, t[first_look:])]
         change = abs(slopes[-1] - slopes[0]).max()
         coupling = min(tau * change, 1) if change > SLOPE_NOISE * abs(slopes[-1]).max() else 0
         new = State(self.system.mass(c[:, -1]), c[:, -1], values[:, -1], slopes[-1])
@@ -146,6 +146,7 @@ class Radau:
         change = system.mass(c) - state.moments[:, None]
         # This is updated and not formed anew, since after a short step its rounding looks large.
         residual = load - change @ rate.T - transport(c)
+        is_linear = not self.reaction and len(transport.pace) == 1
         u, last = state.values[:, None], math.inf
         for count in range(1, MAX_ITERATIONS + 1):
             self.work += 0.5
@@ -157,18 +158,19 @@ class Radau:
                 made = system.moments(r)
             correction = np.vstack([corrector.solve(residual + made), 0 * c[space.size :]])
             c = c + correction
-            if count == 2 and not self.reaction and len(transport.pace) == 1:
+            if not is_linear:
+                u, before = space.values(c), u
+                size, scale = space.norm(u - before), max(space.norm(u), self.floor)
+                if not math.isfinite(scale):
+                    raise Breakdown("u overflows; rescale the data, or end sooner")
+                if has_converged(size / (scale or 1), last / (scale or 1), self.tol):
+                    return c, count
+                if size > last * (OVERSHOOT if count < EARLY else SHRINKING):
+                    break
+                last = size
+            elif count == 2:
                 return c, count
-            u, before = space.values(c), u
-            size, scale = space.norm(u - before), max(space.norm(u), self.floor)
-            if not math.isfinite(scale):
-                raise Breakdown("u overflows; rescale the data, or end sooner")
-            if has_converged(size / (scale or 1), last / (scale or 1), self.tol):
-                return c, count
-            if size > last * (OVERSHOOT if count < EARLY else SHRINKING):
-                break
             residual = residual - system.mass(correction) @ rate.T - transport(correction)
-            last = size
         raise Breakdown(
             "Newton's method fails even on short steps; smooth any moving jump in the reaction or "
             "a coefficient, any infinite slope, as a root has at 0, and any Point at the start"

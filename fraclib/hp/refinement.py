@@ -20,6 +20,7 @@ LEAST_GAIN = 0.003  # where the terms do not shrink at all
 HALVED = 8, 14  # the range of the degree on the halves of a cell
 RATES, USUAL_RATE = (0.5, 3), 2  # the terms shrink like h^(1/2) at a jump, and like h^3 at most
 STEEP = 0.4, 1.35  # rates of a power below 1, which the slopes show with less noise than the bends
+WIDENING = 1.5  # the cells of a ladder widen by more than this, and those of a bisection do not
 SIZES = 1e-100, 1e100  # of a term, so that logarithms are finite
 DEEPER = 1.1  # a ladder goes a little beyond the forecast, which is cheaper than another round
 DEEPEST, NARROWEST = 10 * NEAREST, 100 * NEAREST  # shares: of a ladder, and of a cell to be cut
@@ -133,7 +134,7 @@ class Evidence:
     def _ladder(self, i: int, inwards: int, target: float) -> tuple[Array, list[int]]:
         """Cells that shrink geometrically towards a corner, with degrees that fall in step."""
         cells, share, spread = self.cells, self._shares[i], self._spreads[i]
-        rate = self._rate(i + inwards, i + 2 * inwards)
+        rate = self._rate(i, inwards)
         # The logarithm of the tail at the lowest degree, over the target, and that with its spread.
         local = math.log(max(self._pairs[i, LOWEST], self._local[i]) / target)
         wider, slower = local - spread * math.log(share), max(rate - spread, RATES[0])
@@ -147,10 +148,10 @@ class Evidence:
         degrees = [*np.ceil(LOWEST + extra[:-1] - 0.5).astype(int), LOWEST]
         return shifted(cells.nodes[i + (inwards < 0)], steps), degrees[::-inwards]
 
-    def _rate(self, near: int, far: int) -> float:
-        """The power of the width by which the terms shrink, seen in the next two cells."""
-        h = self.cells.widths
-        if not 0 <= far < len(h) or h[far] < 2 * h[near]:
+    def _rate(self, i: int, inwards: int) -> float:
+        """The power of the width by which the terms shrink, if the next two cells form a ladder."""
+        h, near, far = self.cells.widths, i + inwards, i + 2 * inwards
+        if not 0 <= far < len(h) or min(h[near] / h[i], h[far] / h[near]) < WIDENING:
             return USUAL_RATE
         terms = np.array([self._slopes, self._pairs[:, LOWEST]])
         of_slopes, of_bends = np.log(terms[:, far] / terms[:, near]) / math.log(h[far] / h[near])
