@@ -121,6 +121,15 @@ def test_one_ladder_resolves_a_power_and_goes_little_deeper_than_it_must(power):
     assert 1e-10 < evidence(u, refined).tails[0] < 1e-8
 
 
+def test_cells_that_form_no_ladder_do_not_pass_for_a_singularity():
+    def u(x):
+        return np.cos(x) + abs(x - 0.5) ** 2.5 + 3 * np.tanh(30 * (x - 0.5))
+
+    cells, corners = cells_on([0, 0.5, 0.51, 0.52, 0.7, 1], 12), np.array([0, 0.5, 1])
+    nodes = evidence(u, cells, corners).refined(1e-14).nodes.real
+    assert 1e-9 < nodes[nodes > 0.5].min() - 0.5 < 1e-3
+
+
 def test_the_upper_end_is_refined_as_the_lower_one_is():
     lower = evidence(np.sqrt, first_cells(ENDS)).refined(1e-8)
     upper = evidence(lambda x: np.sqrt(1 - x), first_cells(ENDS)).refined(1e-8)

@@ -9,7 +9,7 @@ import numpy as np
 from ..numerics import Array
 
 SHAPES = 24  # of a function in x, at most, that are told apart
-BLOCK = 50  # times at which a function is held at once
+BLOCK = 25  # times at which a function is held at once, so that they fit in the cache
 ROUNDING = 1e-13  # a shape this much weaker than the first is none
 
 Line = Callable[[Array], Array]

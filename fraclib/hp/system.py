@@ -119,8 +119,12 @@ def factorised(matrix: Array) -> Solver:
     lu, pivots, singular = getrf(matrix.T, overwrite_a=True)  # the transpose needs no copy
     if singular:
         raise Breakdown("the Jacobian is singular")
+    trsv = linalg.get_blas_funcs("trsv", (lu,))
+    order = linalg.lapack.dlaswp(np.arange(len(lu))[:, None], pivots).ravel().argsort()
 
     def solve(b: Array) -> Array:
-        return (scale * getrs(lu, pivots, (scale * b.T).T, trans=1)[0].T).T
+        if b.ndim == 1:  # this takes a third of the time of getrs
+            return scale * trsv(lu, trsv(lu, scale * b, trans=1), lower=1, diag=1, trans=1)[order]
+        return scale[:, None] * getrs(lu, pivots, scale[:, None] * b, trans=1)[0]
 
     return solve if np.iscomplexobj(matrix) else lambda b: by_parts(solve, b)
