@@ -31,6 +31,8 @@ def uptake(u):
         (lambda u, x: u * (1 + 10 * x - u), [0, 0.5], 0, 0, 10.5),
         (lambda u: 1e13 * (2000 - u) * np.exp(-15000 / u), [300], 0, 300, 2000),
         (uptake, [1], 0, 0, 1),
+        (lambda u, x: uptake(u) * (x > 0.5), [0, 1], 0, 0, 1),
+        (lambda u: -u / (1 + u), [0, 1], -0.5, -1 / 3, 1),
     ],
 )
 def test_the_barriers_hold_every_value_that_u_can_take_and_turn_it_back(

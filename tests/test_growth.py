@@ -116,8 +116,30 @@ def test_a_pole_is_guarded_where_the_data_set_no_barrier():
     assert abs(fl.solve(problem, UNIT, 2, tol=1e-4)(0.5)) < 1e-6
 
 
-def test_uptake_on_a_mesh():
-    problem = Diffusion.riesz(1.5, 1, reaction=uptake(1e-3, 20))
+def test_an_outflow_may_take_u_part_of_the_way_to_a_pole():
+    """The diffusion keeps u nearly constant, so the uptake balances the outflow at u = -K / 3."""
+    problem = Diffusion(2, 1, k_left=1e3, boundary=(Flux(-0.5), Flux(0)), reaction=uptake(0.5))
+    assert fl.solve(problem, UNIT, 20, tol=1e-6)(0.5) == pytest.approx(-0.5 / 3, abs=1e-4)
+
+
+@pytest.mark.parametrize("K", [1e-3, 0.5, 1])
+@pytest.mark.parametrize("sink", [-0.5, lambda x, t: -0.5 + 0 * x * t])
+def test_so_may_a_sink_on_a_mesh(K, sink):
+    problem = Diffusion.riesz(1.5, 1, k=1e-6, source=sink, reaction=uptake(K))
+    sol = fl.solve(problem, fl.Mesh.uniform(0, 1, 16), 10, 200, "spline")
+    assert sol(0.5) == pytest.approx(-K / 3, rel=1e-3)
+
+
+@pytest.mark.parametrize(
+    ("reaction", "source"),
+    [
+        (uptake(1e-3, 20), 0),
+        (uptake(1e-3, 20), lambda x, t: (t < 0.2) + 0 * x),
+        (lambda u, x, t: uptake(1e-3, 100 * t)(u), 0),
+    ],
+)
+def test_uptake_on_a_mesh(reaction, source):
+    problem = Diffusion.riesz(1.5, 1, source=source, reaction=reaction)
     assert abs(fl.solve(problem, MESH, 1, 50, "spline").u[-1]).max() < 1e-6
 
 

@@ -12,7 +12,7 @@ from ..meshes import Mesh, lumped_mass
 from ..numerics import Array, by_parts, gauss, power
 from ..operators import SchemeLike
 from ..operators.schemes import discretise
-from ..problem.allowed import confined
+from ..problem.allowed import ATTEMPTS, Crossable, confined
 from ..problem.coefficients import Coefficient
 from ..problem.conditions import is_plain, samplers
 from ..problem.equation import Diffusion
@@ -98,13 +98,18 @@ class System:
     def confine(self, u: Array, t: Array) -> None:
         """Confine the reaction to the range that these initial values and times allow.
 
-        A source or a reaction that depends on time would have to be sampled at every stage.
+        Data that depend on time may cross any level between two samples, so only a pole counts.
         """
-        if self.reaction and not (self.reaction.takes_time or self.f.takes_time):
-            beyond = [0] * any(map(is_plain, self.problem.boundary))
-            given = np.concatenate([u, self.boundary(t).ravel(), beyond])
-            x = self.mesh.nodes[1:-1]
-            self.reaction = confined(self.reaction, x, t[:1], given, [self.source(0)])
+        if self.reaction is None:
+            return
+        beyond = [0] * any(map(is_plain, self.problem.boundary))
+        given = np.concatenate([u, self.boundary(t).ravel(), beyond])
+        times = np.linspace(0, t[-1], ATTEMPTS if self.reaction.takes_time else 1)
+        is_timed = t[-1] and (self.reaction.takes_time or self.f.takes_time)
+        crossable = Crossable.ALL if is_timed else Crossable.NONE
+        sources = [np.zeros(self.n) if is_timed else self.source(0)]
+        x = self.mesh.nodes[1:-1]
+        self.reaction = confined(self.reaction, x, times, given, sources, crossable=crossable)
 
     def load(self, source: Array, boundary: Array) -> Array:
         """The source, plus the effect of the two boundary values."""

@@ -10,7 +10,7 @@ from collections.abc import Callable, Iterable, Sequence
 from contextlib import suppress
 from enum import Enum, auto
 from functools import partial
-from itertools import pairwise
+from itertools import pairwise, product
 
 import numpy as np
 
@@ -18,12 +18,13 @@ from ..numerics import Array
 from .reaction import Reaction
 
 ATTEMPTS = 8  # places in turn at which a level is sought, before it is tried at all the others
-SPANS = 4.0 ** np.arange(21)  # how far the search reaches, in units of the data
+# How far the search reaches, in units of the data. A round number might be a pole.
+SPANS = 1.0137 * 4.0 ** np.arange(21)
 LEVELS = 257  # in each look at a span
 ZOOMS = 4  # each narrows a span about 30 times
 SPIKE = 100  # a fourth difference this much above its neighbours shows a narrow feature
 STEEP = 1.5  # near a pole, one sample of r is twice the next
-BEHIND = np.geomspace(1e-12, 1, 400)  # a level, where a pole is sought, in units of the data
+BEHIND = np.geomspace(1e-12, SPANS[0], 400)  # a level, where a pole is sought, in units of the data
 
 Push = Callable[[Array], Array]
 
@@ -75,8 +76,15 @@ class _Side:
         self._start, self._unit = (sign * given).max(), abs(given).max() or 1.0
 
     def barrier(self, source: Array) -> float:
-        """Seek one where the push is greatest, and then try it everywhere. It may be infinite."""
-        level, everywhere = self._start, np.arange(len(self._x))
+        """Seek one at the places where the push has been greatest, and then try it everywhere.
+
+        It may be infinite.
+        """
+        level, everywhere, pushes = self._start, np.arange(len(self._x)), list[Push]()
+
+        def greatest(levels: Array) -> Array:
+            return np.max([push(levels) for push in pushes], axis=0)
+
         with suppress(Exception):  # the user never promised that r is defined this far out
             for attempt in range(ATTEMPTS):
                 table = np.array([self._push(source, everywhere, t, level) for t in self._times])
@@ -85,20 +93,22 @@ class _Side:
                 if attempt and table.max() <= 0:
                     return level
                 when, where = np.divmod(table.argmax(), len(self._x))
-                push = partial(self._push, source, where, self._times[when])
-                if math.isinf(level := calm_level(push, level, self._unit)):
+                pushes.append(partial(self._push, source, where, self._times[when]))
+                if math.isinf(level := calm_level(greatest, self._start, self._unit)):
                     break
         return math.inf
 
     def guard(self) -> float:
-        """A barrier of the reaction alone, if a pole lies behind it. No solution crosses a pole."""
+        """A level just short of a pole that repels u. Whatever drives it, u cannot cross that."""
         no_source = 0 * self._x
-        level = self.barrier(no_source)
+        levels = self.barrier(no_source) + self._unit * BEHIND
+        places = np.linspace(0, len(self._x) - 1, ATTEMPTS).astype(int)
         with suppress(Exception):
-            for where in np.linspace(0, len(self._x) - 1, ATTEMPTS).astype(int):
-                push = self._push(no_source, where, self._times[0], level + self._unit * BEHIND)
-                if ((push[:-2] < 0) & (push[2:] > 0) & (push[1:-1] > STEEP * push[2:])).any():
-                    return level
+            for t, where in product(self._times[:: len(self._times) // ATTEMPTS or 1], places):
+                push = self._push(no_source, where, t, levels)
+                at_pole = (push[:-2] < 0) & (push[2:] > 0) & (push[1:-1] > STEEP * push[2:])
+                if at_pole.any():
+                    return levels[max(int(at_pole.argmax()) - 1, 0)]
         return math.inf
 
     def _push(self, source: Array, where: Array, t: float, levels: Array | float) -> Array:
