@@ -35,7 +35,8 @@ def solve(
     """Advance ``problem`` from time 0 to ``t_end``.
 
     **Given an interval**, the solver picks its own cells, degrees and steps, and estimates its
-    error. If it cannot reach ``tol``, it returns its best with a `RuntimeWarning`.
+    error. If it cannot reach ``tol``, it returns its best with a `RuntimeWarning`. Your functions
+    run with BLAS on one thread.
 
     **Given a** `Mesh`, it takes ``steps`` equal steps. A warning follows if
     the result clearly leaves the range that its data allow, or if an end value cannot be attained.
@@ -48,7 +49,7 @@ def solve(
     :param tol: With an interval: a bound on the :math:`L^2` error at each kept time, relative to
         the largest :math:`L^2` norm of :math:`u` at those times. The default is ``1e-8``.
     :param times: The increasing times to keep; ``t_end`` is always kept, and the default adds 0.
-        ``"all"`` keeps every step: with an interval, those of a first solve with the default. On a
+        ``"all"`` keeps every step: with an interval, those of a quick solve on coarse cells. On a
         mesh, a time between two steps is interpolated linearly.
     :param max_step: With an interval: the longest step. Set it to the length of the shortest event
         in the data, if that is under 1/400 of ``t_end``.
@@ -104,8 +105,9 @@ def solve_steady(
     The arguments are as for `solve`. The default scheme is ``"spline"`` on every mesh, because the
     paper's operator on a mesh with two steps is singular to rounding.
 
-    With a reaction, Newton's method starts from the problem's ``initial``, or from 0. It finds one
-    steady state, which need not be stable, or raises a `RuntimeError`.
+    With a reaction, Newton's method starts from the problem's ``initial``, or from 0. With an
+    interval, a `Point` there stands for a broad bump of its mass. The method finds one steady
+    state, which need not be stable, or raises a `RuntimeError`.
 
     >>> problem = Diffusion(2, source=2)   # u = x (2 - x)
     >>> print(f"{solve_steady(problem, (0, 2))(0.3):.8f}")
