@@ -16,7 +16,10 @@ import fraclib as fl
 from fraclib.numerics import Array
 from fraclib.paper.experiments.tolerance import Verdict, true_error
 
-MODES = 96
+COSINES = 96
+# A reaction adds powers at the ends that Jacobi's modes lack, so their error falls only about
+# tenfold with each doubling. With these it is near 1e-8, a tenth of the tightest tol.
+JACOBI_MODES = 384
 
 
 class Kinetics(NamedTuple):
@@ -118,9 +121,7 @@ def reference(problem: Any, k: float, modes: Modes, times: Array) -> Callable[..
     return lambda y, t: modes.at(y) @ found[t]
 
 
-def case(
-    seed: int, count: int = MODES
-) -> tuple[str, fl.Diffusion, Array, float, Callable[[], Any]]:
+def case(seed: int, jacobi_modes: int) -> tuple[str, fl.Diffusion, Array, float, Callable[[], Any]]:
     """The kinetics take turns, and so do three settings in x."""
     rng, make = np.random.default_rng(seed), KINETICS[seed % len(KINETICS)]
     (reaction, level, swing, t_end), tol = make(rng), 10.0 ** -rng.integers(3, 8)
@@ -129,9 +130,9 @@ def case(
     if setting == 0:
         alpha, swing, modes = rng.uniform(1.1, 2), 0, cosines(1)
     elif setting == 1:
-        alpha, modes = 2, cosines(count)
+        alpha, modes = 2, cosines(COSINES)
     else:
-        modes = jacobi(alpha, count)
+        modes = jacobi(alpha, jacobi_modes)
 
     def initial(x: Array) -> Array:
         dome = (4 * x * (1 - x)) ** (alpha / 2) if setting == 2 else 1
@@ -143,9 +144,9 @@ def case(
     return make.__name__, problem, times, tol, lambda: reference(problem, k, modes, times)
 
 
-def verdict(seed: int) -> Verdict:
+def verdict(seed: int, jacobi_modes: int = JACOBI_MODES) -> Verdict:
     """An error that is raised counts as a warning, and as a miss."""
-    family, problem, times, tol, exact = case(seed)
+    family, problem, times, tol, exact = case(seed, jacobi_modes)
     with warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always")
         try:

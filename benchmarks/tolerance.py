@@ -22,8 +22,8 @@ from . import growing
 from .timing import Record, best, in_turns, peak_memory, row, tabled
 
 ALPHA = 1.4
-FRESH_SEEDS = range(1000, 2200)  # the solver was tuned on those below
-FRESH_GROWING = range(1000, 1120)
+FRESH_SEEDS = range(3000, 4200)  # the solver was tuned on those below
+FRESH_GROWING = range(3000, 3120)
 
 
 def _plain_source(x: Array, t: float) -> Array:

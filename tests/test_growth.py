@@ -33,7 +33,7 @@ def uptake(K, rate=1):
 @pytest.mark.parametrize("seed", [0, 1, 2, 3, 4, 5, 6, 8, 9, 10, 12, 13, 14])
 def test_seeded_problems(seed):
     """Each kind in each setting, but for those whose references take many seconds."""
-    result = growing.verdict(seed)
+    result = growing.verdict(seed, jacobi_modes=96)  # few, for speed
     assert result.error <= result.tol
     assert not result.warned
 
