@@ -12,7 +12,7 @@ from ..meshes import Mesh, lumped_mass
 from ..numerics import Array, by_parts, gauss, power
 from ..operators import SchemeLike
 from ..operators.schemes import discretise
-from ..problem.allowed import ATTEMPTS, Crossable, confined
+from ..problem.allowed import POLE_LOOKS, Crossable, confined
 from ..problem.coefficients import Coefficient
 from ..problem.conditions import is_plain, samplers
 from ..problem.equation import Diffusion
@@ -104,8 +104,8 @@ class System:
             return
         beyond = [0] * any(map(is_plain, self.problem.boundary))
         given = np.concatenate([u, self.boundary(t).ravel(), beyond])
-        times = np.linspace(0, t[-1], ATTEMPTS if self.reaction.takes_time else 1)
-        is_timed = t[-1] and (self.reaction.takes_time or self.f.takes_time)
+        is_timed = t[-1] > 0 and (self.reaction.takes_time or self.f.takes_time)
+        times = np.linspace(0, t[-1], POLE_LOOKS if is_timed and self.reaction.takes_time else 1)
         crossable = Crossable.ALL if is_timed else Crossable.NONE
         sources = [np.zeros(self.n) if is_timed else self.source(0)]
         x = self.mesh.nodes[1:-1]

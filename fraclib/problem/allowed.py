@@ -18,6 +18,7 @@ from ..numerics import Array
 from .reaction import Reaction
 
 ATTEMPTS = 8  # places in turn at which a level is sought, before it is tried at all the others
+POLE_LOOKS = 8  # about this many places, and as many times, are searched for a pole
 # How far the search reaches, in units of the data. A round number might be a pole.
 SPANS = 1.0137 * 4.0 ** np.arange(21)
 LEVELS = 257  # in each look at a span
@@ -101,10 +102,13 @@ class _Side:
     def guard(self) -> float:
         """A level just short of a pole that repels u. Whatever drives it, u cannot cross that."""
         no_source = 0 * self._x
-        levels = self.barrier(no_source) + self._unit * BEHIND
-        places = np.linspace(0, len(self._x) - 1, ATTEMPTS).astype(int)
+        if math.isinf(barrier := self.barrier(no_source)):
+            return math.inf
+        levels = barrier + self._unit * BEHIND
+        times = self._times[:: len(self._times) // POLE_LOOKS or 1]
+        places = np.linspace(0, len(self._x) - 1, POLE_LOOKS).astype(int)
         with suppress(Exception):
-            for t, where in product(self._times[:: len(self._times) // ATTEMPTS or 1], places):
+            for t, where in product(times, places):
                 push = self._push(no_source, where, t, levels)
                 at_pole = (push[:-2] < 0) & (push[2:] > 0) & (push[1:-1] > STEEP * push[2:])
                 if at_pole.any():
