@@ -7,19 +7,21 @@ them are there to be read, and may change.
 from . import _moved  # noqa: F401
 from .meshes import Mesh, SplitMesh, grading
 from .operators import RiemannLiouville
-from .problem import Diffusion, Flux, Outflow, Point, Reservoir, Solution
+from .problem import Diffusion, Exterior, Flux, Outflow, Point, Reservoir, Robin, Solution
 from .samples import derivative, integral
 from .solvers import eigenmodes, solve, solve_steady
 from .weights import Scheme
 
 __all__ = [
     "Diffusion",
+    "Exterior",
     "Flux",
     "Mesh",
     "Outflow",
     "Point",
     "Reservoir",
     "RiemannLiouville",
+    "Robin",
     "Scheme",
     "Solution",
     "SplitMesh",

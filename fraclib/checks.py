@@ -17,16 +17,25 @@ MAX_BYTES = 2**31  # of a dense matrix or a result
 MAX_CELLS = 2**25  # of a mesh that we build
 MAX_UNKNOWNS = 2**21  # of a solve, which takes about 7 kB for each
 SMALLEST_CELL = 1e-100  # below this, h^(-alpha) and the quadrature behind it overflow
+_NO_INFINITE_MESH = (
+    "a Mesh has no infinite end, but a tuple that you give solve as the interval may"
+)
 _DATES = (
     "dates and durations need a unit, so convert them, as in "
     "(dates - dates[0]) / numpy.timedelta64(1, 's')"
 )
 
 
+def unwrapped(value: Any) -> Any:
+    """The number in an array of one, which is how an optimiser passes a single parameter."""
+    if isinstance(value, np.ndarray) and value.size == 1 and not _has_masked(value):
+        return value.flat[0]
+    return value
+
+
 def number(name: str, value: Any, above: float = -math.inf, at_most: float = math.inf) -> float:
     """Return `value` as a finite float in (above, at_most]."""
-    if isinstance(value, np.ndarray) and value.ndim == 0:
-        value = value.item()
+    value = unwrapped(value)
     if _is_date(value):
         raise TypeError(f"{name} must be one real number: {_DATES}")
     if isinstance(value, bool) or not isinstance(value, Real):
@@ -144,6 +153,9 @@ def pair(name: str, x: Array, i: int) -> str:
 
 def interval(lower: Any, upper: Any) -> tuple[float, float]:
     """Return the two ends of an interval as floats."""
+    for name, end in (("lower", lower), ("upper", upper)):
+        if isinstance(end, float) and math.isinf(end):
+            raise ValueError(f"{name} must be finite, not {end}; {_NO_INFINITE_MESH}")
     ends = np.array([number("lower", lower), number("upper", upper)])
     _large_integers("(lower, upper)", [lower, upper], ends, may_shift=False)
     return float(ends[0]), number("upper", upper, above=float(ends[0]))

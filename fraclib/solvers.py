@@ -13,6 +13,7 @@ from .operators import SchemeLike
 from .problem.equation import Diffusion, require_problem
 from .problem.request import corners_of, longest_step, tolerance
 from .problem.solution import Solution
+from .problem.timeless import warn_of_misread_times
 
 MAX_MODES = 100
 
@@ -46,6 +47,7 @@ def solve(
 
     :param mesh: A `Mesh`, or the interval as a tuple ``(lower, upper)``. Breakpoints of the data
         may stand between the two ends, and should for a feature under 1/4000 of the interval.
+        Either end may be infinite. There :math:`u` tends to 0, and so must the data.
     :param tol: With an interval: a bound on the :math:`L^2` error at each kept time, relative to
         the largest :math:`L^2` norm of :math:`u` at those times. The default is ``1e-8``.
     :param times: The increasing times to keep; ``t_end`` is always kept, and the default adds 0.
@@ -116,6 +118,7 @@ def solve_steady(
     [0.0, 0.75, 1.0, 0.75, 0.0]
     """
     require_problem(problem)
+    warn_of_misread_times(problem, coefficients_take_time=isinstance(mesh, tuple))
     if isinstance(mesh, tuple):
         from .hp.steady import steady_to_tolerance
 
@@ -131,6 +134,7 @@ def eigenmodes(
     r"""The slowest solutions :math:`u = e^{-\lambda t} \phi(x)`, without source or end data.
 
     A reaction is replaced by its linear part at :math:`u = 0`, so ``-V(x) * u`` is a potential.
+    At an infinite end, a potential must hold the modes in place.
 
     Return the rates :math:`\lambda` by increasing real part, and each :math:`\phi` as a steady
     `Solution`. A mode has :math:`L^2` norm 1, and its first large lobe is positive. The results
@@ -140,7 +144,8 @@ def eigenmodes(
     :param count: How many, up to 100. They are the slowest of the ``2 * count + 4`` nearest to 0,
         or with a reaction, nearest to a number just below them all.
     :param tol: Bounds the relative error of each rate, and the :math:`L^2` error of each mode.
-        A rate near 0 is measured against that of diffusion across the interval. Every mode has the
+        A rate near 0 is measured against that of diffusion across the interval, or if that is
+        infinite, across its breakpoints or a length of about 1. Every mode has the
         estimate for all of them as its ``error``.
 
     >>> import numpy as np

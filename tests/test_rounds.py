@@ -158,7 +158,7 @@ class Projection:
         return self.spoil(Trial(plan.cells, series[None], abs(series), 1), len(earlier) + 1)
 
     def check(self, plan, trial):
-        return Check(trial.cells.raised(projected(self.f, plan.cells)[None]))
+        return Check(trial.cells.raised(projected(self.f, plan.cells)[None], plan.cells))
 
 
 @workspace()

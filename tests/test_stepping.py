@@ -27,7 +27,7 @@ from fraclib.problem.reaction import Breakdown
 @workspace()
 def prepared(problem, t_end, stages=STAGES):
     """A stepper on (0, pi), and the state at time 0."""
-    survey = Survey(Data(problem, np.array([0, np.pi]), t_end), 1e-8)
+    survey = Survey(Data(problem, np.array([0, np.pi]), np.array([t_end])), 1e-8)
     system = System(survey, first_cells(np.linspace(0, np.pi, 5)), check=False)
     radau = Radau(system, stages, 1e-13, floor=0)
     return radau, radau.start(*Start(survey).on(system))

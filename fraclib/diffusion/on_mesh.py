@@ -11,7 +11,7 @@ from ..meshes import Mesh
 from ..numerics import Array
 from ..operators import SchemeLike
 from ..problem.coefficients import require_diffusion
-from ..problem.equation import Diffusion, require_initial
+from ..problem.equation import Diffusion, require_initial, require_one_initial
 from ..problem.functions import Sampler
 from ..problem.signatures import vet
 from ..problem.solution import Solution
@@ -95,6 +95,7 @@ def _joined(u: Array, ends: Array) -> Array:
 def _initial(problem: Diffusion, mesh: Mesh) -> Array:
     initial: Any = problem.initial
     x = mesh.nodes
+    require_one_initial(problem)
     if callable(initial):
         vet("initial", initial, "x")
         return Sampler("initial", initial)(x[1:-1])

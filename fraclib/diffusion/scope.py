@@ -5,7 +5,7 @@ from inspect import Parameter
 from .. import checks
 from ..operators.schemes import Discretisation, SplineScheme
 from ..problem.coefficients import NAMES, Coefficient
-from ..problem.conditions import Point, Reservoir, is_held
+from ..problem.conditions import Point, Reservoir, is_plain
 from ..problem.equation import Diffusion
 from ..problem.signatures import time_parameter
 
@@ -15,7 +15,10 @@ USE_INTERVAL = "pass the interval (lower, upper) as a tuple, to solve to a toler
 def require_any_mesh(problem: Diffusion, in_time: bool) -> None:
     beyond = {
         f"alpha = {problem.alpha:g}": problem.alpha <= 1,
-        **{f"boundary[{i}] = {end!r}": not is_held(end) for i, end in enumerate(problem.boundary)},
+        **{
+            f"boundary[{i}] = {end!r}": not (is_plain(end) or isinstance(end, Reservoir))
+            for i, end in enumerate(problem.boundary)
+        },
         "conservative=True": problem.conservative,
         "tempering": any(problem.tempering),
         "a Point as the source": isinstance(problem.source, Point),

@@ -17,7 +17,7 @@ from ..problem.coefficients import Coefficient
 from ..problem.conditions import is_plain, samplers
 from ..problem.equation import Diffusion
 from ..problem.functions import Sampler
-from ..problem.reaction import Reaction
+from ..problem.reaction import NOT_POINTWISE, Reaction
 from .scope import require_scheme
 
 
@@ -42,6 +42,8 @@ class System:
         self.f = Sampler("source", problem.source, trial=(self.points, 0.0))
         self.g = samplers(problem.boundary)
         self.reaction = None if problem.reaction is None else Reaction(problem.reaction, x[1:-1])
+        if self.reaction and self.reaction.needs_neighbours(x[1:-1]):
+            checks.warn(NOT_POINTWISE)  # at the nodes, in their order, it may yet converge
 
         self.terms: list[tuple[Array, BlockMatrix]] = []
         self.singular_terms, self._corrections = np.zeros((2, self.n, 2))

@@ -1,10 +1,10 @@
 """A basis of the continuous piecewise polynomials, and its values at quadrature points.
 
-The coefficients are those of u' in the modes of `operators.elements`, and then the two end values.
-The first mode of a cell is the rise of u across it. The widest cell has no rise of its own: it
-takes up whatever the others and the ends leave. Unlike hats, such steps never ask for the
-difference of two nearly equal values across a tiny cell. Below order 1 it is the other way round:
-two steps that rise close together are nearly the same function, and hats are used.
+A cell's bubbles vanish at both its nodes. The other functions are plateaus: each rises from 0 to 1
+across one cell, stays there over any narrower cells, and falls across a wider one. Unlike hats,
+they never ask for the difference of two nearly equal values across a tiny cell, nor for two large
+values that cancel on a huge one. Below order 1, two plateaus that rise close together are nearly
+the same function, and hats are used.
 """
 
 import numpy as np
@@ -18,28 +18,23 @@ class Basis:
     """Sparse maps from the coefficients: `to_modes` of u', and `to_series` of u.
 
     `to_shapes` gives those of 1 - t, t and the integrals of P_1, P_2, ... on each cell, and
-    `at_ends` the two end values. Of the ends 0 and 1, those that are `held` come last.
+    `at_ends` the two end values. Of the ends 0 and 1, those that are `held` come last,
+    after the `size` unknowns. `end_widths` is as in `plateaus`.
     """
 
-    def __init__(self, cells: Cells, held: list[int], hats: bool) -> None:
-        (cell, n), count, size = cells.terms, len(cells.degrees), int(cells.degrees.sum())
-        widest = int(cells.widths.argmax())
+    def __init__(self, cells: Cells, held: list[int], end_widths: Array, hats: bool) -> None:
+        (cell, n), size = cells.terms, int(cells.degrees.sum())
         first = cells.degrees.cumsum() - cells.degrees
-        self.column = np.arange(size) - (np.arange(size) > first[widest])  # of each mode
+        self.column = np.arange(size) - 1  # of each mode, except the first of a cell
 
-        node, rise = np.arange(count + 1)[:, None], np.arange(count)
-        nodal = np.zeros((count + 1, size + 1))
+        values = np.eye(len(cells.nodes)) if hats else plateaus(cells.widths, end_widths)
+        if hats and not held:  # with 1 itself in the basis, rounding cannot leak mass
+            values[:, 0] = 1
         ends = [end for end in (0, 1) if end not in held] + held
-        columns = [*self.column[np.delete(first, widest)], *(size - 1 + np.argsort(ends))]
-        if hats:
-            nodal[[*range(1, count), 0, count], columns] = 1
-        else:
-            rise = np.delete(rise, widest)
-            steps = ((rise < node) & (node <= widest)) * 1.0 - ((widest < node) & (node <= rise))
-            nodal[:, columns] = np.hstack([steps, node <= widest, node > widest])
-        if not held:  # with 1 itself in the basis, rounding cannot leak mass
-            nodal[:, -2] = 1
-        self.at_ends = nodal[[0, -1]]
+        lower, upper = size - 1 + np.argsort(ends)
+        nodal = np.zeros((len(cells.nodes), size + 1))
+        nodal[:, [lower, *self.column[first[1:]], upper]] = values
+        self.at_ends, self.size = nodal[[0, -1]], size + 1 - len(held)
         inner = np.flatnonzero(n >= 2)
         modes = first[cell[inner]] + n[inner] - 1
         bubbles = self.column[modes]
@@ -51,8 +46,25 @@ class Basis:
         # The integral of P_m is (P_(m+1) - P_(m-1)) / (4m + 2).
         own, ramp = np.where(n < 2, 0.5, 1 / (4 * n - 2)), 0.5 * (n[1:] == 1)
         diagonals = [-ramp, own, ramp, -(own * (n >= 2))[2:]]
-        shapes = sparse.diags_array(diagonals, offsets=[-1, 0, 1, 2], format="csr")
-        self.to_series = shapes @ self.to_shapes
+        of_shapes = sparse.diags_array(diagonals, offsets=[-1, 0, 1, 2], format="csr")
+        self.to_series = of_shapes @ self.to_shapes
+
+
+def plateaus(widths: Array, end_widths: Array) -> Array:
+    """The values at the nodes, with a column for each cell but the widest.
+
+    An end counts as one more cell, beyond which every function is 0. If that cell has no width,
+    only the first or the last plateau reaches the end. If it is infinite, any may run into it.
+    """
+    rank = np.hstack([end_widths[0], widths, end_widths[1]]).argsort(kind="stable").argsort()
+    preference = np.hstack([-1, rank[1:-1], -1])  # an end, or else the narrower cell
+    node, columns = np.arange(len(rank) - 1), []
+    for i in np.flatnonzero(rank < rank.max()):
+        wider = np.flatnonzero(rank > rank[i])
+        nearest = np.append(wider[wider < i][-1:], wider[wider > i][:1])
+        other = nearest[preference[nearest].argmin()]
+        columns.append((min(i, other) <= node) & (node < max(i, other)))
+    return np.transpose(columns).astype(float)
 
 
 def _stacked(dense: Array, rows: Array, i: Array, j: Array, height: int) -> sparse.csr_array:

@@ -13,6 +13,8 @@ from scipy import sparse
 
 from ..numerics import Array
 
+RATIO = 0.35  # of one cell to the next, towards a singular point or away from infinity
+
 
 def shifted(position: Array, distance: Array) -> Array:
     """The position that lies `distance` further on."""
@@ -34,14 +36,23 @@ def legendre(t: Array, degree: int) -> Array:
 
 @dataclass(frozen=True, eq=False)
 class Cells:
-    """A function on them is a `series`: the Legendre coefficients of each cell in turn."""
+    """A function on them is a `series`: the Legendre coefficients of each cell in turn.
+
+    Norms take `unit` as the unit of length, or if that is 0, the length of all the cells.
+    """
 
     nodes: Array
     degrees: Array
+    unit: float = 0
 
     @cached_property
     def widths(self) -> Array:
         return gap(self.nodes[:-1], self.nodes[1:])
+
+    @cached_property
+    def shares(self) -> Array:
+        """The widths in that unit."""
+        return self.widths / (self.unit or self.widths.sum())
 
     @property
     def unknowns(self) -> int:
@@ -56,9 +67,9 @@ class Cells:
 
     @cached_property
     def sizes(self) -> Array:
-        """The L2 norm of each term, with the length of the interval as the unit."""
+        """The L2 norm of each term."""
         cell, n = self.terms
-        return np.sqrt(self.widths[cell] / self.widths.sum() / (2 * n + 1))
+        return np.sqrt(self.shares[cell] / (2 * n + 1))
 
     @cached_property
     def mode_series(self) -> sparse.csr_array:
@@ -69,18 +80,19 @@ class Cells:
         return sparse.csr_array(entries, shape=(len(n), len(rows)))
 
     def norm(self, series: Array) -> Array:
-        """The root mean square of each function."""
+        """The L2 norm of each function. On a finite interval that is its root mean square."""
         return np.hypot.reduce(abs(series) * self.sizes, axis=-1)  # squares could overflow
 
     def lowered(self) -> "Cells":
         """Those of a check."""
-        return Cells(self.nodes, self.degrees - 2)
+        return Cells(self.nodes, self.degrees - 2, self.unit)
 
-    def raised(self, series: Array) -> Array:
-        """A series on these cells, for each row of series on the `lowered` ones."""
-        cell, n = self.terms
-        result = np.zeros((len(series), len(n)), series.dtype)
-        result[:, n <= self.degrees[cell] - 2] = series
+    def raised(self, series: Array, lower: "Cells") -> Array:
+        """A series on these cells, for each row of series on some of them with lower degrees."""
+        cell, n = lower.terms
+        firsts = np.flatnonzero(self.terms[1] == 0)[self.nodes.searchsorted(lower.nodes[0]) :]
+        result = np.zeros((len(series), len(self.sizes)), series.dtype)
+        result[:, firsts[cell] + n] = series
         return result
 
     def extremes(self, series: Array) -> tuple[float, float]:
@@ -104,10 +116,12 @@ class Cells:
         return sparse.csr_array(parts, shape=(len(cell), len(self.sizes)))
 
     def at(self, x: Array) -> sparse.csr_array:
-        """The map from a series to its values at the points x."""
+        """The map from a series to its values at the points x, which are 0 outside the cells."""
+        is_inside = (self.nodes[0].real <= x) & (x <= self.nodes[-1].real)
+        x = x.clip(*self.nodes[[0, -1]].real)
         cell = np.searchsorted(self.nodes[1:-1], x, side="right")
         t = gap(self.nodes[cell], x) / self.widths[cell]
-        return self.by_cell(cell, legendre(t, self.degrees.max()))
+        return self.by_cell(cell, legendre(t, self.degrees.max()) * is_inside[:, None])
 
     def evaluate(self, series: Array, x: Array) -> Array:
         """Values at the points x, for one series or for each row."""

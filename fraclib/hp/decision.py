@@ -31,6 +31,7 @@ class Status(Enum):
     WORK = "the limit on time steps was reached"
     STALLED = "refining no longer helps, as happens with rounding or noise in the data"
     SENSITIVE = "the problem magnifies rounding errors"
+    FAR = "u decays too slowly towards an infinite end"
     INITIAL = "the initial value could not be resolved"
 
 
@@ -59,6 +60,11 @@ class Trial:
     failure: Breakdown | None = None
     reached: float = 0  # the time of the failure
 
+    @property
+    def sizes(self) -> Array:
+        """The norm of each of the terms, relative to the scale."""
+        return self.terms * self.cells.sizes / (self.scale or 1)
+
 
 @dataclass(frozen=True)
 class Estimate:
@@ -76,6 +82,7 @@ class Round:
     trial: Trial
     tails: float
     estimate: Estimate | None = None  # only a promising trial is checked
+    stranded: float = 0  # the part of the tails that is at a horizon
 
     @property
     def error(self) -> float:
@@ -91,6 +98,8 @@ def decide(rounds: list[Round], tol: float, finest: float = FINEST) -> Status:
         return Status.MET
     if is_spent:
         return Status.WORK
+    if last.stranded > max(tol, last.tails / 2):
+        return Status.FAR
     if last.plan.is_largest:
         return Status.UNKNOWNS
     is_resolved = last.tails <= last.plan.aim == last.plan.accuracy

@@ -22,7 +22,7 @@ class Ends:
         self._data = data
         self._worst: dict[int, tuple[float, str]] = {}
         for end in (0, -1):
-            condition, given = data.problem.boundary[end], data.g[end](t)
+            condition, given = data.boundary[end], data.g[end](t)
             if not (is_plain(condition) and given.any() and self._starts_at(end, usual_time)):
                 continue
             misses = abs(self._attained(end, t) - given)
@@ -43,13 +43,13 @@ class Ends:
     def _starts_at(self, end: int, t: float) -> bool:
         """Whether a fractional derivative starts there, with a k that does not fade out."""
         data = self._data
-        x = probe_points(data.interval, end, data.length)
+        x = probe_points(data.along_x.core, end, data.length)
         nearer, farther = data.coefficients(x, t)[:, -end]
         return data.alpha < 2 and nearer > farther / 2
 
     def _attained(self, end: int, t: Array) -> Array:
         data, values = self._data, []
-        x = probe_points(data.interval, end, data.length)
+        x = probe_points(data.along_x.core, end, data.length)
         term = data.kernels[end](abs(x - data.interval[end]), 1)
         for time, g in zip(t, data.g[end](t), strict=True):
             nearer, farther = -data.f(x, time) / (data.k_fields[-end](x, time) * term)

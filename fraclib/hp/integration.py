@@ -68,7 +68,7 @@ class Integration:
         if self._progress:
             steps = _shown(steps, "checking" if check else f"{cells.unknowns} unknowns", times[-1])
         path = follow(steps, times, len(cells.sizes))
-        return path._replace(work=cost * max(radau.work - times[-1] / survey.max_step, 0))
+        return path._replace(work=cost * max(radau.work - times[-1] / survey.data.max_step, 0))
 
     def _fastest(self, duration: Array, scale: float, share: float = 1) -> float:
         """That share of the largest |rate| of a wave that is still to be seen after this duration.
@@ -83,7 +83,7 @@ class Integration:
             return REACH / self._fastest(self.waves.wait(t, self.kept), scale)
 
         tol = max(accuracy * STEPS[check], NOISE * self.survey.data.rounding)
-        return Control(tol, self.survey.max_step, trusted, work, extra=check)
+        return Control(tol, self.survey.data.max_step, trusted, work, extra=check)
 
     def _doubled(
         self, system: System, accuracy: float, scale: float, check: bool

@@ -1,16 +1,18 @@
 """The slowest modes of a problem, to a tolerance."""
 
 import numpy as np
+from scipy import linalg
 from scipy.linalg import lapack
-from scipy.sparse.linalg import LinearOperator, eigs
+from scipy.sparse.linalg import ArpackNoConvergence, LinearOperator, eigs
 
 from ..numerics import EPS, Array
 from ..problem import Diffusion, Solution
 from .cells import Cells
 from .data import Data
 from .decision import Plan, Trial
+from .far_field import first_cells
 from .posedness import require_spreading
-from .refinement import features, first_cells
+from .refinement import features
 from .rounds import Check, search, workspace
 from .shortfall import announce
 from .solution import PolynomialSolution
@@ -20,6 +22,8 @@ from .waves import Waves
 
 FIRST_ORDER = 1e-2  # a perturbation theory that predicts more than this no longer holds
 ROUNDING = 10 * EPS  # of the matrices, as it acts on a rate
+RESTARTS = 100  # of Arnoldi's method, which cannot part the crowded rates of a long interval
+LEVEL = 1e-3  # a share of the depth of a well, within which it has reached its bottom
 SPARE = 4  # modes beyond twice the count, since the nearest need not be the slowest
 
 
@@ -30,15 +34,23 @@ class Modes:
     """
 
     max_unknowns = 2000
+    far_fault = (
+        "fewer than count modes are held in place by a potential, so ask for fewer, or add one"
+    )
 
     def __init__(self, survey: Survey, count: int, step: float) -> None:
         data, nodes = survey.data, features(survey.pieces)
         self.survey, self.count, self._step = survey, count, step
-        even = np.linspace(nodes[0], nodes[-1], count + 1)
+        even = np.linspace(data.along_x.core[0], data.along_x.core[1], count + 1)
         apart = abs(even[:, None] - nodes).min(axis=1) > data.length / count / 4
-        self.first_cells = first_cells(np.union1d(nodes, even[apart]))
+        nodes = np.union1d(nodes, even[apart])
+        if data.infinite and data.reaction:  # the deepest well may lie far out
+            x = survey.x[abs(survey.x - data.along_x.core.mean()).argsort()]
+            slope = data.reaction.slope_at_zero(x, step).real
+            nodes = np.union1d(nodes, x[np.argmax(slope >= slope.max() - LEVEL * abs(slope.max()))])
+        self.first_cells = first_cells(data, nodes, survey.tol)
         # The rate of diffusion across the interval.
-        self._unit = Waves(survey).damping(Cells(data.interval[[0, -1]] + 0j, np.array([4])))[0]
+        self._unit = Waves(survey).damping(Cells(data.along_x.core + 0j, np.array([4])))[0]
 
     def solve(self, plan: Plan, earlier: list[Trial]) -> Trial:
         system, A, M, shift = self._pencil(plan.cells, check=False)
@@ -49,7 +61,7 @@ class Modes:
     def check(self, plan: Plan, trial: Trial) -> Check:
         system, A, M, shift = self._pencil(plan.cells, check=True)
         rates, c = self._slowest(A, M, shift)
-        series = trial.cells.raised(self._normalised(system, c))
+        series = trial.cells.raised(self._normalised(system, c), plan.cells)
         overlap = (series.conj() * trial.series) @ trial.cells.sizes**2
         turned = series * np.exp(1j * np.angle(overlap))[:, None]
         change = abs(rates - trial.details) / np.maximum(abs(trial.details), self._unit)
@@ -82,7 +94,15 @@ class Modes:
         start = solve(M @ np.random.default_rng(0).standard_normal(len(M)))
         unit = abs(solve(M @ start)).max() / abs(start).max()
         inverse = LinearOperator(M.shape, lambda c: solve(M @ c) / unit, dtype=A.dtype)
-        reciprocals, c = eigs(inverse, min(2 * self.count + SPARE, len(M) - 2), v0=start)
+        wanted = min(2 * self.count + SPARE, len(M) - 2)
+        try:
+            reciprocals, c = eigs(inverse, wanted, v0=start, maxiter=RESTARTS)
+        except ArpackNoConvergence as partly:
+            reciprocals, c = partly.eigenvalues, partly.eigenvectors
+            if len(reciprocals) < self.count:
+                reciprocals, c = linalg.eig(solve(M) / unit)
+                nearest = np.argsort(-abs(reciprocals))[:wanted]
+                reciprocals, c = reciprocals[nearest], c[:, nearest]
         rates = 1 / (unit * reciprocals) - shift
         order = np.lexsort([-rates.imag, rates.real])[: self.count]
         return rates[order], c[:, order]
@@ -96,7 +116,7 @@ class Modes:
 def modes_to_tolerance(
     problem: Diffusion, corners: Array, count: int, tol: float
 ) -> tuple[Array, list[Solution]]:
-    data = Data(problem, corners)
+    data = Data(problem, corners, is_driven=False)
     if data.k_takes_time or (data.reaction and data.reaction.takes_time):
         raise ValueError(
             "problem has a coefficient or a reaction that depends on time, so it has no "
@@ -106,16 +126,16 @@ def modes_to_tolerance(
     # The slope at 0 shows in the reaction at a small u, whatever that does further up.
     step = data.reaction.step_at_zero(data.x) if data.reaction else 0.0
     levels = np.array([0, step])
-    task = Modes(Survey(data, tol, levels, is_driven=False), count, step)
+    task = Modes(Survey(data, tol, levels), count, step)
     outcome = search(task)
     announce(task, outcome, f" in modes[{outcome.estimate.row}]")
     cells, rates = outcome.trial.cells, outcome.trial.details
-    is_real, held = not rates.imag.any(), dict.fromkeys(data.held, np.zeros(1))
+    is_real = not rates.imag.any()
     modes: list[Solution] = []
     for series in outcome.trial.series:
         u = cells.evaluate(series, data.x)
         lobe = u[np.argmax(abs(u) > abs(u).max() / 2)]
         series = series * (abs(lobe) / lobe / data.length**0.5)
         part = cells, (series.real if is_real else series)[None]
-        modes.append(PolynomialSolution.of([part], held, None, outcome.estimate.error))
+        modes.append(PolynomialSolution.of([part], data, None, outcome.estimate.error, tol))
     return (rates.real if is_real else rates), modes

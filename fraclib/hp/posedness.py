@@ -6,7 +6,7 @@ import numpy as np
 
 from ..numerics import Array
 from ..problem.coefficients import require_diffusion
-from ..problem.conditions import Flux, Point, is_held
+from ..problem.conditions import Point, is_flux, is_held
 from ..problem.equation import Diffusion
 from .data import DRIFT, STEADY, Data
 
@@ -63,18 +63,18 @@ def require_spreading(data: Data, what: str) -> None:
 
 
 def require_level(data: Data, slope: Any) -> None:
-    """Without a held end or a reaction that has a `slope`, something else must fix the level of u.
+    """Without a held end, an exchange or a reaction with a `slope`, little can fix the level of u.
 
     Two given fluxes leave the mass open, and two outflows leave a constant open.
     """
-    if data.held or np.any(slope):
+    if data.held or data.h.any() or np.any(slope):
         return
     drift = data.coefficients(data.x, 0)[:, DRIFT]
     at_ends = data.coefficients(np.nextafter(data.interval[[0, -1]], data.x[[0, -1]]), 0)
     still = abs(at_ends[:, DRIFT]) <= STILL * abs(drift).max()
-    is_flux = np.array([isinstance(end, Flux) for end in data.problem.boundary])
+    is_given = np.array([is_flux(end) for end in data.boundary])
     constants_solve = not (data.problem.conservative and np.ptp(drift))
-    if (is_flux | still).all() or ((~is_flux | still).all() and constants_solve):
+    if (is_given | still).all() or ((~is_given | still).all() and constants_solve):
         raise ValueError(
             f"boundary is {data.problem.boundary}, and no reaction depends on u, so there is no "
             "steady state or more than one; give an end a Reservoir, add a reaction, or use solve "

@@ -1,16 +1,16 @@
 """The first cells, and better ones from the Legendre coefficients of a solution."""
 
 import math
+from collections.abc import Sequence
 
 import numpy as np
 
 from ..numerics import Array
-from .cells import Cells, shifted
+from .cells import RATIO, Cells, shifted
 from .data import DRIFT
 from .elements import MAX_DEGREE
 from .scan import NEAREST, Pieces
 
-RATIO = 0.35  # of one cell to the next, towards a singular point
 LOWEST = 3  # degree; the check has two less
 TELLING = 6  # the least degree whose terms show how quickly they shrink
 # The gain of a degree is the logarithm by which it shrinks the terms. For a power on such a cell
@@ -21,6 +21,7 @@ HALVED = 8, 14  # the range of the degree on the halves of a cell
 RATES, USUAL_RATE = (0.5, 3), 2  # the terms shrink like h^(1/2) at a jump, and like h^3 at most
 STEEP = 0.4, 1.35  # rates of a power below 1, which the slopes show with less noise than the bends
 WIDENING = 1.5  # the cells of a ladder widen by more than this, and those of a bisection do not
+ABRUPT = 100  # times as wide as its neighbour, a cell is cut geometrically
 SIZES = 1e-100, 1e100  # of a term, so that logarithms are finite
 DEEPER = 1.1  # a ladder goes a little beyond the forecast, which is cheaper than another round
 DEEPEST, NARROWEST = 10 * NEAREST, 100 * NEAREST  # shares: of a ladder, and of a cell to be cut
@@ -40,13 +41,17 @@ def features(pieces: Pieces) -> Array:
     return np.union1d(corners, edges[CLOSING_IN * np.maximum(widths[:-1], widths[1:]) < distance])
 
 
-def first_cells(nodes: Array) -> Cells:
-    """On the given nodes, or on some of them, with a few cells that shrink towards each end."""
+def first_cells(nodes: Array, ends: Sequence[int] = (0, 1)) -> Cells:
+    """On the given nodes, or on some of them, with a few cells that shrink towards these ends."""
     nodes = np.append(nodes[: -1 : math.ceil(len(nodes) / FIRST_CELLS)], nodes[-1]) + 0j
     degrees = np.full(len(nodes) - 1, np.clip(FIRST_UNKNOWNS // len(nodes), *FIRST_DEGREES))
-    share = RATIO ** np.arange(1, len(FIRST_LADDER) + 1)
-    ladders = [shifted(nodes[i], (nodes[j] - nodes[i]).real * share) for i, j in ((0, 1), (-1, -2))]
-    degrees = np.concatenate([FIRST_LADDER, degrees, FIRST_LADDER[::-1]])
+    share, ladders = RATIO ** np.arange(1, len(FIRST_LADDER) + 1), []
+    if 0 in ends:
+        ladders.append(shifted(nodes[0], (nodes[1] - nodes[0]).real * share))
+        degrees = np.append(FIRST_LADDER, degrees)
+    if 1 in ends:
+        ladders.append(shifted(nodes[-1], (nodes[-2] - nodes[-1]).real * share))
+        degrees = np.append(degrees, FIRST_LADDER[::-1])
     return Cells(np.union1d(nodes, ladders), degrees)
 
 
@@ -87,9 +92,9 @@ class Evidence:
         self._pairs = np.hypot(padded, np.roll(padded, 1, axis=1))  # u may be even or odd
         self._local = self._pairs[np.arange(len(p)), p]
         # Below this, a tail may be no more than the echo of a corner that is not yet resolved.
-        self._echo = self._local[self._is_corner[:-1] | self._is_corner[1:]].max()
+        self._echo = self._local[self._is_corner[:-1] | self._is_corner[1:]].max(initial=0)
 
-        self._shares = cells.widths / cells.widths.sum()
+        self._shares = cells.shares
         reach = np.array([self._shares.cumsum(), self._shares[::-1].cumsum()[::-1]])
         is_end = np.isin(np.arange(len(p)), [0, len(p) - 1])
         powers = spreads(alpha, k)[reach.argmin(axis=0)]
@@ -109,7 +114,8 @@ class Evidence:
                 new, wanted = self._mend(i, target)
                 nodes.append(new)
                 degrees += wanted
-        return Cells(np.sort(np.concatenate(nodes)), np.clip(degrees, LOWEST, MAX_DEGREE))
+        allowed = np.clip(degrees, LOWEST, MAX_DEGREE)
+        return Cells(np.sort(np.concatenate(nodes)), allowed, self.cells.unit)
 
     def _mend(self, i: int, target: float) -> tuple[Array, list[int]]:
         """New nodes inside cell i, and the degrees of its parts."""
@@ -125,11 +131,23 @@ class Evidence:
             return self._ladder(i, 1 if lower else -1, target)
         if needed <= MAX_DEGREE:
             return np.empty(0), [needed]
+        if len(cuts := self._towards_narrow_neighbours(i)):
+            return cuts, [HALVED[0]] * (len(cuts) + 1)
         start, stop = self.cells.nodes[i : i + 2]
         inside = self._corners[(start < self._corners) & (self._corners < stop)]
         cut = inside[len(inside) // 2] if len(inside) else shifted(start, self.cells.widths[i] / 2)
         degree = (excess + gain * p) / (gain + math.log(2))  # a narrower cell gains more
         return np.array([cut]), [int(np.clip(degree + 1, min(p, HALVED[0]), max(p, HALVED[1])))] * 2
+
+    def _towards_narrow_neighbours(self, i: int) -> Array:
+        """Geometric cuts. Halving would take a round for each factor of 2 between the widths."""
+        h, cuts = self.cells.widths, [np.empty(0)]
+        for node, other, inwards in ((i, i - 1, 1), (i + 1, i + 1, -1)):
+            if 0 <= other < len(h) and h[i] > ABRUPT * h[other] and not self._is_corner[node]:
+                count = math.log(h[other] / h[i]) // math.log(RATIO)
+                steps = inwards * h[i] * RATIO ** np.arange(1, count)
+                cuts.append(shifted(self.cells.nodes[node], steps))
+        return np.concatenate(cuts)
 
     def _ladder(self, i: int, inwards: int, target: float) -> tuple[Array, list[int]]:
         """Cells that shrink geometrically towards a corner, with degrees that fall in step."""

@@ -14,6 +14,8 @@ from ..numerics import Array
 from ..problem.reaction import Breakdown
 from .cells import Cells
 from .decision import APART, FINEST, Estimate, Plan, Round, Status, Trial, decide
+from .far_field import FarField, narrowed
+from .line import NO_DECAY
 from .refinement import Evidence
 from .survey import FIRST_LEVELS, Survey
 
@@ -41,6 +43,7 @@ class Task(Protocol):
     survey: Survey
     first_cells: Cells
     max_unknowns: int
+    far_fault: str  # what it means if most of u lies at a horizon
 
     def solve(self, plan: Plan, earlier: list[Trial]) -> Trial:
         """Solve on the cells, with any error besides theirs below the plan's accuracy."""
@@ -90,7 +93,9 @@ def search(task: Task) -> Outcome:
     plan, rounds = Plan(task.first_cells, max(aim, FIRST), aim), list[Round]()
     while True:
         trial = task.solve(plan, [each.trial for each in rounds])
-        last = Round(plan, trial, float(np.linalg.norm(_evidence(task, trial).tails)))
+        far = _far_field(task, trial)
+        tails = math.hypot(np.linalg.norm(_evidence(task, trial).tails), far.error)
+        last = Round(plan, trial, tails, stranded=far.stranded)
         if last.tails <= aim and not trial.failure:
             last = checked(task, last)
         rounds.append(last)
@@ -117,16 +122,18 @@ def next_plan(task: Task, last: Round, status: Status, finest: float) -> Plan:
     evidence = _evidence(task, last.trial, unexplained)
     target = wanted = SHORT_OF * accuracy / math.sqrt(max(len(evidence.tails), FEW_CELLS))
     most = max(task.max_unknowns, evidence.cells.unknowns)
-    while (cells := evidence.refined(target)).unknowns > most:
+    far = _far_field(task, last.trial)
+    while (cells := far.widened(evidence.refined(target), target, unexplained)).unknowns > most:
         target, evidence = 2 * target, _evidence(task, last.trial)
     return Plan(cells, accuracy, aim, is_largest=target > wanted)
 
 
 def checked(task: Task, last: Round) -> Round:
-    """With an estimate, from a solve on which every degree is lower by two."""
+    """With an estimate, from a solve with every degree lower by two, and less of any far field."""
     trial, cells = last.trial, last.trial.cells
+    coarser = narrowed(task.survey.data, cells).lowered()
     try:
-        check = task.check(replace(last.plan, cells=cells.lowered()), trial)
+        check = task.check(replace(last.plan, cells=coarser), trial)
     except Breakdown:
         check = Check(0 * trial.series)
     difference = trial.series - check.series
@@ -140,15 +147,21 @@ def checked(task: Task, last: Round) -> Round:
 
 
 def _evidence(task: Task, trial: Trial, unexplained: float = 0) -> Evidence:
-    data, sizes = task.survey.data, trial.terms * trial.cells.sizes / (trial.scale or 1)
-    corners = task.survey.pieces.corners
-    return Evidence(trial.cells, sizes, corners, task.survey.k, data.alpha, unexplained)
+    survey, corners = task.survey, task.survey.pieces.corners
+    return Evidence(trial.cells, trial.sizes, corners, survey.k, survey.data.alpha, unexplained)
+
+
+def _far_field(task: Task, trial: Trial) -> FarField:
+    """A solve that broke down says nothing of it."""
+    return FarField(task.survey.data, trial.cells, trial.sizes * (trial.failure is None))
 
 
 def _best(task: Task, rounds: list[Round], status: Status) -> Outcome:
     """After a search that failed, an earlier round may be better than the last."""
     if status is Status.BROKEN:
         raise rounds[-1].trial.failure or AssertionError
+    if rounds[-1].stranded > APART:
+        raise ValueError(f"{task.far_fault}. {NO_DECAY}")
     sound = [each for each in rounds if not each.trial.failure]
     # Once the work is spent, a further check is made only if there is no estimate at all.
     is_settled = status in (Status.MET, Status.WORK) and any(each.estimate for each in sound)

@@ -4,6 +4,7 @@ The data are a function from an array of points to an array with a row for each.
 end, a breakpoint, or a jump, kink or singularity that was found. Samples keep off the corners.
 """
 
+import math
 from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass
@@ -12,6 +13,7 @@ import numpy as np
 from numpy.polynomial.chebyshev import chebvander
 
 from ..numerics import EPS, Array, gauss
+from .lookout import Lookout
 
 DEGREE = 16
 MAX_PIECES = 4096
@@ -25,11 +27,11 @@ LOOSER = 1000  # with each sweep that fails on such data
 ULPS = 8  # the data carry this much rounding of their argument, so no piece is narrower
 MISS = 10  # a witness may be this much further off than the last terms suggest
 CLEAR = 8  # a failing piece marks a new corner only this many widths away from a known one
+ISOLATED, MAX_SWEEPS = 1e4, 4  # the same for the last sweep, which is repeated if it finds one
 # A piece at a corner is cut many times at once, from this share of the interval down.
 STRIDE_FROM, STRIDE_ALONE_FROM = 1e-3, 0.15  # the second holds in x, if nothing else fails
 STRIDE_IN_TIME, STRIDE_IN_SPACE = 4, 25  # a sample in time costs far more
 ZOOMS, ZOOM = 20, 17  # each look at that many points narrows a span eightfold
-UNEVEN = 0.4817, [0.2113, 0.5309, 0.8171]  # places of witnesses in a spacing, and between corners
 _T = (1 - np.cos(np.linspace(0, np.pi, DEGREE + 1))) / 2
 _FIT = np.linalg.inv(chebvander(2 * _T - 1, DEGREE))
 
@@ -72,17 +74,10 @@ class Pieces:
         return np.maximum(self.margin, 2 * np.spacing(abs(corner)))
 
 
-def witnesses(corners: Array, count: int) -> Array:
-    """Evenly spread points that avoid round numbers, and a few more between any two corners."""
-    even = corners[0] + (corners[-1] - corners[0]) * (np.arange(count) + UNEVEN[0]) / count
-    between = corners[:-1, None] + np.outer(np.diff(corners), UNEVEN[1])
-    return np.setdiff1d(np.append(even, between), corners)
-
-
-def _cuts(given: Pieces, lo: Array, hi: Array, cut: float, in_time: bool) -> Array:
+def _cuts(given: Pieces, lo: Array, hi: Array, cut: float, length: float, in_time: bool) -> Array:
     """One in each of the pieces that failed, and a stride of them towards a singular corner."""
     is_alone = len(lo) <= 2 and not in_time
-    is_near = hi - lo < (STRIDE_ALONE_FROM if is_alone else STRIDE_FROM) * np.ptp(given.corners)
+    is_near = hi - lo < (STRIDE_ALONE_FROM if is_alone else STRIDE_FROM) * length
     shares = cut ** np.arange(2, STRIDE_IN_TIME if in_time else STRIDE_IN_SPACE)
     cuts = [lo + cut * (hi - lo)]
     for end, other in ((lo, hi), (hi, lo)):
@@ -100,15 +95,20 @@ class Scan:
     """
 
     def __init__(
-        self, f: Callable[[Array], Array], x: Array, tol: float, exponent: float, budget: float
+        self,
+        f: Callable[[Array], Array],
+        lookout: Lookout,
+        tol: float,
+        exponent: float,
+        budget: float,
     ) -> None:
-        self.f, self.x, self.tol, self.exponent, self.budget = f, x, tol, exponent, budget
-        self.values = f(x)
-        t = np.linspace(0, 1, len(x) + 2)[1:-1]  # a singular end must not set the scale
-        self.typical = 6 * t * (1 - t) / len(x) @ abs(self.values)
+        self.f, self.tol, self.exponent, self.budget = f, tol, exponent, budget
+        self.lookout, self.x, self.length = lookout, lookout.x, lookout.length
+        self.values = f(self.x)
+        self.typical = lookout.weights @ abs(self.values)
 
     def pieces(self, corners: Array) -> Pieces:
-        length = corners[-1] - corners[0]
+        length = self.length
         known = Pieces(corners, corners, NEAREST * length)
         try:
             self.f(known.inside(np.append(corners[:-1], corners[1:]), np.tile(corners[:-1], 2)))
@@ -122,17 +122,31 @@ class Scan:
             if complete or tol > NOISY:
                 break
             tol *= LOOSER
+        corners = self._with_located(corners, suspects, POINTLIKE * length, CLEAR)
+        # On a long interval, one suspect may have held several corners.
+        for _ in range(MAX_SWEEPS):
+            found = Pieces(corners, corners, known.margin)
+            edges, suspects, _ = self._sweep(found, tol, 0.5, 0, self.exponent)
+            corners = self._with_located(corners, suspects, math.inf, ISOLATED)
+            if len(corners) == len(found.corners):
+                break
+        return Pieces(found.corners, edges, known.margin)
+
+    def _with_located(
+        self, corners: Array, suspects: list[tuple[float, float]], widest: float, clear: float
+    ) -> Array:
+        """Add a corner for each suspect that is narrow, and `clear` widths from any other."""
         for lower, upper in sorted(suspects, key=lambda span: span[1] - span[0]):
-            if upper - lower < min(POINTLIKE * length, abs(corners - lower).min() / CLEAR):
+            room = min(abs(corners - lower).min(), self.length + abs(lower - self.lookout.core[0]))
+            if upper - lower < min(widest, room / clear):
                 corners = np.union1d(corners, self._locate(lower, upper))
-        found = Pieces(corners, corners, known.margin)
-        return Pieces(corners, self._sweep(found, tol, 0.5, 0, self.exponent)[0], known.margin)
+        return corners
 
     def _sweep(
         self, given: Pieces, tol: float, cut: float, narrowest: float, exponent: float
     ) -> tuple[Array, list[tuple[float, float]], bool]:
         """Divide what fails. Return the edges, the last pieces to fail, and if it finished."""
-        edges = given.corners
+        edges = np.unique(np.hstack([given.corners, *self.lookout.rungs]))
         live, spent, failed = np.arange(len(edges) - 1), 0, []
         while len(live) and (spent := spent + len(live) * len(_T)) < self.budget:
             lo, hi = edges[live], edges[live + 1]
@@ -143,7 +157,7 @@ class Scan:
             lo, hi = lo[wide], hi[wide]
             if len(lo) + (0 if narrowest else len(edges)) > MAX_PIECES:
                 break
-            edges = np.union1d(edges, _cuts(given, lo, hi, cut, in_time=exponent == 1))
+            edges = np.union1d(edges, _cuts(given, lo, hi, cut, self.length, exponent == 1))
             opened, closed = (np.searchsorted(end, edges, side="right") for end in (lo, hi))
             live = np.flatnonzero(opened > closed)
         spans = np.concatenate([np.empty((0, 2)), *failed])
@@ -151,15 +165,16 @@ class Scan:
         return edges, [(lower, upper) for lower, upper in spans[last]], not len(live)
 
     def _accepted(self, given: Pieces, tol: float, lo: Array, hi: Array, exponent: float) -> Array:
-        width, corners = (hi - lo)[:, None], given.corners
+        width = (hi - lo)[:, None]
         x = given.inside(lo[:, None] + width * _T, lo[:, None])
         values = self.f(x.ravel()).reshape(*x.shape, -1)
         terms = _FIT @ values
         size = np.maximum(abs(values).max(axis=1), self.typical)
-        share = width / (corners[-1] - corners[0])
+        share = width / self.length
         allowed = tol * np.maximum(size, self.typical / share**exponent)
         at_corner = given.is_corner(lo) | given.is_corner(hi)
-        reach = np.where(at_corner, np.maximum(abs(lo), abs(hi)), abs(corners).max())[:, None]
+        least = np.where(at_corner, 0, abs(self.lookout.core).max())
+        reach = np.maximum(least, np.maximum(abs(lo), abs(hi)))[:, None]
         allowed += ULPS * EPS * reach / width * abs(terms[:, 1:]).sum(axis=1)
         good = (abs(terms[:, -2:]).max(axis=1) <= allowed).all(axis=1)
 

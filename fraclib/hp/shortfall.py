@@ -15,6 +15,7 @@ MENDS = {
         "do not rely on the result. Errors grow near an unstable state, as ahead of a front, and "
         "a strong drift makes modes ill conditioned, so shorten t_end or the interval"
     ),
+    Status.FAR: "raise tol, or take a finite interval",
     Status.INITIAL: "raise tol, or leave 0 out of times, or shift its singular point to x = 0",
 }
 
@@ -22,7 +23,7 @@ MENDS = {
 def announce(task: Task, outcome: Outcome, when: str = "") -> None:
     survey, status, error = task.survey, outcome.status, outcome.estimate.error
     estimate = f"the error is estimated at {error:.1e}"
-    faults = survey.ends.faults(outcome.trial.scale) if survey.is_driven else []
+    faults = survey.ends.faults(outcome.trial.scale) if survey.data.is_driven else []
     for fault in faults:
         checks.warn(f"{fault}. Against the solution that jumps there, {estimate}", RuntimeWarning)
     if error > survey.tol and not faults:

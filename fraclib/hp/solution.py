@@ -1,67 +1,119 @@
 """What a solve to a tolerance returns."""
 
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
+from numpy.polynomial.legendre import legder
 
+from .. import checks
 from ..numerics import Array
 from ..problem import Solution
-from .cells import Cells
+from .cells import RATIO, Cells
+from .data import STEADY, Data
+from .far_field import OUTER
 
 SAMPLES = 401  # evenly spread, which is enough for a plot
 NARROWEST = 1e-6  # share of the interval, of a cell that still gets samples of its own
+VISIBLE = 1e-3  # share of the peak, down to which a tail is sampled
+HEAVY = 100  # times tol: a share of the mass on the outermost rungs, of which to warn
+
+Part = tuple[Cells, Array]
 
 
 @dataclass(frozen=True, eq=False, repr=False)
 class PolynomialSolution(Solution):
     """From a solve to a tolerance. Each of the `parts` has cells, and a series for some times."""
 
-    parts: list[tuple[Cells, Array]]
+    parts: list[Part]
     estimate: float
     released: bool  # whether the first row stands for a point mass
+    # Pickles of the first releases lack these.
+    point_mass: complex | None = None
+    infinite: tuple[int, ...] = ()
+    tol: float = 0
 
     @classmethod
     def of(
-        cls,
-        parts: list[tuple[Cells, Array]],
-        held: dict[int, Array],
-        t: Array | None,
-        estimate: float,
-        released: bool = False,
+        cls, parts: list[Part], data: Data, t: Array | None, estimate: float, tol: float
     ) -> "PolynomialSolution":
-        """Sample the parts, more densely on narrow cells. `held` has the given end values."""
-        lower, upper = parts[0][0].nodes[[0, -1]].real
-        points = [np.linspace(lower, upper, SAMPLES)]
-        for cells, _ in parts:
-            cell, n = cells.terms
-            share = cells.widths[cell] / (upper - lower)
-            inside = cells.nodes[cell].real + cells.widths[cell] * (n + 0.5) / (
-                cells.degrees[cell] + 1
-            )
-            points.append(
-                inside[(share > NARROWEST) & (share < 2 * cells.degrees[cell] / (SAMPLES - 1))]
-            )
-        x = np.unique(np.concatenate(points))
+        x = _samples(parts, data)
         u = np.concatenate([cells.evaluate(series, x) for cells, series in parts])
-        u = u.astype(np.result_type(u, *held.values()), copy=False)
-        for end, values in held.items():
+        for end in set(data.held) - set(data.infinite):
+            values = data.g[end](STEADY if t is None else t) if data.is_driven else 0
+            u = u.astype(np.result_type(u, values), copy=False)
             u[:, -end] = values
-        return cls(x, t, u[0] if t is None else u, parts, estimate, released)
+        released = bool(data.release and t is not None and t[0] == 0)
+        rest = released, data.released, tuple(data.infinite), tol
+        return cls(x, t, u[0] if t is None else u, parts, estimate, *rest)
 
     @property
     def error(self) -> float:
         return self.estimate
 
-    def _values(self, x: Array, row: int) -> Array:
-        u, (cells, series) = np.atleast_2d(self.u)[row], self.parts[0]
+    def _ends(self) -> Array:
+        return np.where(np.isin([0, 1], self.infinite), [-np.inf, np.inf], self.x[[0, -1]])
+
+    def _series(self, row: int) -> Part:
+        cells, series = self.parts[0]
         if row >= len(series):
             row, (cells, series) = row - len(series), self.parts[1]
-        return np.select(
-            [x == self.x[0], x == self.x[-1]], u[[0, -1]], cells.evaluate(series[row], x)
+        return cells, series[row]
+
+    def _values(self, x: Array, row: int) -> Array:
+        u, (cells, series) = np.atleast_2d(self.u)[row], self._series(row)
+        return np.select([x == self.x[0], x == self.x[-1]], u[[0, -1]], cells.evaluate(series, x))
+
+    def _slopes(self, x: Array, row: int) -> Array:
+        cells, series = self._series(row)
+        slopes = legder(cells.padded(series), axis=1) * (2 / cells.widths[:, None])
+        return cells.evaluate(np.pad(slopes, ((0, 0), (0, 1)))[cells.terms], x)
+
+    def _mass(self, row: int) -> Any:
+        if self.released and row == 0:
+            if self.point_mass is None:
+                raise ValueError(
+                    "this solution was stored without the mass of its Point; ask for a later time"
+                )
+            return self.point_mass
+        cells, series = self._series(row)
+        masses = series[cells.terms[1] == 0] * cells.widths
+        middles = cells.nodes[:-1].real + cells.widths / 2 - self.x[[0, -1]].mean()
+        outer = sum(
+            abs(masses[middles / middles[-end] > RATIO**OUTER]).sum() for end in self.infinite
         )
+        if outer > HEAVY * self.tol * abs(masses).sum():
+            checks.warn(
+                f"the integral leaves out a tail that may weigh {outer:.1e} or more, since u decays "
+                "very slowly; its mass may even be infinite, so integrate over a finite part",
+                RuntimeWarning,
+            )
+        return masses.sum()
 
     def _first_shown(self) -> int:
         return int(self.released)
 
     def __repr__(self) -> str:
         return f"<Solution {self._when()}, with an estimated error of {self.estimate:.1e}>"
+
+
+def _samples(parts: list[Part], data: Data) -> Array:
+    """Points to plot, which are denser on narrow cells."""
+    spans = np.array([_visible(*part) for part in parts if part[1].any()] or [data.along_x.core])
+    seen = spans[:, 0].min(), spans[:, 1].max()
+    lower, upper = np.where(np.isin([0, 1], data.infinite), seen, data.interval[[0, -1]])
+    points = [np.linspace(lower, upper, SAMPLES)]
+    for cells, _ in parts:
+        cell, n = cells.terms
+        share, degree = cells.widths[cell] / (upper - lower), cells.degrees[cell]
+        inside = cells.nodes[cell].real + cells.widths[cell] * (n + 0.5) / (degree + 1)
+        is_narrow = (cells.shares[cell] > NARROWEST) & (share < 2 * degree / (SAMPLES - 1))
+        points.append(inside[is_narrow & (lower < inside) & (inside < upper)])
+    return np.unique(np.concatenate(points))
+
+
+def _visible(cells: Cells, series: Array) -> Array:
+    """The span of the cells on which some row is large enough to see."""
+    means = np.array([abs(series[:, cells.terms[1] == n]) for n in (0, 1)]).sum(axis=0)
+    seen = np.flatnonzero((means > VISIBLE * means.max(axis=1)[:, None]).any(axis=0))
+    return cells.nodes[[seen.min(initial=len(cells.degrees)), seen.max(initial=-1) + 1]].real

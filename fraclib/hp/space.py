@@ -23,14 +23,11 @@ class Space:
     test functions. The space of a check has other points.
     """
 
-    def __init__(
-        self, cells: Cells, pieces: Pieces, held: list[int], hats: bool, check: bool
-    ) -> None:
-        self.cells, self.basis = cells, Basis(cells, held, hats)
-        self.size = cells.unknowns + 2 - len(held)
+    def __init__(self, cells: Cells, basis: Basis, pieces: Pieces, check: bool) -> None:
+        self.cells, self.basis, self.size = cells, basis, basis.size
         self.gather = self.basis.to_shapes.T.tocsr()[: self.size]
 
-        edges = np.union1d(cells.nodes, pieces.edges)[:, None]
+        edges = np.union1d(cells.nodes, pieces.edges.clip(*cells.nodes[[0, -1]].real))[:, None]
         start, stop, degree = edges[:-1], edges[1:], cells.degrees.max()
         t, w = gauss(max(degree + 2, FEWEST_POINTS) - check)
         width, cell = gap(start, stop), np.searchsorted(cells.nodes, start, side="right") - 1
@@ -39,7 +36,7 @@ class Space:
         self.x = pieces.inside(x, below, widen=CHECK_MARGIN if check else 1).ravel()
         self.x.flags.writeable = False
         self.weights, self._cell = (width * w).ravel(), cell.repeat(len(t))
-        self._roots = np.sqrt(self.weights / self.weights.sum())
+        self._roots = np.sqrt(self.weights / (cells.unit or self.weights.sum()))
 
         # A singular source multiplies these, so they must be small to many digits near a node.
         h = cells.widths[cell]
@@ -72,6 +69,6 @@ class Space:
         return self.terms.T @ (self._roots**2 * values) / self.cells.sizes**2
 
     def norm(self, values: Array) -> float:
-        """The root mean square over the points and any columns. BLAS guards against overflow."""
+        """As in `Cells`, with the root mean square over columns. BLAS guards against overflow."""
         weighted = (values.T * self._roots).ravel()
         return linalg.norm(weighted, check_finite=False) * (len(self.x) / len(weighted)) ** 0.5

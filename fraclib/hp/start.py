@@ -3,9 +3,9 @@
 import numpy as np
 
 from ..numerics import Array, gauss
-from .cells import Cells, legendre
+from .cells import RATIO, Cells, legendre
 from .decision import Estimate
-from .refinement import RATIO, features
+from .refinement import features
 from .scan import DEGREE
 from .survey import Survey
 from .system import System
@@ -24,17 +24,19 @@ class Start:
         x = self._pieces.samples(len(t))
         project = legendre(t, len(t) - 1) * np.outer(w, 2 * np.arange(len(t)) + 1)
         self.series = (self._data.initial(x).reshape(-1, len(t)) @ project).ravel()
-        self.cells = Cells(self._pieces.edges + 0j, np.full(len(x) // len(t), len(t) - 1))
+        degrees = np.full(len(x) // len(t), len(t) - 1)
+        self.cells = Cells(self._pieces.edges + 0j, degrees, self._data.length)
         self.norm = float(self.cells.norm(self.series))
         self.size = self.norm + abs(self._data.released) / self._data.length
 
     def nodes(self, wave: float) -> Array:
         """For the features that last until they are seen, if that is up to this wave number."""
         nodes, release = features(self._pieces), self._data.release
+        core = self._data.along_x.core
         if not release:
-            return nodes[np.unique((nodes - nodes[0]) * wave // RADIANS, return_index=True)[1]]
+            return nodes[np.unique((nodes - core[0]) * wave // RADIANS, return_index=True)[1]]
         away = RADIANS / wave / RATIO ** np.arange(RUNGS)
-        below, above = abs(nodes[[0, -1]] - release.x)
+        below, above = abs(core - release.x)
         return release.x + np.append(-away[away < below / 2], away[away < above / 2])
 
     def on(self, system: System) -> tuple[Array, Array]:

@@ -8,8 +8,9 @@ from ..problem.newton import Solver, no_steady_state, steady_values
 from ..problem.reaction import Breakdown
 from .data import STEADY, Data
 from .decision import Plan, Trial
+from .far_field import first_cells
 from .posedness import require_level, require_spreading, spike_margin, with_points
-from .refinement import features, first_cells
+from .refinement import features
 from .rounds import Check, to_tolerance, workspace
 from .shortfall import announce
 from .solution import PolynomialSolution
@@ -29,6 +30,7 @@ class Steady:
     """
 
     max_unknowns = 2000
+    far_fault = "no steady state decays quickly enough; a loss, such as the reaction -u, gives one"
 
     def __init__(self, survey: Survey) -> None:
         self.survey, self._margin = survey, spike_margin(survey.data, "source")
@@ -37,7 +39,7 @@ class Steady:
             guessed = survey.of_initial.edges
             nodes = np.union1d(nodes, guessed[:: len(guessed) // GUESS_CELLS + 1])
             self._newton_tol = max(survey.tol / NEWTON, NEWTON_FINEST)
-        self.first_cells = first_cells(nodes)
+        self.first_cells = first_cells(survey.data, nodes, survey.tol)
 
     def solve(self, plan: Plan, earlier: list[Trial]) -> Trial:
         cells, sound = plan.cells, [trial for trial in earlier if not trial.failure]
@@ -51,7 +53,7 @@ class Steady:
 
     def check(self, plan: Plan, trial: Trial) -> Check:
         series, _ = self._series(System(self.survey, plan.cells, check=True), [trial])
-        return Check(trial.cells.raised(series), max(self._newton_tol, trial.details))
+        return Check(trial.cells.raised(series, plan.cells), max(self._newton_tol, trial.details))
 
     def _series(self, system: System, guesses: list[Trial]) -> tuple[Array, float]:
         """Also how far a confined reaction has let u stray."""
@@ -90,4 +92,4 @@ def steady_to_tolerance(problem: Diffusion, corners: Array, tol: float) -> Polyn
     task, outcome = to_tolerance(lambda levels: Steady(Survey(data, tol, levels)))
     announce(task, outcome)
     parts = [(outcome.trial.cells, outcome.trial.series)]
-    return PolynomialSolution.of(parts, data.held_values(STEADY), None, outcome.estimate.error)
+    return PolynomialSolution.of(parts, data, None, outcome.estimate.error, tol)

@@ -2,21 +2,22 @@
 
 import math
 from collections.abc import Sequence
+from dataclasses import replace
 from functools import cached_property, partial
 
 import numpy as np
 
 from ..numerics import Array
-from ..problem import Flux
 from ..problem.allowed import Crossable, confined
-from ..problem.conditions import datum, is_plain
+from ..problem.conditions import Robin, is_flux, is_plain
 from ..problem.reaction import Breakdown, Reaction
 from .data import DRIFT, STEADY, Data
 from .ends import Ends
+from .exterior import Influence, graded_edges
 from .fields import Field, Line, side_by_side
-from .scan import Pieces, Scan, witnesses
+from .lookout import Lookout
+from .scan import Pieces, Scan
 
-IN_TIME = 400  # points of the first look at the data
 SAMPLES_IN_SPACE, SAMPLES_IN_TIME = 2e6, 3e5  # at most, in one sweep of a scan
 SCAN_TOLS = 1e-13, 1e-9  # a tighter one meets rounding, and a looser one passes over faint jumps
 SCAN_MARGIN = 1000  # the data are resolved this much better than tol, within those bounds
@@ -29,31 +30,35 @@ class Survey:
 
     `in_time` resolves those and the ends, `of_initial` the initial value, and `pieces` all of x.
     `k[time, point]` holds the coefficients at the samples `x`, and at the times `t` if they depend
-    on time. At `usual_time` the least diffusion is greatest. Modes are not driven by any source.
+    on time. At `usual_time` the least diffusion is greatest.
+    `outside` resolves the data beyond each end that a derivative sees.
     """
 
-    def __init__(
-        self,
-        data: Data,
-        tol: float,
-        levels: Array = FIRST_LEVELS,
-        max_step: float = math.inf,
-        is_driven: bool = True,
-    ) -> None:
-        self.data, self.tol, self.max_step, self.is_driven = data, tol, max_step, is_driven
-        self._tol, span = np.clip(tol / SCAN_MARGIN, *SCAN_TOLS), np.array([0, data.t_end])
-        count = max(IN_TIME, int(2 * data.t_end / max_step))
-        self._witnesses = witnesses(span, count) if data.t_end else STEADY
-
+    def __init__(self, data: Data, tol: float, levels: Array = FIRST_LEVELS) -> None:
+        self.data, self.tol, self._tol = data, tol, np.clip(tol / SCAN_MARGIN, *SCAN_TOLS)
         fields = [Field(k, k.takes_time) for k in data.k_fields if callable(k.f)]
-        if is_driven and callable(data.problem.source):
+        if callable(data.f.function):
             fields.append(Field(data.f, data.f.takes_time))
         fields += self._reaction_fields(levels)
-        self.in_space, self.in_time = self._scan(fields, [*data.g, data.mass], data.interval, span)
+
+        self.outside: dict[int, Pieces] = {}
+        of_time: list[Line] = [*data.g, data.mass]
+        for end, beyond in data.beyond.items():
+            if data.alpha < 2 and data.k_fields[end].f != 0:  # or else only its end value counts
+                lookout = beyond.lookout
+                field = Field(beyond.weighted, beyond.g.takes_time)
+                profiles, histories = field.lines(lookout.x, data.along_t.x)
+                self.outside[end] = self._scan_space(profiles, lookout.span, lookout)
+                of_time += histories
+
+        self.in_space, self.in_time = self._scan(fields, of_time, data.interval, data.along_t.span)
         self.of_initial = self.in_space
-        if is_driven and (data.t_end or data.reaction):
-            self.of_initial = self._scan_space([data.initial], self.in_space.corners)
+        if data.is_driven and (data.t_end or data.reaction):
+            self.of_initial = self._scan_space([data.initial], self.in_space.corners, data.along_x)
         self.pieces = self.in_space.joined(self.of_initial)
+        for end in self.outside:
+            edges = np.union1d(self.pieces.edges, graded_edges(data.beyond[end]))
+            self.pieces = replace(self.pieces, edges=edges)
 
         self.x = np.union1d(self.pieces.samples(), data.x[[0, -1]])
         self.t = self.in_time.samples() if data.t_end else STEADY
@@ -76,37 +81,58 @@ class Survey:
         return Ends(self.data, self.t, self.usual_time)
 
     @cached_property
+    def influences(self) -> dict[int, list[Influence]]:
+        """Of the data beyond each end, for a solve and for a check."""
+        return {
+            end: [Influence(self.data.beyond[end], pieces, check) for check in (False, True)]
+            for end, pieces in self.outside.items()
+        }
+
+    @cached_property
+    def end_widths(self) -> Array:
+        """Of a cell that is as stiff as each end: 0 where u is held, and infinite at a wall."""
+        widths, free = np.zeros(2), self.data.free
+        if free:
+            k, h = self.k[:, [0, -1], :DRIFT].sum(axis=2).max(axis=0)[free], self.data.h[free]
+            ratio = np.divide(k, h, out=np.full(len(h), math.inf), where=h > 0)
+            widths[free] = ratio ** (1 / (self.data.alpha - 1))
+        return widths
+
+    @cached_property
     def reaction(self) -> Reaction | None:
         """Confined to the range that the data allow."""
-        data, reaction, ends = self.data, self.data.reaction, self.data.problem.boundary
+        data, reaction, ends = self.data, self.data.reaction, self.data.boundary
         if reaction is None or self.is_linear:
             return reaction
         beyond = [0] * any(map(is_plain, ends))
-        given = np.concatenate([data.initial(self.x), *data.held_values(self.t).values(), beyond])
-        inflows = [
-            data.released,
-            *data.mass(self.t),
-            *np.ravel([data.g[i](self.t) for i in data.free]),
-        ]
+        given, inflows = [*data.initial(self.x), *beyond], [data.released, *data.mass(self.t)]
+        for i, end in enumerate(ends):
+            is_value = i in data.held or isinstance(end, Robin)
+            (given if is_value else inflows).extend(data.g[i](self.t))
+        for i in self.outside:
+            g, x = data.beyond[i].sampler, self.outside[i].samples()
+            for t in self._times(g.takes_time):
+                given += [(values := g(x, t)).min(), values.max()]
         # A drift can heap u up against a wall or a slower drift, but keeps its sign. Where k
         # varies inside a fractional flux, even that can change.
         in_flux = self.varies & data.problem.conservative
         crossable = Crossable.NONE
-        if in_flux[DRIFT] or (self.k[..., DRIFT].any() and Flux in map(type, ends)):
+        if in_flux[DRIFT] or (self.k[..., DRIFT].any() and any(map(is_flux, ends))):
             crossable = Crossable.ALL_BUT_ZERO
         if in_flux[:DRIFT].any() and data.alpha < 2:
             crossable = Crossable.ALL
         sources = (data.f(self.x, t) for t in self._times(data.f.takes_time))
         times = self._times(reaction.takes_time)
-        return confined(reaction, self.x, times, given, sources, inflows, crossable)
+        return confined(reaction, self.x, times, np.array(given), sources, inflows, crossable)
 
     @property
     def is_fixed(self) -> bool:
         """Whether the problem is linear, and nothing in it changes with time."""
         data = self.data
         takes_time = data.f.takes_time or data.k_takes_time or (data.reaction or data.f).takes_time
-        of_time = [*map(datum, data.problem.boundary), data.point and data.point.mass]
-        return self.is_linear and not (takes_time or any(map(callable, of_time)))
+        return self.is_linear and not (
+            takes_time or data.ends_take_time or callable(data.mass.function)
+        )
 
     @property
     def seeds(self) -> bool:
@@ -141,17 +167,17 @@ class Survey:
         self, fields: list[Field], of_time: Sequence[Line], corners: Array, moments: Array
     ) -> tuple[Pieces, Pieces]:
         """Pieces in x and in t, given the corners that are known in each."""
-        profiles, histories = list[Line](), list(of_time)
+        data, profiles, histories = self.data, list[Line](), list(of_time)
         for field in fields:
-            along_x, along_t = field.lines(self.data.x, self._witnesses)
+            along_x, along_t = field.lines(data.x, data.along_t.x)
             profiles += along_x
             histories += along_t
         in_time = Pieces(moments, moments, 0)
-        if self.data.t_end:
-            f, t = partial(side_by_side, histories), np.setdiff1d(self._witnesses, moments)
-            in_time = Scan(f, t, self._tol, exponent=1, budget=SAMPLES_IN_TIME).pieces(moments)
-        return self._scan_space(profiles, corners), in_time
+        if data.t_end:
+            f, lookout = partial(side_by_side, histories), data.along_t.without(moments)
+            in_time = Scan(f, lookout, self._tol, 1, SAMPLES_IN_TIME).pieces(moments)
+        return self._scan_space(profiles, corners, data.along_x), in_time
 
-    def _scan_space(self, lines: Sequence[Line], corners: Array) -> Pieces:
-        f, x = partial(side_by_side, lines), np.setdiff1d(self.data.x, corners)
-        return Scan(f, x, self._tol, exponent=0.5, budget=SAMPLES_IN_SPACE).pieces(corners)
+    def _scan_space(self, lines: Sequence[Line], corners: Array, lookout: Lookout) -> Pieces:
+        f, lookout = partial(side_by_side, lines), lookout.without(corners)
+        return Scan(f, lookout, self._tol, exponent=0.5, budget=SAMPLES_IN_SPACE).pieces(corners)

@@ -8,8 +8,9 @@ from scipy import linalg
 
 from ..numerics import Array, by_parts
 from ..problem.reaction import Breakdown
+from .basis import Basis
 from .cells import Cells
-from .data import DRIFT, STEADY
+from .data import DRIFT, EXCHANGE, STEADY
 from .sources import sources_of
 from .space import Space
 from .survey import Survey
@@ -30,16 +31,18 @@ class System:
 
     def __init__(self, survey: Survey, cells: Cells, check: bool, hats: bool = False) -> None:
         data, pieces = survey.data, survey.pieces
-        self.survey, self.data = survey, data
-        self.space = space = Space(cells, pieces, data.held, hats or data.is_low, check)
-        ends = pieces.inside(data.interval[[0, -1]], pieces.corners[[0, -2]])
+        self.survey, self.data, self.is_check = survey, data, check
+        basis = Basis(cells, data.held, survey.end_widths, hats or data.is_low)
+        self.space = space = Space(cells, basis, pieces, check)
+        ends = cells.nodes[[0, -1]].real
+        ends = pieces.inside(ends, ends)
         self._points = np.append(space.x, ends)
 
         usual = data.coefficients(self._points, survey.usual_time)
         total = usual[:, :DRIFT].sum(axis=1)
         self._divides = total.min() > VANISHING * total.max() and not data.problem.conservative
         self.divisor = total if self._divides else np.full(len(total), total.max() or 1)
-        self._usual = (usual / self.divisor[:, None])[..., None]
+        self._usual = self._divided([usual])
         self._tests = (space.shapes.T * (space.weights / self.divisor[:-2])).tocsr()
         self._terms = terms_of(survey, space)
 
@@ -58,8 +61,13 @@ class System:
         """k[point, column, time], divided; for one time alone if they do not depend on it."""
         if not self.data.k_takes_time:
             return self._usual
-        k = [self.data.coefficients(self._points, time) for time in t]
-        return np.stack(k, axis=2) / self.divisor[:, None, None]
+        return self._divided([self.data.coefficients(self._points, time) for time in t])
+
+    def _divided(self, tables: list[Array]) -> Array:
+        """With one more column, which is 0 but for the h of each end."""
+        k = np.pad(np.stack(tables, axis=2), ((0, 0), (0, 1), (0, 0)))
+        k[-2:, EXCHANGE] = self.data.h[:, None]
+        return k / self.divisor[:, None, None]
 
     def transport(self, t: Array = STEADY) -> Transport:
         """A, at each of the times."""

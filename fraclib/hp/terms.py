@@ -1,4 +1,4 @@
-"""The terms with derivatives in x. Each is linear in u, and in one of the three coefficients.
+"""The terms with derivatives in x. Each is linear in u, and in one coefficient.
 
 A coefficient k is given at the points of the space, and then at the two ends.
 """
@@ -10,9 +10,9 @@ from typing import Protocol
 import numpy as np
 
 from ..numerics import EPS, Array, by_parts
-from ..problem import Flux
+from ..problem.conditions import is_flux
 from .basis import derivative_matrix
-from .data import DRIFT, Data
+from .data import DRIFT, EXCHANGE, Data
 from .elements import left_integral
 from .kernel import Kernel
 from .space import Space
@@ -40,14 +40,16 @@ def terms_of(survey: Survey, space: Space) -> list[Term]:
         return left_integral(kernel, cells.widths, cells.degrees + order, order)
 
     # If the two forms agree, take the one that keeps the mass between walls to the last bit.
-    is_flux = [isinstance(end, Flux) for end in data.problem.boundary]
-    in_flux = data.problem.conservative or (all(is_flux) and not survey.varies.any())
+    is_given = [is_flux(end) for end in data.boundary]
+    in_flux = data.problem.conservative or (all(is_given) and not survey.varies.any())
     terms: list[Term] = [Side(data, space, side, integrals) for side in (0, 1)]
     terms.append(Drift(space, in_flux))
     # Integration by parts leaves v u at an end, unless it is part of a flux that is given.
     for end in data.free:
-        if is_flux[end] != in_flux:
-            terms.append(Crossing(space, end, sign=1 if end == in_flux else -1))
+        if is_given[end] != in_flux:
+            terms.append(Crossing(space, DRIFT, end, sign=1 if end == in_flux else -1))
+        if data.h[end]:
+            terms.append(Crossing(space, EXCHANGE, end, sign=1))
     return terms
 
 
@@ -85,12 +87,10 @@ class Drift(Integral):
 
 
 class Crossing:
-    """What the drift carries across a free end."""
+    """A flux k u across a free end: what the drift carries, or what a `Robin` end gives off."""
 
-    column = DRIFT
-
-    def __init__(self, space: Space, end: int, sign: int) -> None:
-        self._end, self._value = end - 2, space.basis.at_ends[end]
+    def __init__(self, space: Space, column: int, end: int, sign: int) -> None:
+        self.column, self._end, self._value = column, end - 2, space.basis.at_ends[end]
         self._tests = sign * self._value[: space.size]
 
     def matrix(self, k: Array) -> Array:
@@ -160,7 +160,7 @@ class Transport:
         self.matrix, mean = np.zeros((space.size, space.cells.unknowns + 2)), k.mean(axis=2)
         for term in self._terms:
             self.matrix += term.matrix(mean[:, term.column])
-        strength = abs(k).sum(axis=(0, 1))
+        strength = abs(k[:, :EXCHANGE]).sum(axis=(0, 1))
         self.pace = strength / strength.mean() if strength.any() else 1 + strength
 
         # Damp the last mode of each cell where transport outweighs diffusion. Otherwise a layer

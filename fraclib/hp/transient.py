@@ -14,10 +14,11 @@ from . import decision
 from .cells import Cells
 from .data import Data
 from .decision import Plan, Status, Trial
+from .far_field import first_cells
 from .integration import Integration
 from .path import Path, have_parted
 from .posedness import spike_margin, with_points
-from .refinement import features, first_cells
+from .refinement import features
 from .rounds import ROUGH, Check, to_tolerance, workspace
 from .shortfall import announce
 from .solution import PolynomialSolution
@@ -32,6 +33,7 @@ class Transient:
     """A trial's rows are the kept times after 0, and its details the `Path`."""
 
     max_unknowns = 1200
+    far_fault = "the solution does not decay quickly enough"
 
     def __init__(self, survey: Survey, kept: Array, progress: bool = False) -> None:
         self.survey, self.later = survey, kept[kept > 0]
@@ -39,7 +41,7 @@ class Transient:
         self.start, self.waves = self.integration.start, self.integration.waves
         wave = self.waves.surviving(self.waves.wait(0, self.later))[0]
         nodes = np.union1d(features(survey.in_space), self.start.nodes(wave))
-        self.first_cells = first_cells(nodes)
+        self.first_cells = first_cells(survey.data, nodes, survey.tol)
         self._least_scale = self.start.norm if kept[0] == 0 else 0
         self._margin = min(spike_margin(survey.data, name) for name in ("initial", "source"))
 
@@ -68,7 +70,8 @@ class Transient:
         if other.failure:
             raise other.failure
         kept, seen = (
-            cells.raised(other.series[times.searchsorted(t)]) for t in (self.later, path.t[looks])
+            cells.raised(other.series[times.searchsorted(t)], plan.cells)
+            for t in (self.later, path.t[looks])
         )
         gaps = cells.norm(path.u[looks] - seen) / np.maximum(cells.norm(seen), trial.scale)
         # The error is at least the distance from the range that the data allow.
@@ -128,10 +131,10 @@ def transient_to_tolerance(
             f"times has {len(kept):,} entries, and the limit with an interval is {MAX_TIMES:,}; "
             "keep fewer"
         )
-    data = Data(problem, with_points(problem, corners, "initial", "source"), t_end)
+    data = Data(problem, with_points(problem, corners, "initial", "source"), kept, max_step)
 
     def task_for(levels: Array) -> Transient:
-        survey = Survey(data, tol, levels, max_step)
+        survey = Survey(data, tol, levels)
         times = Transient(survey, kept).first_steps() if keeps_all else kept
         return Transient(survey, times, progress)
 
@@ -143,5 +146,4 @@ def transient_to_tolerance(
         if (initial := task.start.estimate(trial.scale)).error > outcome.estimate.error:
             outcome, rows = outcome._replace(estimate=initial, status=Status.INITIAL), kept
     announce(task, outcome, f" and t = {rows[outcome.estimate.row]:.4g}")
-    held, released = data.held_values(kept), bool(data.release and kept[0] == 0)
-    return PolynomialSolution.of(parts, held, kept, outcome.estimate.error, released)
+    return PolynomialSolution.of(parts, data, kept, outcome.estimate.error, tol)

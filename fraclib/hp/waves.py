@@ -11,6 +11,7 @@ from .survey import Survey
 
 FADED = 25  # a mode is gone once it has shrunk by exp(-FADED)
 WAVE_NUMBERS = np.geomspace(1e-3, 1e33, 2000)  # over the interval: from nearly flat to any cell
+NEAR = 2  # lengths of the core, from its middle
 BELOW_ONE = 0.9999  # stands for the order 1, at which the symbol is a limit
 SERIES = 0.01  # below this, a tempered symbol cancels and is taken from its series
 
@@ -25,7 +26,9 @@ class Waves:
     def __init__(self, survey: Survey) -> None:
         data, k = survey.data, survey.k
         self._x, self._w = survey.x, WAVE_NUMBERS / data.length
-        self._speed, diffusion = abs(k[..., DRIFT]).max(), k[..., :DRIFT].sum(axis=2)
+        # Far out on a line there are no short waves for the drift to carry.
+        is_near = abs(survey.x - data.along_x.core.mean()) < NEAR * data.length
+        self._speed, diffusion = abs(k[:, is_near, DRIFT]).max(), k[..., :DRIFT].sum(axis=2)
         means = diffusion.mean(axis=1)
         pace = np.nan_to_num(means / means.max(), nan=1)
         self._k = np.fmin.reduce(diffusion / pace[:, None])
@@ -51,7 +54,7 @@ class Waves:
         """For each cell, a low estimate of the rate at which waves too short for it die out."""
         k = np.interp(cells.nodes.real, self._x, self._k)
         w = (cells.degrees - 2) / cells.widths / 2
-        return np.minimum(k[:-1], k[1:]) * np.interp(w, self._w, self._damping)
+        return np.minimum(k[:-1], k[1:]) * np.interp(w, self._w, self._damping, left=0)
 
     def surviving(self, duration: Array) -> tuple[float, float]:
         """The largest wave number, and the largest |rate|, of a wave that outlasts `duration`."""

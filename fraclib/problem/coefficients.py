@@ -36,11 +36,11 @@ class Coefficient:
         self.name, self.f, self._share = (
             ("k", f.k, f.share) if isinstance(f, RieszSide) else (name, f, 1.0)
         )
-        self._sampler = Sampler(self.name, self.f, trial=trial)
-        self.takes_time = self._sampler.takes_time
+        self.sampler = Sampler(self.name, self.f, trial=trial)
+        self.takes_time = self.sampler.takes_time
 
     def __call__(self, x: Array, t: float = 0.0) -> Array:
-        values = self._sampler(x, t)
+        values = self.sampler(x, t)
         if np.iscomplexobj(values):
             raise ValueError(f"{self.name} is complex; a coefficient must be real")
         if self.name != "drift" and values.min() < 0:

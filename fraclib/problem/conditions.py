@@ -23,7 +23,27 @@ class Reservoir:
     g: Field
 
     def __post_init__(self) -> None:
-        check_field("the g of a Reservoir", self.g, "t")
+        object.__setattr__(self, "g", check_field("the g of a Reservoir", self.g, "t"))
+
+
+@dataclass(frozen=True)
+class Exterior:
+    r"""At this end and everywhere beyond it, :math:`u` is ``g``: a number, ``g(x)`` or ``g(x, t)``.
+
+    It may have kinks and jumps, and one at the end itself is read from outside. It must grow more
+    slowly than :math:`|x|^\alpha e^{\lambda |x|}`, for the tempering :math:`\lambda` of the
+    derivative that starts at this end.
+
+    >>> from fraclib import Diffusion, solve_steady
+    >>> slope = Diffusion.riesz(1.5, boundary=Exterior(lambda x: 3 * x))
+    >>> print(f"{solve_steady(slope, (0, 1))(0.2):.6f}")
+    0.600000
+    """
+
+    g: Field
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "g", check_field("the g of an Exterior", self.g, "xt"))
 
 
 @dataclass(frozen=True)
@@ -36,7 +56,37 @@ class Flux:
     q: Field
 
     def __post_init__(self) -> None:
-        check_field("the q of a Flux", self.q, "t")
+        object.__setattr__(self, "q", check_field("the q of a Flux", self.q, "t"))
+
+
+@dataclass(frozen=True)
+class Robin:
+    """The total flux into the interval is ``h * (g - u)``, as through a membrane.
+
+    ``h`` is a number that is 0 or more, and ``g`` a number or a function of ``t``. As in a `Flux`,
+    this counts what the drift carries. So ``Robin(0)`` is a wall.
+
+    >>> from fraclib import Diffusion, solve_steady
+    >>> rod = Diffusion(2, source=1, boundary=(Robin(2), Reservoir(0)))
+    >>> print(f"{solve_steady(rod, (0, 1))(0):.6f}")
+    0.166667
+    """
+
+    h: float
+    g: Field = 0.0
+
+    def __post_init__(self) -> None:
+        if callable(self.h):
+            raise TypeError("the h of a Robin end cannot be a function; give a number")
+        if np.all(self.h == np.inf):
+            raise ValueError("the h of a Robin end is infinite; to hold u at g, give Reservoir(g)")
+        if (h := checks.number("the h of a Robin end", self.h)) < 0:
+            raise ValueError(
+                f"the h of a Robin end is negative ({h:g}); the inflow is h * (g - u) at either "
+                "end, so give a loss as h > 0"
+            )
+        object.__setattr__(self, "h", h)
+        object.__setattr__(self, "g", check_field("the g of a Robin end", self.g, "t"))
 
 
 @dataclass(frozen=True)
@@ -50,7 +100,7 @@ class Point:
 
     As a source, ``mass`` is released in each unit of time, and may be a function of ``t``. As the
     initial value it has no values to show, so the solution at time 0 is given as 0. It may lie at
-    an end that has a `Flux` or an `Outflow`.
+    an end where :math:`u` is not given.
     """
 
     x: float
@@ -58,27 +108,35 @@ class Point:
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "x", checks.number("the x of a Point", self.x))
-        check_field("the mass of a Point", self.mass, "t")
+        object.__setattr__(self, "mass", check_field("the mass of a Point", self.mass, "t"))
 
 
-End = Field | Reservoir | Flux | Outflow
+CONDITIONS = Reservoir, Exterior, Flux, Robin, Outflow
+End = Field | Reservoir | Exterior | Flux | Robin | Outflow
 
 
 def is_held(end: End) -> bool:
     """Whether the value of u is given there."""
-    return not isinstance(end, Flux | Outflow)
+    return not isinstance(end, Flux | Robin | Outflow)
+
+
+def is_flux(end: End) -> bool:
+    """Whether it says what the total flux is, with the part that the drift carries."""
+    return isinstance(end, Flux | Robin)
 
 
 def is_plain(end: End) -> bool:
     """Whether it is a bare value, beyond which u is 0."""
-    return not isinstance(end, Reservoir | Flux | Outflow)
+    return not isinstance(end, CONDITIONS)
 
 
 def datum(end: End) -> Field:
     """Its value or its flux."""
     if isinstance(end, Outflow):
         return 0.0
-    return end.g if isinstance(end, Reservoir) else end.q if isinstance(end, Flux) else end
+    if isinstance(end, Flux):
+        return end.q
+    return end.g if isinstance(end, Reservoir | Exterior | Robin) else end
 
 
 def samplers(ends: tuple[End, End]) -> list[Sampler]:
@@ -98,10 +156,10 @@ def pair_of(boundary: Any) -> tuple[End, End]:
         )
     lower, upper = pair
     for i, end in enumerate((lower, upper)):
-        if isinstance(end, str | Point) or any(end is kind for kind in (Reservoir, Flux, Outflow)):
+        if isinstance(end, str | Point) or any(end is kind for kind in CONDITIONS):
             raise TypeError(
                 f"boundary[{i}] is {end!r}, which is no condition; give Reservoir(g) for a value, "
-                "Flux(q) for an inflow, Flux(0) for a wall, or Outflow()"
+                "Flux(q) for an inflow, Flux(0) for a wall, Outflow(), Robin(h, g) or Exterior(g)"
             )
         if is_plain(end):
             check_field(f"boundary[{i}]", end, "t")

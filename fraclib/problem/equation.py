@@ -11,7 +11,10 @@ from .. import checks
 from .coefficients import NAMES, Coefficient, RieszSide
 from .conditions import End, Point, is_held, pair_of
 from .functions import Field, check_field
+from .names import BY_HAND
 from .signatures import vet
+
+_ONLY_EQUAL = "one side alone or two unequal sides are not supported for alpha <= 1"
 
 
 @dataclass(frozen=True, eq=False)
@@ -23,16 +26,17 @@ class Diffusion:
     :math:`D_L^\alpha` and :math:`D_R^\alpha` are the left and the right Riemann-Liouville
     derivative, and the solver is given the interval. A number may stand for any of the functions
     but the reaction. A function may take arrays or only scalars. Its arguments go by position, and
-    a warning says so if their names (``x``, ``t``, ``time``, ``u``) disagree. An argument that has
-    a default is given only if it has such a name.
+    a warning says so if :ref:`their names disagree <sec-functions>`. An argument that has a
+    default is given only if it is named ``x``, ``t`` or ``time``.
 
     :param alpha: The order, in :math:`(1, 2]`. For lower orders, see `riesz`.
     :param initial: :math:`u(x, 0)`, a `Point`, or an array of its values at all the nodes of a
         mesh. `solve_steady` needs it only as a first guess, if there is a reaction.
     :param source: :math:`f(x)`, :math:`f(x, t)` or a `Point`. It is never evaluated at an end, so
         it may be singular there.
-    :param boundary: A `Reservoir`, `Flux` or `Outflow` at the lower and at the upper end, or one
-        for both. A plain value :math:`g(t)` holds at the end itself, with :math:`u = 0` beyond.
+    :param boundary: A `Reservoir`, `Exterior`, `Flux`, `Robin` or `Outflow` at the lower and at the
+        upper end, or one for both. At an infinite end, leave the default 0.
+        A plain value :math:`g(t)` holds at the end itself, with :math:`u = 0` beyond.
         Where a derivative starts, a plain value other than 0 is attained only if the source has
         the term :math:`-k\, g\, d^{-\alpha} / \Gamma(1 - \alpha)`, at the distance :math:`d`.
     :param k_left: :math:`k_L(x)` or :math:`k_L(x, t) \ge 0`, for the left derivative.
@@ -72,12 +76,13 @@ class Diffusion:
         for name, value in _riesz_fields(self).items():
             object.__setattr__(self, name, value)
         object.__setattr__(self, "alpha", _order(self.alpha, self.k_left, self.k_right))
+        object.__setattr__(self, "initial", checks.unwrapped(self.initial))
         object.__setattr__(self, "boundary", pair_of(self.boundary))
         object.__setattr__(self, "tempering", _rates(self.tempering))
         if not isinstance(self.source, Point):
-            check_field("source", self.source, "xt")
+            object.__setattr__(self, "source", check_field("source", self.source, "xt"))
         for name in NAMES:
-            _check_coefficient(name, getattr(self, name))
+            object.__setattr__(self, name, _coefficient(name, getattr(self, name)))
         if callable(self.reaction):
             vet("reaction", self.reaction, "uxt")
         elif self.reaction is not None:
@@ -105,18 +110,19 @@ class Diffusion:
         :math:`0 < \alpha \le 2`. The ``rest`` are the keywords above, but for the two sides.
 
         For :math:`\alpha > 1` this sets :math:`k_L = k_R = -k / (2 \cos(\pi\alpha/2))`. For
-        :math:`\alpha \le 1` there is no flux. That rules out `Flux`, `Outflow`, a varying ``k``
-        in the conservative form, and tempering on one side alone.
+        :math:`\alpha \le 1` there is no flux. That rules out `Flux`, `Robin`, `Outflow`, a varying
+        ``k`` in the conservative form, and tempering on one side alone.
 
         If `dataclasses.replace` changes the order, the two sides follow it.
 
         >>> Diffusion.riesz(2).k_left
         0.5
         """
-        if given := {"k_left", "k_right"} & set(rest):
-            raise TypeError(f"riesz sets {min(given)} itself; give k, or use Diffusion directly")
         alpha = checks.number("alpha", alpha, above=0, at_most=2)
-        _check_coefficient("k", k)
+        if given := {"k_left", "k_right"} & set(rest):
+            mend = "or use Diffusion directly" if alpha > 1 else f"since {_ONLY_EQUAL}"
+            raise TypeError(f"riesz sets {min(given)} itself; give k, {mend}")
+        k = _coefficient("k", k)
         side = _side(alpha, k)
         return cls(alpha, initial, k_left=side, k_right=side, _riesz=(alpha, k), **rest)
 
@@ -147,6 +153,16 @@ def require_initial(problem: Diffusion) -> None:
         raise ValueError("problem has no initial value; give Diffusion an initial(x), or 0")
 
 
+def require_one_initial(problem: Diffusion) -> None:
+    initial = problem.initial
+    is_values = isinstance(initial, list) and all(map(np.isscalar, initial))
+    if isinstance(initial, tuple | list) and len(initial) == 2 and not is_values:
+        raise TypeError(
+            "initial is a pair, as for a wave equation or for two species, and neither is "
+            f"supported; give one function u(x, 0), or {BY_HAND}"
+        )
+
+
 def _order(alpha: Any, left: Any, right: Any) -> float:
     alpha = checks.number("alpha", alpha)
     low = [isinstance(side, RieszSide) and side.alpha <= 1 for side in (left, right)]
@@ -159,20 +175,22 @@ def _order(alpha: Any, left: Any, right: Any) -> float:
         )
     if 0 < alpha <= 1:
         raise ValueError(
-            f"alpha must be greater than 1 and at most 2, not {alpha:g}; for the symmetric "
-            "problem of this order, use Diffusion.riesz"
+            f"alpha must be greater than 1 and at most 2, not {alpha:g}; {_ONLY_EQUAL}, "
+            "and for equal ones, use Diffusion.riesz with a single k"
         )
     return checks.number("alpha", alpha, above=1, at_most=2)
 
 
-def _check_coefficient(name: str, f: Any) -> None:
+def _coefficient(name: str, f: Any) -> Field:
     if not isinstance(f, RieszSide):  # which `riesz` has checked
-        check_field(name, f, "xt")
+        f = check_field(name, f, "xt")
         if not callable(f) and name != "drift":
             Coefficient(name, f)(np.zeros(1))
+    return f
 
 
 def _rates(tempering: Any) -> tuple[float, float]:
+    tempering = checks.unwrapped(tempering)
     pair = (tempering, tempering) if np.ndim(tempering) == 0 else tuple(tempering)
     if len(pair) != 2:
         raise ValueError(f"tempering has {len(pair)} entries; give (left, right), or one rate")

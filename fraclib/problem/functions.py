@@ -1,6 +1,7 @@
 """Evaluate users' functions. Every one of them is called through a `Sampler`."""
 
 from collections.abc import Callable
+from copy import copy
 from typing import Any
 
 import numpy as np
@@ -22,6 +23,9 @@ class Sampler:
     One that may depend on time is given a `trial` (x, t), at which to find that out.
     """
 
+    takes_single_points = True  # as far as is known
+    _limits: tuple[float, float] | None = None
+
     def __init__(
         self, name: str, f: Any, variable: str = "x", trial: tuple[Array, float] | None = None
     ) -> None:
@@ -30,20 +34,26 @@ class Sampler:
         self._scalar_only = isinstance(f, np.vectorize) and not (f.otypes or f.signature)
         f = f.pyfunc if self._scalar_only else f
         timed = with_time(name, f, *trial) if trial and callable(f) else None
-        self._f, self.takes_time = timed or f, timed is not None
+        self.function, self.takes_time = timed or f, timed is not None
         self._constant, self._vetted = ignores_argument(f), False
+
+    def constant_outside(self, lower: float, upper: float) -> "Sampler":
+        other = copy(self)
+        other._limits = (lower, upper) if np.isfinite([lower, upper]).any() else None
+        return other
 
     def __call__(self, x: Array, *t: float) -> Array:
         if len(x) == 1:  # one point would pass for a scalar, and two values for two points
             return self(x.repeat(3), *t)[:1]
         t = t if self.takes_time else ()
+        x = x.clip(*self._limits) if self._limits else x
         if x.flags.writeable:
             x = x.view()
             x.flags.writeable = False
-        if callable(self._f):
+        if callable(self.function):
             values = self._evaluate(x, t)
         else:
-            values = np.full(x.shape, checks.numeric(self.name, self._f))
+            values = np.full(x.shape, checks.numeric(self.name, self.function))
         if np.count_nonzero(np.isfinite(values)) < len(x):  # quicker than all(), at every step
             i = np.argmin(np.isfinite(values))
             where = self._where(x[i], t)
@@ -54,14 +64,14 @@ class Sampler:
         if self._scalar_only:
             return self._one_by_one(x, t)
         try:
-            result = self._f(x, *t)
+            result = self.function(x, *t)
         except (TypeError, ValueError):  # it may accept only scalars
             return self._one_by_one(x, t)
         values = checks.numeric(self.name, result)
         if values.ndim == 0:  # a constant, or a formula for one point that reduced the array
             return np.full(x.shape, values) if self._constant else self._one_by_one(x, t)
         values = self._shaped(values, x)
-        if not self._vetted and values.any():
+        if not self._vetted and values.any() and np.isfinite(values).all():
             self._vetted = True
             self._compare_with_single_points(values, x, t)
         return values
@@ -79,10 +89,10 @@ class Sampler:
 
     def _at_point(self, point: float, t: tuple[float, ...]) -> Any:
         try:
-            return self._f(point, *t)
+            return self.function(point, *t)
         except (TypeError, ValueError, IndexError, ArithmeticError) as error:
             try:
-                return self._f(np.array([point]), *t)  # as x[0] or x @ x needs
+                return self.function(np.array([point]), *t)  # as x[0] or x @ x needs
             except Exception:
                 where = self._where(point, t)
                 raise Undefined(f"{self.name} failed at {where}: {error}") from error
@@ -92,10 +102,11 @@ class Sampler:
         for i in (int(abs(values).argmax()), 0, len(x) // 3, -1):
             try:
                 with np.errstate(all="ignore"):
-                    alone = complex(np.asarray(self._f(x[i], *t)).item())
+                    alone = complex(np.asarray(self.function(x[i], *t)).item())
             except Exception:  # it takes only arrays, so there is no other reading
+                self.takes_single_points = False
                 return
-            if abs(alone - values[i]) > 1e-4 * abs(values[i]) + 1e-6 * abs(values).max():
+            if np.abs(alone - values[i]) > 1e-4 * abs(values[i]) + 1e-6 * abs(values).max():
                 checks.warn(
                     f"{self.name} gives {values[i]:.6g} at {self._where(x[i], t)} as part of an "
                     f"array, but {alone if alone.imag else alone.real:.6g} at that point alone, "
@@ -108,8 +119,9 @@ class Sampler:
         return f"{self.variable} = {point:g}" + "".join(f", t = {time:g}" for time in t)
 
 
-def check_field(name: str, field: Any, variables: str) -> None:
-    """Refuse what is neither a finite number nor a function of `variables`."""
+def check_field(name: str, field: Any, variables: str) -> Any:
+    """Return a finite number or a function of `variables`, and refuse anything else."""
+    field = checks.unwrapped(field)
     if callable(field):
         vet(name, field, variables)
     elif checks.finite(name, field).ndim:
@@ -118,3 +130,4 @@ def check_field(name: str, field: Any, variables: str) -> None:
             f"{name} must be a number or a function, not an array; to interpolate samples, "
             f"pass lambda {v}: numpy.interp({v}, points, values)"
         )
+    return field

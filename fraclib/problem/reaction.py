@@ -9,11 +9,16 @@ import numpy as np
 
 from ..numerics import EPS, Array
 from .functions import Sampler, Undefined
+from .names import FOR_SLOPES
 from .signatures import as_reaction, ignores_argument
 
 # The slope at 0 of the polynomial through the values at 1, 2, ... 6, and through 0 at 0.
 _ONE_SIDED = np.array([6, -15 / 2, 20 / 3, -15 / 4, 6 / 5, -1 / 6])
 _HUGE = 2.0**100  # a value of u at which a constant term of r is lost in rounding
+NOT_POINTWISE = (
+    "reaction is read point by point, but its value at one point depends on u at others, as with "
+    f"numpy.gradient. That is not supported. {FOR_SLOPES}"
+)
 
 
 class Breakdown(RuntimeError):
@@ -32,6 +37,17 @@ class Reaction:
         self._sampler = _ByIndex(placed, scalar_only, ignores_argument(r) and not self.takes_place)
         with suppress(Breakdown):  # the sampler vets its first call, and a constant u hides a mean
             self(np.linspace(0.1, 0.9, len(x)), x, 0)
+
+    def needs_neighbours(self, x: Array) -> bool:
+        """Whether r takes only arrays, and its value at one point depends on u at another."""
+        u, is_moved = np.linspace(0.1, 0.9, len(x)), np.arange(len(x)) % 3 == 1
+        if self._sampler.takes_single_points:
+            return False
+        try:
+            before, after = self(u, x, 0), self(u + 0.05 * is_moved, x, 0)
+        except Breakdown:
+            return False
+        return bool((abs(after - before) > 1e-9 * abs(before))[~is_moved].any())
 
     def confined(self, low: float, high: float) -> "Reaction":
         """The same between two levels that u cannot cross, and its odd reflection beyond them.

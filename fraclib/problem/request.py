@@ -1,5 +1,6 @@
 """Checks of what is asked of a solve: the interval, the times and the tolerance."""
 
+from numbers import Real
 from typing import Any
 
 import numpy as np
@@ -13,16 +14,34 @@ MAX_FORCED_STEPS = 10**5
 
 
 def corners_of(name: str, interval: Any) -> Array:
-    """The two ends, with any breakpoints between them."""
+    """The two ends, with any breakpoints between them. Either end may be infinite."""
     form = "pass (lower, upper), with any breakpoints between the two"
     if not isinstance(interval, tuple):
         raise TypeError(f"{name} must be a tuple, not {type(interval).__name__}; {form}")
     if len(interval) < 2:
         raise ValueError(f"{name} is {interval}, which lacks an end; {form}")
-    for i, point in enumerate(interval):
-        checks.number(f"{name}[{i}]", point)
-    x = checks.nodes(name, interval, 2).copy()
-    if x[-1] - x[0] < 1e-9 * abs(x).max():
+    below, above = _is(interval[0], -np.inf), _is(interval[-1], np.inf)
+    for i in range(below, len(interval) - above):
+        if _is(interval[i], np.inf) or _is(interval[i], -np.inf):
+            raise ValueError(
+                f"{name}[{i}] is {interval[i]}, but only the first entry may be -inf, and only the "
+                f"last inf; {form}"
+            )
+        checks.number(f"{name}[{i}]", interval[i])
+    if not (below or above):
+        return _finite_corners(name, interval, is_whole=True)
+    inner = interval[below : len(interval) - above]
+    x = _finite_corners(name, inner, is_whole=False) if len(inner) > 1 else inner
+    return np.hstack([[-np.inf] * below, *x, [np.inf] * above])
+
+
+def _is(point: Any, infinity: float) -> bool:
+    return isinstance(point, Real) and bool(point == infinity)
+
+
+def _finite_corners(name: str, points: tuple[float, ...], is_whole: bool) -> Array:
+    x = checks.nodes(name if is_whole else f"the finite part of {name}", points, 2).copy()
+    if is_whole and x[-1] - x[0] < 1e-9 * abs(x).max():
         raise ValueError(
             f"{name} is too short for its distance from 0, so float64 has few points in it; "
             "shift it to start at 0"

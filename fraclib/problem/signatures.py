@@ -1,4 +1,4 @@
-"""What a user's function takes: which variables it wants, and whether its names fit its role."""
+"""What a user's function takes: which variables it wants, and whether it can have them."""
 
 import dis
 import inspect
@@ -11,33 +11,58 @@ import numpy as np
 
 from .. import checks
 from ..numerics import Array
+from . import names
+from .solution import Solution
 
-_MEANINGS = {"x": "x", "t": "t", "time": "t", "u": "u"}
 _POSITIONAL = (Parameter.POSITIONAL_ONLY, Parameter.POSITIONAL_OR_KEYWORD)
 # In these, x or t stands for any variable.
 _LIBRARIES = ("builtins", "math", "cmath", "mpmath", "numpy", "scipy")
 
 
 def vet(name: str, f: Any, variables: str) -> None:
-    """Refuse a function that cannot take `variables`, such as "xt"; warn of other names."""
-    parameters, call = _parameters(f), f"{name}({', '.join(variables)})"
+    """Refuse a function that cannot take `variables`, such as "xt"; warn if it asks for others."""
+    parameters = _parameters(f)
     roles = _roles(f, parameters, variables)
-    given = list(roles.values())
-    if extra := [p.name for p in parameters if _is_required(p) and p not in given]:
+    extra = [p for p in parameters if _is_required(p) and p not in roles.values()]
+    asked = [(p, v, names.meaning(name, p.name, v)) for v, p in roles.items()]
+    asked += [(p, "", names.meaning(name, p.name, variables[-1])) for p in extra if roles]
+    misread = [] if _is_from_library(f) else [each for each in asked if each[1] != each[2]]
+    misread.sort(key=lambda each: each[2] in variables)  # what is not supported comes first
+    if extra:
+        mend = "Drop that argument, or fix its value with functools.partial"
+        if misread and misread[0][2] not in variables:
+            mend = names.advice(name, misread[0][2], variables)
+        required = ", ".join(p.name for p in parameters if _is_required(p))
         raise TypeError(
-            f"{name} is called as {call}, and cannot depend on anything else, but it requires "
-            f"{' and '.join(extra)}; drop that argument, or fix its value with functools.partial"
+            f"{name} is read as a function of ({', '.join(variables)}), and cannot depend on "
+            f"anything else, but it requires ({required}). {mend}"
         )
     if variables[0] not in roles and not _is_open(parameters):
-        raise TypeError(f"{name} takes no argument; write it as {call}, or pass a number")
-    if str(getattr(_layers(f)[-1], "__module__", "")).partition(".")[0] in _LIBRARIES:
-        return
-    if any(_meaning(p) not in (None, v) for v, p in roles.items()):
-        checks.warn(
-            f"{name} is called as {call}, but its arguments are named "
-            f"({', '.join(p.name for p in given)}); they go by position, so rename or reorder "
-            "them if that is not what you mean"
+        raise TypeError(
+            f"{name} takes no argument; make it a function of ({', '.join(variables)}), or a number"
         )
+    for parameter, variable, meant in misread[:1]:
+        checks.warn(
+            f"{name} is given its arguments by position, so its {parameter.name} is read as "
+            f"{names.WORDS[variable]}. {names.advice(name, meant, variables)}"
+        )
+
+
+def doubtful_time(f: Any, variables: str) -> str | None:
+    """The argument of f that is given the time, unless it is named as a time or goes unused."""
+    if not callable(f) or (variables == "t" and ignores_argument(f)):
+        return None
+    parameters = _parameters(f)
+    time = _roles(f, parameters, variables).get("t")
+    if time is None:
+        return "args" if variables == "t" else None
+    return None if names.may_be_time(time.name) else time.name
+
+
+def solution_in(f: Any) -> Solution | None:
+    """The `Solution` that f is, or is the derivative of."""
+    owner = getattr(f, "__self__", f)
+    return owner if isinstance(owner, Solution) else None
 
 
 def time_parameter(f: Any) -> Parameter | None:
@@ -94,15 +119,17 @@ def ignores_argument(f: Any) -> bool:
     if not inspect.isfunction(f) or not f.__code__.co_argcount:
         return False
     # The others can reach a variable without naming it.
-    names = {f.__code__.co_varnames[0], "eval", "evaluate", "locals", "vars"}
+    ways = {f.__code__.co_varnames[0], "eval", "evaluate", "locals", "vars"}
     used = (op.argval for op in dis.get_instructions(f))
-    return not any(names.intersection(map(str, v if type(v) is tuple else [v])) for v in used)
+    return not any(ways.intersection(map(str, v if type(v) is tuple else [v])) for v in used)
 
 
 def _parameters(f: Any) -> list[Parameter]:
     """The parameters of f; of the function that it wraps, if f only hands its arguments on."""
     if isinstance(f, np.vectorize):
         return _parameters(f.pyfunc)
+    if (solution := solution_in(f)) and solution.t is None:  # it is steady, so it takes no time
+        return [Parameter("x", Parameter.POSITIONAL_OR_KEYWORD)]
     if isinstance(f, np.ufunc):
         return [Parameter(f"x{i + 1}", Parameter.POSITIONAL_ONLY) for i in range(f.nin)]
     found = [Parameter("args", Parameter.VAR_POSITIONAL), Parameter("kw", Parameter.VAR_KEYWORD)]
@@ -122,7 +149,7 @@ def _roles(f: Any, parameters: list[Parameter], variables: str) -> dict[str, Par
     placed = first + [p for p in parameters[1:] if _is_placed(p)]
     roles = dict(zip(variables, placed, strict=False))
     for p in parameters[1:]:
-        meaning = _meaning(p)
+        meaning = names.certain_meaning(p.name)
         if meaning and meaning in variables[1:] and p not in placed and p.name not in _fixed(f):
             roles.setdefault(meaning, p)
     return roles
@@ -139,8 +166,8 @@ def _fixed(f: Any) -> set[str]:
     return {key for layer in _layers(f) if isinstance(layer, partial) for key in layer.keywords}
 
 
-def _meaning(parameter: Parameter) -> str | None:
-    return _MEANINGS.get(parameter.name.strip("_"))
+def _is_from_library(f: Any) -> bool:
+    return str(getattr(_layers(f)[-1], "__module__", "")).partition(".")[0] in _LIBRARIES
 
 
 def _is_required(parameter: Parameter) -> bool:

@@ -18,7 +18,8 @@ class Solution:
     """``u[i]`` holds the values at all nodes ``x`` at time ``t[i]``.
 
     For a steady problem ``t`` is None, and ``u`` holds the values at the nodes. After a solve to a
-    tolerance, ``x`` holds points that are good to plot.
+    tolerance, ``x`` holds points that are good to plot. At an infinite end they stop where
+    :math:`u` has become too small to see, but the solution can be called anywhere.
     """
 
     x: Array
@@ -40,17 +41,50 @@ class Solution:
         >>> print(f"{sol(np.pi / 2, 0.5):.8f}")   # exp(-0.5)
         0.60653066
         """
-        points, (lower, upper) = checks.finite("x", x), self.x[[0, -1]]
+        points = self._points(x)
+        return self._values(points.ravel(), self._row(t)).reshape(points.shape)[()]
+
+    def derivative(self, x: ArrayLike, t: float | None = None) -> Any:
+        """The ordinary derivative :math:`u_x`, at points and a time as for a call.
+
+        After a solve to a tolerance it is that of the polynomials. ``error`` does not cover it:
+        expect :ref:`about two digits fewer <sec-derived>` than :math:`u` has where that is smooth,
+        and none at a point where it is singular, as it is at most ends. After a solve on a mesh,
+        second-order differences at the nodes are interpolated linearly.
+
+        >>> from fraclib import Diffusion, solve_steady
+        >>> sol = solve_steady(Diffusion(2, source=2), (0, 2))   # u = x (2 - x)
+        >>> print(f"{sol.derivative(0.25):.6f} {sol.integral():.6f}")
+        1.500000 1.333333
+        """
+        points = self._points(x)
+        return self._slopes(points.ravel(), self._row(t)).reshape(points.shape)[()]
+
+    def integral(self, t: float | None = None) -> Any:
+        r"""The mass :math:`\int u\,dx` at a kept time. The default is the last.
+
+        After a solve to a tolerance the polynomials are integrated exactly. On a finite interval of
+        length :math:`L`, the error is then at most :math:`\sqrt L` times the :math:`L^2` error of
+        :math:`u`. At an infinite end there is no such bound, and a warning says if the tail that is
+        left out may weigh over 100 times ``tol``. After a solve on a mesh, this is the
+        trapezoidal rule.
+        """
+        return self._mass(self._row(t))
+
+    def _ends(self) -> Array:
+        return self.x[[0, -1]]
+
+    def _points(self, x: ArrayLike) -> Array:
+        points, (lower, upper) = checks.finite("x", x), self._ends()
         if np.iscomplexobj(points):
             raise ValueError("x is complex; pass real points")
-        slack = 4 * EPS * max(abs(lower), abs(upper))
+        slack = 4 * EPS * abs(self.x[[0, -1]]).max()
         if (outside := (points < lower - slack) | (points > upper + slack)).any():
             raise ValueError(
                 f"x holds {float(points[outside].flat[0])!r}, which is outside the interval "
                 f"[{lower:g}, {upper:g}]; pass points within it"
             )
-        values = self._values(points.ravel().clip(lower, upper), self._row(t))
-        return values.reshape(points.shape)[()]
+        return points.clip(lower, upper)
 
     def _row(self, t: float | None) -> int:
         if self.t is None:
@@ -68,6 +102,13 @@ class Solution:
 
     def _values(self, x: Array, row: int) -> Array:
         return np.interp(x, self.x, np.atleast_2d(self.u)[row])
+
+    def _slopes(self, x: Array, row: int) -> Array:
+        return np.interp(x, self.x, np.gradient(np.atleast_2d(self.u)[row], self.x, edge_order=2))
+
+    def _mass(self, row: int) -> Any:
+        u = np.atleast_2d(self.u)[row]
+        return (u[:-1] + u[1:]) / 2 @ np.diff(self.x)
 
     def plot(self, ax: "Axes | None" = None, *, kind: str = "lines") -> "Axes":
         """Draw the real part of ``u``, and return the axes. A point release's time 0 is left out.

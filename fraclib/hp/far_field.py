@@ -1,0 +1,121 @@
+"""How far the cells reach towards an infinite end. Beyond them u is taken as 0.
+
+They end on the rungs of a geometric ladder. What the outermost few hold stands for all that lies
+beyond, and the check does without them, so the estimate shows what the cut does to the rest.
+"""
+
+import math
+
+import numpy as np
+
+from ..numerics import EPS, Array
+from . import refinement
+from .cells import RATIO, Cells
+from .data import Data
+from .refinement import FIRST_CELLS, GAIN, LOWEST, TELLING
+
+OUTER = 4  # rungs; a tail of norm x^(-0.08) has as much beyond them as it has on them
+FIRST_RUNGS = 10  # beyond all that the data need
+SLOWEST = 0.1  # power of x, by which a tail is assumed to fall if it seems not to
+STRIDE = 36  # rungs that are added at once, at most
+# Rounding in the core acts like a far source, which outweighs the mass beyond this many rungs.
+MASS_RUNGS = int(math.log(EPS) / math.log(RATIO))
+
+
+def first_cells(data: Data, nodes: Array, tol: float) -> Cells:
+    """On the given nodes, and at an infinite end on rungs that reach well past them and the data."""
+    if not data.infinite:
+        return refinement.first_cells(nodes)
+    nodes = np.setdiff1d(nodes, np.hstack([*data.along_x.rungs, data.interval[[0, -1]]]))
+    span, rungs = data.interval[[0, -1]], [np.empty(0), np.empty(0)]
+    for end in data.infinite:
+        ladder, outwards = data.along_x.rungs[end], 2 * end - 1
+        farthest = (outwards * np.append(nodes, data.reach(end, tol))).max()
+        needed = int((outwards * ladder < farthest).sum())
+        rungs[end] = ladder[: max(needed + OUTER, FIRST_RUNGS)]
+        span[end] = rungs[end][-1]
+    nodes = nodes[(span[0] < nodes) & (nodes < span[1])]
+    nodes = np.union1d(nodes[:: len(nodes) // (FIRST_CELLS // 4) + 1], np.hstack([span, *rungs]))
+    cells = refinement.first_cells(nodes, [end for end in (0, 1) if end not in data.infinite])
+    # Far out the tail is faint, and less resolves it.
+    depth = np.log1p(abs(cells.nodes[1:].real - data.along_x.core.mean()) / data.length)
+    degrees = np.maximum(cells.degrees - depth // GAIN, LOWEST).astype(int)
+    return Cells(cells.nodes, degrees, data.length)
+
+
+def narrowed(data: Data, cells: Cells) -> Cells:
+    """Without the outermost rungs."""
+    start, stop = 0, len(cells.degrees)
+    if 0 in data.infinite:
+        start = int(np.searchsorted(cells.nodes.real, _rung(data, cells, 0, OUTER)))
+    if 1 in data.infinite:
+        stop = int(np.searchsorted(cells.nodes.real, _rung(data, cells, 1, OUTER)))
+    return Cells(cells.nodes[start : stop + 1], cells.degrees[start:stop], cells.unit)
+
+
+class FarField:
+    """`sizes` is as in `Evidence`. `tails` holds the norm on the outermost rungs at each end."""
+
+    def __init__(self, data: Data, cells: Cells, sizes: Array) -> None:
+        self._data, self._cells = data, cells
+        self._norms = np.hypot.reduce(cells.padded(sizes), axis=1)
+        masses = self._norms * np.sqrt(cells.widths)
+        self._masses = masses / (masses.sum() or 1)
+        self.tails = {
+            end: np.hypot.reduce(self._norms[self._zone(end, 0)]) for end in data.infinite
+        }
+
+    @property
+    def error(self) -> float:
+        return math.hypot(*self.tails.values())
+
+    @property
+    def stranded(self) -> float:
+        """The part of that error which is at the horizon, where no more rungs can be added."""
+        data, cells = self._data, self._cells
+        is_last = {
+            end: _count(data, cells, end) == len(data.along_x.rungs[end]) for end in self.tails
+        }
+        return math.hypot(*(tail for end, tail in self.tails.items() if is_last[end]))
+
+    def widened(self, cells: Cells, target: float, unexplained: float) -> Cells:
+        """With rungs enough to leave out less than the target: of the norm, and of the mass too.
+
+        An `unexplained` error may be that of the cut, which the equation has carried inwards.
+        """
+        for end, tail in self.tails.items():
+            outer, inner = self._zone(end, 0), self._zone(end, 1)
+            fall = np.nan_to_num(np.log(np.hypot.reduce(self._norms[inner]) / tail) / OUTER)
+            fall = np.clip(
+                fall, -SLOWEST * math.log(RATIO), -(self._data.alpha + 0.5) * math.log(RATIO)
+            )
+            count = np.log(max(tail, unexplained, target) / target) / fall
+            if (mass_fall := fall + math.log(RATIO) / 2) > 0:
+                for_mass = np.log(max(self._masses[outer].sum() / target, 1)) / mass_fall
+                count = max(count, min(for_mass, MASS_RUNGS - _count(self._data, cells, end)))
+            norms = tail * np.exp(-fall * (OUTER + np.arange(min(math.ceil(count), STRIDE))))
+            degrees = LOWEST + np.log(np.maximum(norms / target, 1)) // GAIN
+            cells = _extended(self._data, cells, end, degrees.clip(LOWEST, 2 * TELLING).tolist())
+        return cells
+
+    def _zone(self, end: int, index: int) -> Array:
+        """Which cells lie on the outermost rungs, or for the index 1 on as many before those."""
+        edges = [_rung(self._data, self._cells, end, OUTER * i) for i in (index, index + 1)]
+        middles = self._cells.nodes[:-1].real + self._cells.widths / 2
+        return (min(edges) < middles) & (middles < max(edges))
+
+
+def _count(data: Data, cells: Cells, end: int) -> int:
+    """Of the rungs that are nodes."""
+    return int(np.flatnonzero(data.along_x.rungs[end] == cells.nodes[-end].real)[0]) + 1
+
+
+def _rung(data: Data, cells: Cells, end: int, back: int) -> float:
+    return data.along_x.rungs[end][max(_count(data, cells, end) - 1 - back, 0)]
+
+
+def _extended(data: Data, cells: Cells, end: int, degrees: list[int]) -> Cells:
+    nodes = data.along_x.rungs[end][_count(data, cells, end) :][: len(degrees)]
+    outwards = 1 if end else -1
+    all_degrees = np.append(cells.degrees[::outwards], degrees[: len(nodes)])[::outwards]
+    return Cells(np.union1d(cells.nodes, nodes), all_degrees.astype(int), cells.unit)
