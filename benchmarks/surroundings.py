@@ -78,7 +78,8 @@ def whole_line(rng: Generator) -> Case:
             lambda x, t: solution(lambda w: 1 / (0.1 + loss + size * w**alpha), x - x0),
             rough=(x0,),
         ), LINE
-    t_end, initial = 10 ** rng.uniform(-1, 0.7), pole
+    t_end = 10 ** rng.uniform(-1, 0.7)
+    initial: Any = pole
     times: tuple[float, ...] = (0, rng.uniform(0.3, 0.9) * t_end, t_end)
     if kind == 1 and alpha > 0.5:
         initial, times, a, m, c, v = fl.Point(x0), times[1:], 0, 1, 1 / math.pi, v * (alpha > 1)

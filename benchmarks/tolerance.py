@@ -18,11 +18,12 @@ from fraclib.paper.examples import ALPHAS, STEPS, paper_mesh
 from fraclib.paper.experiments.models import cases
 from fraclib.paper.experiments.tolerance import Verdict, example_error, verdict
 
-from . import growing
+from . import growing, surroundings
 from .timing import Record, best, in_turns, peak_memory, row, tabled
 
 ALPHA = 1.4
 FRESH_SEEDS = range(3000, 4200)  # the solver was tuned on those below
+FRESH_SURROUNDINGS = range(3000, 3600)
 FRESH_GROWING = range(3000, 3120)
 
 
@@ -155,6 +156,20 @@ def trust() -> Record:
 def trust_in_growth() -> Record:
     verdicts = [growing.verdict(seed) for seed in FRESH_GROWING]
     return {"trust in growth": _counted(verdicts, "seeded problems with growth or saturation")}
+
+
+def trust_in_surroundings() -> Record:
+    verdicts = [surroundings.verdict(seed) for seed in FRESH_SURROUNDINGS]
+    name = "seeded problems with infinite ends, exterior data or Robin ends"
+    return {"trust in surroundings": _counted(verdicts, name)}
+
+
+def whole_line() -> Record:
+    problem = fl.Diffusion.riesz(1.5, lambda x: np.exp(-x * x))
+    works = (partial(fl.solve, problem, (-end, end), 1) for end in (np.inf, 10))
+    rows = [row("A Gaussian, α = 1.5", *in_turns(*works, rounds=15), bound="≤ 3")]
+    title = "The time on the whole line, and on (−10, 10)."
+    return {"line": tabled(title, ["problem", "whole line", "interval"], rows)}
 
 
 def _counted(verdicts: list[Verdict], name: str) -> Record:

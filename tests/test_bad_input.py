@@ -69,7 +69,7 @@ CASES = {
     r"k\(x, t\).*requires q; drop": lambda: fl.Diffusion.riesz(1.5, k=lambda x, t, q: t),
     "cannot take a drift that depends on time": lambda: solve(drift=lambda x, t: t),
     r"source\(x, t\).*requires q.*functools.partial": lambda: solve(source=lambda x, t, q: q),
-    r"initial\(x\).*requires t": lambda: solve(lambda x, t: t),
+    r"initial\(x\).*requires \(x, t\).*put 0": lambda: solve(lambda x, t: t),
     "source takes no argument": lambda: solve(source=lambda: 1),
     r"boundary\[0\] is 'neumann'.*Flux.0. for a wall": lambda: solve(boundary="neumann"),
     r"boundary\[1\] is 'neumann'": lambda: solve(boundary=(0, "neumann")),

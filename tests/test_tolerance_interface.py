@@ -165,7 +165,7 @@ BAD = {
     r"lacks an end": lambda: fl.solve(HEAT, (1,), 1),
     r"mesh is descending": lambda: fl.solve(HEAT, (1, 0), 1),
     r"mesh is unsorted": lambda: fl.solve(HEAT, (0, 1, 0.5), 1),
-    r"mesh\[1\] must be finite": lambda: fl.solve(HEAT, (0, np.inf), 1),
+    r"mesh\[1\] must be finite": lambda: fl.solve(HEAT, (0, np.nan), 1),
     r"mesh\[0\] must be one real number": lambda: fl.solve(HEAT, ((0, 1), 2), 1),
     r"differ only by rounding": lambda: fl.solve(HEAT, (0, 0.3, 0.1 + 0.2, 1), 1),
     r"shift it to start at 0": lambda: fl.solve(HEAT, (1e12, 1e12 + 1), 1),

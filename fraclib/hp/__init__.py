@@ -1,6 +1,7 @@
 """The h-p solver, which works to a tolerance. It is built on six ideas.
 
-Data        `data` holds the problem's functions, and `survey` says where they are rough.
+Data        `data` holds the problem's functions, `lookout` and `sighting` say where to sample them,
+            and `survey` says where they are rough.
 Space       `space` joins `cells`, a `basis` and a quadrature rule.
 Term        One for each term of the equation, in `terms` and `sources`.
 System      `system` adds them up. It is all that an integrator knows of space.
@@ -10,4 +11,7 @@ Round       `rounds` solves and checks, `decision` says what to do next, and `re
             the next cells.
 
 Start with `rounds`. Its three tasks are `steady`, `transient` and `modes`.
+
+Two kinds of end have files of their own, which no other problem needs: an infinite one has `line`
+and `far_field`, and an `Exterior` has `beyond` and `exterior`.
 """

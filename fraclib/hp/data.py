@@ -62,15 +62,22 @@ class Data:
         self.h = np.array([end.h if isinstance(end, Robin) else 0 for end in self.boundary])
         of_ends = [self._sampler_of(end) for end in (0, 1)]
 
-        driving = [self.f, self.mass, *(g for g in of_ends if g.variable == "t")]
-        for f in (driving + [self.initial] * bool(self.t_end)) * is_driven:
+        driving = [self.f]
+        if self.t_end:
+            driving += [self.initial, self.mass, *(g for g in of_ends if g.variable == "t")]
+        for f in driving:
             x, t = sighted(f, self.interval, x, t, self.t_end)
         span = self.interval[[0, -1]]
         self.along_x = Lookout(x, span, span)
         if self.infinite:
-            self.along_x = self._on_the_line(x, t)
+            self.bulk = line.Bulk([self.initial, self.f], x, t)
+            for f in self.bulk.undecaying:
+                if self.t_end or f is self.f:  # a first guess need not decay
+                    raise ValueError(f"{f.name} does not decay. {line.NO_DECAY}")
+            self.along_x = self.bulk.lookout(self.interval, self._diffusion_length(x, looks))
         self.along_t = Lookout(t, *[np.array([0, self.t_end])] * 2)
         self.x, self.length = self.along_x.x, self.along_x.length
+
         self.reaction = None if problem.reaction is None else Reaction(problem.reaction, self.x)
         if self.reaction and self.reaction.needs_neighbours(self.x):
             raise ValueError(NOT_POINTWISE)
@@ -134,27 +141,11 @@ class Data:
             return Sampler(f"the g of {name}", condition.g, trial=trial)
         return Sampler(name, datum(condition), "t")
 
-    def _on_the_line(self, x: Array, t: Array) -> Lookout:
-        tables = []
-        for f in (self.initial, self.f):
-            if (table := line.table(f, x, t)).any():
-                if line.decays(table, x):
-                    tables.append(table)
-                elif self.t_end or f is self.f:  # a first guess need not
-                    raise ValueError(f"{f.name} does not decay. {line.NO_DECAY}")
-        self._tables = [(x, table) for table in tables]
-        centre = np.array([self.release.x if self.release else np.clip(0, x[0], x[-1])])
-        k = max(
-            self.coefficients(centre, time)[0, :DRIFT].sum() for time in t[:: len(t) // LOOKS or 1]
-        )
-        return line.lookout(self.interval, x, tables, (k * self.t_end) ** (1 / self.alpha) or 1)
-
-    def reach(self, end: int, tol: float) -> float:
-        """Towards an infinite end, the point beyond which the data are negligible."""
-        places = [self.along_x.core[end]]
-        for x, table in self._tables:
-            places.append(x[line.tail_shares(table, x)[end] > tol / 100][-end])
-        return max(places) if end else min(places)
+    def _diffusion_length(self, x: Array, t: Array) -> float:
+        """How far diffusion carries u; or 1, if that cannot be told."""
+        near = x[[abs(x - (self.release.x if self.release else 0)).argmin()]]
+        k = max(self.coefficients(near, time)[0, :DRIFT].sum() for time in t)
+        return (k * self.t_end) ** (1 / self.alpha) or 1
 
     @property
     def ends_take_time(self) -> bool:
@@ -183,6 +174,3 @@ class Data:
         if self.alpha == 2:  # the two derivatives are the same
             left, right = left + right, 0 * right
         return np.column_stack([left, right, drift])
-
-    def held_values(self, t: Array) -> dict[int, Array]:
-        return {end: self.g[end](t) for end in self.held}

@@ -12,30 +12,35 @@ from ..numerics import EPS, Array
 from . import refinement
 from .cells import RATIO, Cells
 from .data import Data
-from .refinement import FIRST_CELLS, GAIN, LOWEST, TELLING
+from .refinement import GAIN, LOWEST
 
 OUTER = 4  # rungs; a tail of norm x^(-0.08) has as much beyond them as it has on them
-FIRST_RUNGS = 10  # beyond all that the data need
+FIRST_RUNGS = 10  # at least
+FIRST_NODES = 50  # at most, besides the rungs
+NEGLIGIBLE = 0.01  # times tol: the share of the data that may lie beyond the first cells
+STEP = -math.log(RATIO)  # in log x, from one rung to the next
 SLOWEST = 0.1  # power of x, by which a tail is assumed to fall if it seems not to
+HIGHEST = 12  # degree of a new rung, until a solve has shown what it needs
 STRIDE = 36  # rungs that are added at once, at most
 # Rounding in the core acts like a far source, which outweighs the mass beyond this many rungs.
-MASS_RUNGS = int(math.log(EPS) / math.log(RATIO))
+MASS_RUNGS = int(-math.log(EPS) / STEP)
 
 
 def first_cells(data: Data, nodes: Array, tol: float) -> Cells:
-    """On the given nodes, and at an infinite end on rungs that reach well past them and the data."""
+    """On the given nodes, and at an infinite end on rungs well past them and the data."""
     if not data.infinite:
         return refinement.first_cells(nodes)
     nodes = np.setdiff1d(nodes, np.hstack([*data.along_x.rungs, data.interval[[0, -1]]]))
     span, rungs = data.interval[[0, -1]], [np.empty(0), np.empty(0)]
     for end in data.infinite:
         ladder, outwards = data.along_x.rungs[end], 2 * end - 1
-        farthest = (outwards * np.append(nodes, data.reach(end, tol))).max()
+        places = np.hstack([ladder[0], nodes, data.bulk.limits(end, NEGLIGIBLE * tol)])
+        farthest = (outwards * places).max()
         needed = int((outwards * ladder < farthest).sum())
         rungs[end] = ladder[: max(needed + OUTER, FIRST_RUNGS)]
         span[end] = rungs[end][-1]
     nodes = nodes[(span[0] < nodes) & (nodes < span[1])]
-    nodes = np.union1d(nodes[:: len(nodes) // (FIRST_CELLS // 4) + 1], np.hstack([span, *rungs]))
+    nodes = np.union1d(nodes[:: len(nodes) // FIRST_NODES + 1], np.hstack([span, *rungs]))
     cells = refinement.first_cells(nodes, [end for end in (0, 1) if end not in data.infinite])
     # Far out the tail is faint, and less resolves it.
     depth = np.log1p(abs(cells.nodes[1:].real - data.along_x.core.mean()) / data.length)
@@ -72,11 +77,8 @@ class FarField:
     @property
     def stranded(self) -> float:
         """The part of that error which is at the horizon, where no more rungs can be added."""
-        data, cells = self._data, self._cells
-        is_last = {
-            end: _count(data, cells, end) == len(data.along_x.rungs[end]) for end in self.tails
-        }
-        return math.hypot(*(tail for end, tail in self.tails.items() if is_last[end]))
+        spare = {end: len(self._data.along_x.rungs[end]) - self._used(end) for end in self.tails}
+        return math.hypot(*(tail for end, tail in self.tails.items() if not spare[end]))
 
     def widened(self, cells: Cells, target: float, unexplained: float) -> Cells:
         """With rungs enough to leave out less than the target: of the norm, and of the mass too.
@@ -84,19 +86,25 @@ class FarField:
         An `unexplained` error may be that of the cut, which the equation has carried inwards.
         """
         for end, tail in self.tails.items():
-            outer, inner = self._zone(end, 0), self._zone(end, 1)
-            fall = np.nan_to_num(np.log(np.hypot.reduce(self._norms[inner]) / tail) / OUTER)
-            fall = np.clip(
-                fall, -SLOWEST * math.log(RATIO), -(self._data.alpha + 0.5) * math.log(RATIO)
-            )
-            count = np.log(max(tail, unexplained, target) / target) / fall
-            if (mass_fall := fall + math.log(RATIO) / 2) > 0:
-                for_mass = np.log(max(self._masses[outer].sum() / target, 1)) / mass_fall
-                count = max(count, min(for_mass, MASS_RUNGS - _count(self._data, cells, end)))
-            norms = tail * np.exp(-fall * (OUTER + np.arange(min(math.ceil(count), STRIDE))))
-            degrees = LOWEST + np.log(np.maximum(norms / target, 1)) // GAIN
-            cells = _extended(self._data, cells, end, degrees.clip(LOWEST, 2 * TELLING).tolist())
+            rate = self._rate(end)
+            count = math.log(max(tail, unexplained, target) / target) / (rate * STEP)
+            if rate > 0.5:  # or else the mass is infinite
+                excess = max(self._masses[self._zone(end, 0)].sum() / target, 1)
+                for_mass = math.log(excess) / ((rate - 0.5) * STEP)
+                count = max(count, min(for_mass, MASS_RUNGS - self._used(end)))
+            depths = STEP * (OUTER + np.arange(math.ceil(min(count, STRIDE))))
+            extra = np.log(np.maximum(tail * np.exp(-rate * depths) / target, 1)) // GAIN
+            cells = _extended(self._data, cells, end, np.minimum(LOWEST + extra, HIGHEST))
         return cells
+
+    def _rate(self, end: int) -> float:
+        """The power of x by which the norm of the tail falls. Long jumps set it a limit."""
+        before = np.hypot.reduce(self._norms[self._zone(end, 1)])
+        rate = np.nan_to_num(np.log(before / self.tails[end])) / (OUTER * STEP)
+        return float(np.clip(rate, SLOWEST, self._data.alpha + 0.5))
+
+    def _used(self, end: int) -> int:
+        return _count(self._data, self._cells, end)
 
     def _zone(self, end: int, index: int) -> Array:
         """Which cells lie on the outermost rungs, or for the index 1 on as many before those."""
@@ -114,7 +122,7 @@ def _rung(data: Data, cells: Cells, end: int, back: int) -> float:
     return data.along_x.rungs[end][max(_count(data, cells, end) - 1 - back, 0)]
 
 
-def _extended(data: Data, cells: Cells, end: int, degrees: list[int]) -> Cells:
+def _extended(data: Data, cells: Cells, end: int, degrees: Array) -> Cells:
     nodes = data.along_x.rungs[end][_count(data, cells, end) :][: len(degrees)]
     outwards = 1 if end else -1
     all_degrees = np.append(cells.degrees[::outwards], degrees[: len(nodes)])[::outwards]

@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..numerics import Array
+from .lookout import Lookout
 
 SHAPES = 24  # of a function in x, at most, that are told apart
 BLOCK = 25  # times at which a function is held at once, so that they fit in the cache
@@ -25,16 +26,19 @@ class Field(NamedTuple):
     def profile(self, t: float, x: Array) -> Array:
         return self.f(x, t)
 
-    def lines(self, x: Array, t: Array) -> tuple[list[Line], list[Line]]:
-        """Functions of x, and functions of t, that span its table at these points and times.
+    def lines(self, lookout: Lookout, t: Array) -> tuple[list[Line], list[Line]]:
+        """Functions of x, and functions of t, that span its table at the witnesses and these times.
 
         They are the pivots of random combinations, so the whole table is never held.
         """
         if not self.takes_time or len(t) == 1:
             return [partial(self.profile, t[0])], []
-        random = np.random.default_rng(0)
+        x, random = lookout.x, np.random.default_rng(0)
         share = np.linspace(0, 1, len(x) + 2)[1:-1]
         weights = (share * (1 - share)) ** 2  # a singular end must not hide the rest
+        sizes = abs(self.histories(x, t[[0, -1]])).max(axis=0)  # nor must growth towards infinity
+        in_core = sizes[(lookout.core[0] < x) & (x < lookout.core[1])].max()
+        weights /= np.maximum(sizes / (in_core or np.inf), 1)
         mixing = weights[:, None] * random.uniform(-1, 1, (len(x), SHAPES))
         over_x, over_t = np.zeros((SHAPES, len(x))), []
         for block in np.array_split(t, len(t) // BLOCK):

@@ -3,8 +3,10 @@
 The data are scanned out to a horizon. The cells stop far short of that; see `far_field`.
 """
 
+import math
 from collections.abc import Sequence
 from contextlib import suppress
+from functools import reduce
 
 import numpy as np
 
@@ -13,7 +15,8 @@ from ..problem.conditions import End, Exterior, datum
 from ..problem.functions import Sampler, Undefined
 from .lookout import FINEST, HORIZON, Lookout, with_core
 
-QUARTILES = 0.25, 0.75  # of the square of a function, between which its bulk lies
+OUTSIDE_BULK = 0.5  # share of the norm of a function, on either side of its bulk
+WIDEST = 1e-10  # share of the horizon, of a core that leaves room for rungs
 OUTERMOST = 1e-3  # share of the horizon, beyond which data that decay have left little
 LEFT_OVER = 0.1  # that share of their norm at most, which is less than 1 / sqrt(x) leaves
 NO_DECAY = (
@@ -76,38 +79,35 @@ def continued(f: Sampler, x: Array, t: Array, origin: float) -> Sampler:
     return f.constant_outside(*limits)
 
 
-def table(f: Sampler, x: Array, t: Array) -> Array:
-    """The size of f at the points, over all the times."""
-    sizes = np.zeros(len(x))
-    for time in t if f.takes_time else t[:1]:
-        sizes = np.maximum(sizes, abs(f(x, time)))
-    return sizes
+class Bulk:
+    """Where on the line some functions lie, as seen at the points x and the times t."""
 
+    def __init__(self, functions: Sequence[Sampler], x: Array, t: Array) -> None:
+        self._x, far = x, OUTERMOST * abs(x).max()
+        # For each that decays, the shares of its norm below and above every point.
+        self._tails: list[tuple[Array, Array]] = []
+        self.undecaying: list[Sampler] = []
+        for f in functions:
+            sizes = reduce(np.maximum, (abs(f(x, time)) for time in (t if f.takes_time else t[:1])))
+            if not sizes.any():
+                continue
+            squares = (sizes / sizes.max()) ** 2 * np.gradient(x)
+            squares /= squares.sum()
+            if math.sqrt(squares[abs(x) > far].sum()) > LEFT_OVER:
+                self.undecaying.append(f)
+            else:
+                self._tails.append((squares.cumsum() ** 0.5, squares[::-1].cumsum()[::-1] ** 0.5))
 
-def tail_shares(values: Array, x: Array) -> tuple[Array, Array]:
-    """The shares of the L2 norm that lie below each point, and above it."""
-    squares = (values / values.max()) ** 2 * np.gradient(x)
-    squares /= squares.sum()
-    return np.sqrt(squares.cumsum()), np.sqrt(squares[::-1].cumsum()[::-1])
+    def limits(self, end: int, share: float) -> list[float]:
+        """For each function, the point beyond which it has at most this share of its norm."""
+        return [self._x[tails[end] > share][-end] for tails in self._tails]
 
-
-def decays(values: Array, x: Array) -> bool:
-    below, above = tail_shares(values, x)
-    far = OUTERMOST * abs(x).max()
-    return max(below[x < -far].max(initial=0), above[x > far].max(initial=0)) < LEFT_OVER
-
-
-def lookout(interval: Array, x: Array, tables: Sequence[Array], spread: float) -> Lookout:
-    """The core holds the corners, and the bulk of each table of values at x.
-
-    If that is a single point, it is as wide as u will `spread`.
-    """
-    is_finite = abs(interval) < HORIZON
-    places = [*interval[is_finite]]
-    for values in tables:
-        i, j = np.searchsorted(tail_shares(values, x)[0] ** 2, QUARTILES)
-        places += [x[max(i - 1, 0)], x[min(j + 1, len(x) - 1)]]
-    lower, upper = min(places, default=0), max(places, default=0)
-    width = max(upper - lower or spread, FINEST * max(abs(lower), abs(upper)))
-    core = np.array([lower - width, upper + width]).clip(*interval[[0, -1]])
-    return Lookout(with_core(x, interval[is_finite], core), interval[[0, -1]], core)
+    def lookout(self, interval: Array, spread: float) -> Lookout:
+        """The core holds the corners and the bulk. Around a single point it is the `spread`."""
+        corners = interval[abs(interval) < HORIZON]
+        places = [*corners, *self.limits(0, OUTSIDE_BULK), *self.limits(1, OUTSIDE_BULK)]
+        lower, upper = min(places, default=0), max(places, default=0)
+        width = upper - lower or min(spread, WIDEST * HORIZON)
+        width = max(width, FINEST * max(abs(lower), abs(upper)))
+        core = np.array([lower - width, upper + width]).clip(*interval[[0, -1]])
+        return Lookout(with_core(self._x, corners, core), interval[[0, -1]], core)

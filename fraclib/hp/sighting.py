@@ -18,7 +18,7 @@ SHOWN = 16  # about this many of the points that show something become witnesses
 def sighted(f: Sampler, corners: Array, x: Array, t: Array, t_end: float) -> tuple[Array, Array]:
     """The witnesses in x and in t, with any more that it takes to see the function."""
     of_place, of_time = f.variable == "x", bool(t_end and (f.takes_time or f.variable == "t"))
-    if not (of_place or of_time) or is_plainly_zero(f.function, f.takes_time, bool(t_end)):
+    if is_plainly_zero(f.function, f.takes_time, bool(t_end)):
         return x, t
 
     def looks() -> Iterator[tuple[Array, Array]]:

@@ -84,8 +84,8 @@ class PolynomialSolution(Solution):
         )
         if outer > HEAVY * self.tol * abs(masses).sum():
             checks.warn(
-                f"the integral leaves out a tail that may weigh {outer:.1e} or more, since u decays "
-                "very slowly; its mass may even be infinite, so integrate over a finite part",
+                f"the integral leaves out a tail that may weigh {outer:.1e} or more, since u "
+                "decays very slowly; its mass may even be infinite, so integrate a finite part",
                 RuntimeWarning,
             )
         return masses.sum()

@@ -47,7 +47,7 @@ class Survey:
             if data.alpha < 2 and data.k_fields[end].f != 0:  # or else only its end value counts
                 lookout = beyond.lookout
                 field = Field(beyond.weighted, beyond.g.takes_time)
-                profiles, histories = field.lines(lookout.x, data.along_t.x)
+                profiles, histories = field.lines(lookout, data.along_t.x)
                 self.outside[end] = self._scan_space(profiles, lookout.span, lookout)
                 of_time += histories
 
@@ -169,7 +169,7 @@ class Survey:
         """Pieces in x and in t, given the corners that are known in each."""
         data, profiles, histories = self.data, list[Line](), list(of_time)
         for field in fields:
-            along_x, along_t = field.lines(data.x, data.along_t.x)
+            along_x, along_t = field.lines(data.along_x, data.along_t.x)
             profiles += along_x
             histories += along_t
         in_time = Pieces(moments, moments, 0)

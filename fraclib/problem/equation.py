@@ -108,6 +108,7 @@ class Diffusion:
     ) -> "Diffusion":
         r"""The symmetric problem :math:`u_t = -k (-\Delta)^{\alpha/2} u + \dots`, for any
         :math:`0 < \alpha \le 2`. The ``rest`` are the keywords above, but for the two sides.
+        This is the integral Laplacian, and :ref:`not the spectral one <sec-spectral>`.
 
         For :math:`\alpha > 1` this sets :math:`k_L = k_R = -k / (2 \cos(\pi\alpha/2))`. For
         :math:`\alpha \le 1` there is no flux. That rules out `Flux`, `Robin`, `Outflow`, a varying

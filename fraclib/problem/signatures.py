@@ -21,30 +21,33 @@ _LIBRARIES = ("builtins", "math", "cmath", "mpmath", "numpy", "scipy")
 
 def vet(name: str, f: Any, variables: str) -> None:
     """Refuse a function that cannot take `variables`, such as "xt"; warn if it asks for others."""
-    parameters = _parameters(f)
+    symbol = name.removeprefix("the ").split()[0]  # of "the g of a Reservoir", g
+    parameters, call = _parameters(f), f"{symbol}({', '.join(variables)})"
     roles = _roles(f, parameters, variables)
-    extra = [p for p in parameters if _is_required(p) and p not in roles.values()]
-    asked = [(p, v, names.meaning(name, p.name, v)) for v, p in roles.items()]
-    asked += [(p, "", names.meaning(name, p.name, variables[-1])) for p in extra if roles]
-    misread = [] if _is_from_library(f) else [each for each in asked if each[1] != each[2]]
-    misread.sort(key=lambda each: each[2] in variables)  # what is not supported comes first
+    given = {p.name: v for v, p in roles.items()}
+    extra = [p.name for p in parameters if _is_required(p) and p.name not in given]
+    places = {} if _is_from_library(f) else given | dict.fromkeys(extra, variables[-1])
+    meant = {word: names.meaning(name, word, v) for word, v in places.items()}
+    unsupported = [word for word in meant if meant[word] not in set(variables)]
     if extra:
-        mend = "Drop that argument, or fix its value with functools.partial"
-        if misread and misread[0][2] not in variables:
-            mend = names.advice(name, misread[0][2], variables)
-        required = ", ".join(p.name for p in parameters if _is_required(p))
+        cause = (
+            f"{' and '.join(extra)}; drop that argument, or fix its value with functools.partial"
+        )
+        if unsupported:
+            advice = names.advice(name, meant[unsupported[0]], variables)
+            cause = f"({', '.join([*given, *extra])}). {advice}"
         raise TypeError(
-            f"{name} is read as a function of ({', '.join(variables)}), and cannot depend on "
-            f"anything else, but it requires ({required}). {mend}"
+            f"{name} is called as {call}, and cannot depend on anything else, but it requires "
+            + cause
         )
     if variables[0] not in roles and not _is_open(parameters):
-        raise TypeError(
-            f"{name} takes no argument; make it a function of ({', '.join(variables)}), or a number"
-        )
-    for parameter, variable, meant in misread[:1]:
+        raise TypeError(f"{name} takes no argument; write it as {call}, or pass a number")
+    if misread := unsupported or [word for word in meant if meant[word] != given[word]]:
+        word = misread[0]
         checks.warn(
-            f"{name} is given its arguments by position, so its {parameter.name} is read as "
-            f"{names.WORDS[variable]}. {names.advice(name, meant, variables)}"
+            f"{name} is called as {call}, but its arguments are named ({', '.join(given)}). They "
+            f"go by position, so {word} is read as {names.WORDS[given[word]]}. "
+            + names.advice(name, meant[word], variables)
         )
 
 

@@ -48,7 +48,7 @@ class Solution:
         """The ordinary derivative :math:`u_x`, at points and a time as for a call.
 
         After a solve to a tolerance it is that of the polynomials. ``error`` does not cover it:
-        expect :ref:`about two digits fewer <sec-derived>` than :math:`u` has where that is smooth,
+        expect :ref:`one or two digits fewer <sec-derived>` than :math:`u` has where that is smooth,
         and none at a point where it is singular, as it is at most ends. After a solve on a mesh,
         second-order differences at the nodes are interpolated linearly.
 
