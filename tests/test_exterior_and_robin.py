@@ -47,14 +47,14 @@ def test_a_complex_wave_in_time():
     assert true_error(sol, wave) <= sol.error <= 1e-8
 
 
-@pytest.mark.parametrize("alpha", [0.5, 1.9])
-def test_a_box_outside_against_the_poisson_kernel(alpha):
+@pytest.mark.parametrize(("alpha", "a", "b"), [(0.5, 1.2, 3), (1.9, 1.2, 3), (0.8, 50, 50.3)])
+def test_a_box_outside_against_the_poisson_kernel(alpha, a, b):
     def kernel(y):
         return (0.75 / (y * y - 1)) ** (alpha / 2) / (y - 0.5)
 
-    sol = fl.solve_steady(riesz(alpha, boundary=Exterior(lambda x: (x > 1.2) & (x < 3))), (-1, 1))
-    exact = math.sin(math.pi * alpha / 2) / math.pi * float(mpmath.quad(kernel, [1.2, 3]))
-    assert sol(0.5) == pytest.approx(exact, abs=1e-9)
+    sol = fl.solve_steady(riesz(alpha, boundary=Exterior(lambda x: (x > a) & (x < b))), (-1, 1))
+    exact = math.sin(math.pi * alpha / 2) / math.pi * float(mpmath.quad(kernel, [a, b]))
+    assert sol(0.5) == pytest.approx(exact, rel=1e-8)
 
 
 @pytest.mark.parametrize("g", [lambda x: x < 0.3, lambda x: x <= 0.3, lambda x: x < 0.1 + 0.2])

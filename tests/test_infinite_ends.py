@@ -160,6 +160,10 @@ REFUSED = {
         riesz(1.5, 0, boundary=Exterior(np.cos)), (-np.inf, 0), 1
     ),
     "no steady state decays": lambda: fl.solve_steady(riesz(1.5, source=bell), LINE),
+    "drift keeps the mass from escaping.*long t_end": lambda: fl.solve_steady(
+        riesz(1.5, drift=np.negative, conservative=True), LINE
+    ),
+    "drift keeps the mass": lambda: fl.solve_steady(riesz(2, drift=-1, boundary=Flux(0)), HALF),
     "fewer than count modes": lambda: fl.eigenmodes(riesz(1.5), LINE, 1),
     "initial is nan": lambda: fl.solve(riesz(1.5, lambda x: np.sqrt(9 - x * x)), LINE, 1),
     "only the first entry may be -inf": lambda: fl.solve(riesz(1.5, bell), (np.inf, 0), 1),

@@ -116,12 +116,13 @@ def test_a_short_pulse_in_a_long_time(data, t_end, times):
     ("data", "message"),
     [
         ({"initial": lambda x: abs(x - 0.3) < 1e-12}, "initial is 0 at every sample.*breakpoints"),
+        ({"initial": 1, "boundary": Exterior(lambda x: abs(x - 7) < 1e-9)}, "g of boundary.*0 at"),
         ({"initial": 1, "source": lambda x, t: t > 5}, "source is 0 at every sample.*times"),
     ],
 )
 def test_a_function_that_stays_zero(data, message):
     with pytest.warns(UserWarning, match=message):
-        fl.solve(riesz(2, **data), UNIT, 1, tol=1e-3)
+        fl.solve(riesz(1.5, **data), UNIT, 1, tol=1e-3)
 
 
 @pytest.mark.parametrize(

@@ -1,21 +1,25 @@
 """The function g of an `Exterior`: its value at the end, and where to sample it beyond."""
 
+from contextlib import suppress
 from functools import cached_property
 
 import numpy as np
 
+from .. import checks
 from ..numerics import EPS, Array
 from ..problem.attainment import is_missed
-from ..problem.functions import Sampler
+from ..problem.functions import Sampler, Undefined
+from ..problem.vanishing import is_plainly_zero
 from . import line
 from .kernel import Kernel
 from .lookout import HORIZON, Lookout, logarithmically, with_core
+from .sighting import CLOSER_ON_A_LINE, nonzero
 
 ROUNDINGS = 8  # this near to the end, a point may lie on either side of a jump at it
 OVERFLOWING = 1e200  # a formula that fails just after such a value has only overflowed
 SHORT_OF = 0.9  # of the depth at which it does, since that may change with time
-# Of a g that never stops turning, the witnesses show the first few turns. We follow about 250.
-SHOWN, FURTHER = 16, 16
+# Of a g that never stops turning, the witnesses show the first few turns. We follow about 500.
+SHOWN, FURTHER = 16, 32
 NOISE = 1e-9  # a relative change that makes no turn
 LAST = 50  # witnesses before the horizon, among which such a g still turns
 
@@ -87,7 +91,26 @@ class Beyond:
         depths = np.array([[0, self.reach], [0, min(self.length, self.reach / 2)]])
         span, core = np.sort(self.edge + self.outwards * depths)
         x = np.sort(self._outward_points[abs(self._outward_points - self.edge) < self.reach])
-        return Depths(with_core(x, np.array([self.edge]), core), span, core)
+        x = with_core(x, np.array([self.edge]), core)
+        if not nonzero(self.sampler, x, self.t):
+            found = nonzero(self.sampler, logarithmically(span, CLOSER_ON_A_LINE), self.t)
+            x = np.union1d(x, found[0]) if found else x
+        return Depths(x, span, core)
+
+
+def warn_if_unseen(ends: list[Beyond], inside: Array, t: Array) -> None:
+    """A g that shows beyond one end, or inside the interval, may well be 0 elsewhere."""
+    for end in ends:
+        with suppress(Undefined):  # it need not be defined inside
+            if nonzero(end.sampler, end.lookout.x, t) or nonzero(end.g, inside, t):
+                return
+    for end in ends:
+        if not is_plainly_zero(end.g.function, end.g.takes_time, at_any_time=len(t) > 1):
+            checks.warn(
+                f"{end.g.name} is 0 at every sample, and is read as 0. A feature under 1/500 of "
+                "its distance from 0 is not supported, so widen it; if g is meant to be 0, give 0"
+            )
+            return
 
 
 def _turns(values: Array) -> Array:

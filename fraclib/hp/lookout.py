@@ -16,6 +16,7 @@ FINEST = 1e-9  # share of the core, closer than which a formula may show little 
 BUSIEST = 3  # decades on either side of the distance 1, which get half of the witnesses
 PER_SIDE, FEWEST = 2000, 50  # witnesses on that scale: of 0, and of each of many breakpoints
 UNIT = 0.05  # on a long interval, that scale fills the gap between this and the even witnesses
+MAX_KEPT = 2000  # kept times that become witnesses; each costs a sample of the whole interval
 JUST_BEFORE = 1 - 1e-9  # a kept time may be the very time of a jump
 
 
@@ -102,4 +103,4 @@ def in_time(kept: Array, max_step: float) -> Array:
     t_end = kept[-1]
     even = evenly(np.array([0, t_end]), max(IN_TIME, int(2 * t_end / max_step)))
     inner = kept[(kept > 0) & (kept < t_end)]
-    return np.union1d(even, JUST_BEFORE * inner[:: len(inner) // IN_TIME + 1])
+    return np.union1d(even, JUST_BEFORE * inner[:: len(inner) // MAX_KEPT + 1])

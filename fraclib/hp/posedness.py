@@ -65,18 +65,25 @@ def require_spreading(data: Data, what: str) -> None:
 def require_level(data: Data, slope: Any) -> None:
     """Without a held end, an exchange or a reaction with a `slope`, little can fix the level of u.
 
-    Two given fluxes leave the mass open, and two outflows leave a constant open.
+    Two given fluxes leave the mass open, and two outflows leave a constant open. An infinite end
+    is as good as a wall if a drift brings all the mass back from it.
     """
-    if data.held or data.h.any() or np.any(slope):
+    if set(data.held) - set(data.infinite) or data.h.any() or np.any(slope):
         return
     drift = data.coefficients(data.x, 0)[:, DRIFT]
     at_ends = data.coefficients(np.nextafter(data.interval[[0, -1]], data.x[[0, -1]]), 0)
     still = abs(at_ends[:, DRIFT]) <= STILL * abs(drift).max()
     is_given = np.array([is_flux(end) for end in data.boundary])
+    for end in data.infinite:
+        is_inwards = not still[end] and (at_ends[end, DRIFT] < 0) == end
+        if not (is_inwards and (data.problem.conservative or not np.ptp(drift))):
+            return
+        is_given[end] = True
     constants_solve = not (data.problem.conservative and np.ptp(drift))
     if (is_given | still).all() or ((~is_given | still).all() and constants_solve):
+        trapped = ", the drift keeps the mass from escaping" * bool(data.infinite)
         raise ValueError(
-            f"boundary is {data.problem.boundary}, and no reaction depends on u, so there is no "
-            "steady state or more than one; give an end a Reservoir, add a reaction, or use solve "
-            "with a long t_end"
+            f"boundary is {data.problem.boundary}{trapped}, and no reaction depends on u, so there "
+            "is no steady state or more than one; give a finite end a Reservoir, add a reaction, "
+            "or use solve with a long t_end"
         )

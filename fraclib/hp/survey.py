@@ -11,6 +11,7 @@ from ..numerics import Array
 from ..problem.allowed import Crossable, confined
 from ..problem.conditions import Robin, is_flux, is_plain
 from ..problem.reaction import Breakdown, Reaction
+from .beyond import warn_if_unseen
 from .data import DRIFT, STEADY, Data
 from .ends import Ends
 from .exterior import Influence, graded_edges
@@ -50,6 +51,7 @@ class Survey:
                 profiles, histories = field.lines(lookout, data.along_t.x)
                 self.outside[end] = self._scan_space(profiles, lookout.span, lookout)
                 of_time += histories
+        warn_if_unseen([data.beyond[end] for end in self.outside], data.x, data.along_t.x)
 
         self.in_space, self.in_time = self._scan(fields, of_time, data.interval, data.along_t.span)
         self.of_initial = self.in_space
