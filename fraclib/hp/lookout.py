@@ -13,9 +13,10 @@ UNEVEN = 0.4817, [0.2113, 0.5309, 0.8171]  # their places in a spacing, and betw
 HORIZON = 1e30  # stands for infinity
 CLOSEST = 1e-15  # to a centre, on the logarithmic scale
 FINEST = 1e-9  # share of the core, closer than which a formula may show little but its rounding
-BUSIEST = 3  # decades on either side of the distance 1, which get half of the witnesses
+BUSIEST = 3  # decades on either side of the distance 1, which get a third of the witnesses
 PER_SIDE, FEWEST = 2000, 50  # witnesses on that scale: of 0, and of each of many breakpoints
-UNIT = 0.05  # on a long interval, that scale fills the gap between this and the even witnesses
+# A long interval gets this many more on each side of 0, from that distance out to so many spacings.
+NEAR_ZERO, UNIT, SPACINGS = 100, 0.05, 50
 MAX_KEPT = 2000  # kept times that become witnesses; each costs a sample of the whole interval
 JUST_BEFORE = 1 - 1e-9  # a kept time may be the very time of a jump
 
@@ -62,14 +63,13 @@ def evenly(corners: Array, count: int) -> Array:
     return np.setdiff1d(np.append(even, between), corners)
 
 
-def logarithmically(corners: Array, count: int = PER_SIDE, closest: float = CLOSEST) -> Array:
+def logarithmically(corners: Array, count: int = PER_SIDE) -> Array:
     """Points on both sides of 0 and of each corner that is not a horizon."""
     centres = corners[abs(corners) < HORIZON]
     each = max(count // max(len(centres), 1), FEWEST)
     farthest = abs(corners).max() + np.ptp(corners)
-    x = np.append(
-        _offsets(closest, farthest, count), centres[:, None] + _offsets(closest, farthest, each)
-    )
+    about_centres = centres[:, None] + _offsets(CLOSEST, farthest, each)
+    x = np.append(_offsets(CLOSEST, farthest, count), about_centres)
     return np.setdiff1d(x[(corners[0] < x) & (x < corners[-1])], corners)
 
 
@@ -94,7 +94,7 @@ def in_space(corners: Array, is_unbounded: bool) -> Array:
     x, spacing = evenly(corners, IN_SPACE), np.ptp(corners) / IN_SPACE
     if spacing <= UNIT:
         return x
-    near = _offsets(UNIT, FEWEST * spacing, 2 * FEWEST)
+    near = _offsets(UNIT, SPACINGS * spacing, NEAR_ZERO)
     return np.union1d(x, np.setdiff1d(near[(corners[0] < near) & (near < corners[-1])], corners))
 
 

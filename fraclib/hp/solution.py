@@ -99,9 +99,11 @@ class PolynomialSolution(Solution):
 
 def _samples(parts: list[Part], data: Data) -> Array:
     """Points to plot, which are denser on narrow cells."""
-    spans = np.array([_visible(*part) for part in parts if part[1].any()] or [data.along_x.core])
-    seen = spans[:, 0].min(), spans[:, 1].max()
-    lower, upper = np.where(np.isin([0, 1], data.infinite), seen, data.interval[[0, -1]])
+    span = data.interval[[0, -1]]
+    for end in data.infinite:
+        seen = [_visible(*part)[end] for part in parts if part[1].any()]
+        span[end] = (max if end else min)(seen, default=data.along_x.core[end])
+    lower, upper = span
     points = [np.linspace(lower, upper, SAMPLES)]
     for cells, _ in parts:
         cell, n = cells.terms
@@ -114,6 +116,6 @@ def _samples(parts: list[Part], data: Data) -> Array:
 
 def _visible(cells: Cells, series: Array) -> Array:
     """The span of the cells on which some row is large enough to see."""
-    means = np.array([abs(series[:, cells.terms[1] == n]) for n in (0, 1)]).sum(axis=0)
-    seen = np.flatnonzero((means > VISIBLE * means.max(axis=1)[:, None]).any(axis=0))
-    return cells.nodes[[seen.min(initial=len(cells.degrees)), seen.max(initial=-1) + 1]].real
+    sizes = abs(series[:, cells.terms[1] == 0]) + abs(series[:, cells.terms[1] == 1])
+    seen = np.flatnonzero((sizes > VISIBLE * sizes.max(axis=1)[:, None]).any(axis=0))
+    return cells.nodes[[seen[0], seen[-1] + 1]].real

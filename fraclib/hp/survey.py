@@ -31,8 +31,8 @@ class Survey:
 
     `in_time` resolves those and the ends, `of_initial` the initial value, and `pieces` all of x.
     `k[time, point]` holds the coefficients at the samples `x`, and at the times `t` if they depend
-    on time. At `usual_time` the least diffusion is greatest.
-    `outside` resolves the data beyond each end that a derivative sees.
+    on time. At `usual_time` the least diffusion is greatest. `outside` resolves the data beyond
+    each end that a derivative sees.
     """
 
     def __init__(self, data: Data, tol: float, levels: Array = FIRST_LEVELS) -> None:
@@ -42,17 +42,8 @@ class Survey:
             fields.append(Field(data.f, data.f.takes_time))
         fields += self._reaction_fields(levels)
 
-        self.outside: dict[int, Pieces] = {}
-        of_time: list[Line] = [*data.g, data.mass]
-        for end, beyond in data.beyond.items():
-            if data.alpha < 2 and data.k_fields[end].f != 0:  # or else only its end value counts
-                lookout = beyond.lookout
-                field = Field(beyond.weighted, beyond.g.takes_time)
-                profiles, histories = field.lines(lookout, data.along_t.x)
-                self.outside[end] = self._scan_space(profiles, lookout.span, lookout)
-                of_time += histories
-        warn_if_unseen([data.beyond[end] for end in self.outside], data.x, data.along_t.x)
-
+        self.outside, histories = self._scan_outside()
+        of_time = [*data.g, data.mass, *histories]
         self.in_space, self.in_time = self._scan(fields, of_time, data.interval, data.along_t.span)
         self.of_initial = self.in_space
         if data.is_driven and (data.t_end or data.reaction):
@@ -177,8 +168,22 @@ class Survey:
         in_time = Pieces(moments, moments, 0)
         if data.t_end:
             f, lookout = partial(side_by_side, histories), data.along_t.without(moments)
-            in_time = Scan(f, lookout, self._tol, 1, SAMPLES_IN_TIME).pieces(moments)
+            in_time = Scan(f, lookout, self._tol, exponent=1, budget=SAMPLES_IN_TIME).pieces(
+                moments
+            )
         return self._scan_space(profiles, corners, data.along_x), in_time
+
+    def _scan_outside(self) -> tuple[dict[int, Pieces], list[Line]]:
+        """Also the functions of t that show what those data do in time."""
+        data, outside, histories = self.data, dict[int, Pieces](), list[Line]()
+        for end, beyond in data.beyond.items():
+            if data.alpha < 2 and data.k_fields[end].f != 0:  # or else only its end value counts
+                lookout, field = beyond.lookout, Field(beyond.weighted, beyond.g.takes_time)
+                along_x, along_t = field.lines(lookout, data.along_t.x)
+                outside[end] = self._scan_space(along_x, lookout.span, lookout)
+                histories += along_t
+        warn_if_unseen([data.beyond[end] for end in outside], data.x, data.along_t.x)
+        return outside, histories
 
     def _scan_space(self, lines: Sequence[Line], corners: Array, lookout: Lookout) -> Pieces:
         f, lookout = partial(side_by_side, lines), lookout.without(corners)
