@@ -47,7 +47,7 @@ def solve(
 
     :param mesh: A `Mesh`, or the interval as a tuple ``(lower, upper)``. Breakpoints of the data
         may stand between the two ends, and should for a feature under 1/4000 of the interval.
-        Either end may be infinite. There :math:`u` tends to 0, and so must the data.
+        Either end may be infinite. There :math:`u` tends to 0, as its start and source must.
     :param tol: With an interval: a bound on the :math:`L^2` error at each kept time, relative to
         the largest :math:`L^2` norm of :math:`u` at those times. The default is ``1e-8``.
     :param times: The increasing times to keep; ``t_end`` is always kept, and the default adds 0.
