@@ -59,6 +59,10 @@ class Cells:
         """Of a continuous function with given end values."""
         return int(self.degrees.sum()) - 1
 
+    @property
+    def series_length(self) -> int:
+        return len(self.sizes)
+
     @cached_property
     def terms(self) -> tuple[Array, Array]:
         """The cell and the degree of each term of a series."""
@@ -82,6 +86,19 @@ class Cells:
     def norm(self, series: Array) -> Array:
         """The L2 norm of each function. On a finite interval that is its root mean square."""
         return np.hypot.reduce(abs(series) * self.sizes, axis=-1)  # squares could overflow
+
+    def magnitudes(self, series: Array) -> Array:
+        """Of the terms, for each row."""
+        return abs(series)
+
+    def place(self, series: Array) -> tuple[float, ...]:
+        """The middle of the cell with the largest term."""
+        worst = self.terms[0][(abs(series) * self.sizes).argmax()]
+        return (float(self.nodes[worst : worst + 2].real.mean()),)
+
+    def peak(self, series: Array) -> float:
+        """Roughly the greatest |u|."""
+        return abs(self.evaluate(series, self.nodes.real)).max()
 
     def lowered(self) -> "Cells":
         """Those of a check."""

@@ -6,9 +6,8 @@ from typing import NamedTuple
 import numpy as np
 
 from ..numerics import Array, by_parts
-from .system import Solver, System
+from .contract import AnySystem, AnyTransport, Solver
 from .tableau import Diagonal, diagonalised
-from .terms import Transport
 
 SLOWEST = 1e-6  # pace of a stage, so that one without diffusion leaves the tableau finite
 
@@ -19,7 +18,7 @@ class Corrector(NamedTuple):
 
 
 def corrector(
-    system: System, transport: Transport, slope: Array, rate: Array, diagonal: Diagonal
+    system: AnySystem, transport: AnyTransport, slope: Array, rate: Array, diagonal: Diagonal
 ) -> Corrector:
     """Solves M d rate^T + J d = residual, given the `diagonal` form of `rate`.
 

@@ -7,7 +7,7 @@ from typing import Any
 
 from ..numerics import Array
 from ..problem.reaction import Breakdown
-from .cells import Cells
+from .contract import AnyCells
 
 APART = 0.1  # a relative error past this is no longer a small disturbance
 MAX_ROUNDS = 24
@@ -39,19 +39,19 @@ class Status(Enum):
 class Plan:
     """What a round is asked for. Its `accuracy` may stop short of the `aim` of the search."""
 
-    cells: Cells
+    cells: AnyCells
     accuracy: float
     aim: float
-    is_largest: bool = False  # the limit of unknowns has cut the cells short
+    shortfall: float = 1  # by this factor the limit of unknowns keeps the cells from that accuracy
 
 
 @dataclass(frozen=True)
 class Trial:
     """One solve: a series for each kept time or mode, and what the task wants to remember."""
 
-    cells: Cells
+    cells: AnyCells
     series: Array
-    terms: Array  # the largest size of each term, which the cells must resolve
+    terms: Array  # the largest magnitude of each term, which the cells must resolve
     scale: float  # that errors are relative to
     details: Any = None
     extremes: tuple[float, float] = (0, 0)  # of u
@@ -71,7 +71,7 @@ class Estimate:
     """The largest share of the error is at `place`, in the series `row`."""
 
     error: float
-    place: float
+    place: tuple[float, ...]
     row: int
     is_magnified: bool = False
 
@@ -100,7 +100,7 @@ def decide(rounds: list[Round], tol: float, finest: float = FINEST) -> Status:
         return Status.WORK
     if last.stranded > max(tol, last.tails / 2):
         return Status.FAR
-    if last.plan.is_largest:
+    if last.plan.shortfall > 1:
         return Status.UNKNOWNS
     is_resolved = last.tails <= last.plan.aim == last.plan.accuracy
     if _has_stalled(rounds) or (is_resolved and last.plan.aim <= finest):

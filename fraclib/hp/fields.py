@@ -27,27 +27,33 @@ class Field(NamedTuple):
         return self.f(x, t)
 
     def lines(self, lookout: Lookout, t: Array) -> tuple[list[Line], list[Line]]:
-        """Functions of x, and functions of t, that span its table at the witnesses and these times.
-
-        They are the pivots of random combinations, so the whole table is never held.
-        """
+        """Functions of x, and functions of t, that span its table at the witnesses and times."""
         if not self.takes_time or len(t) == 1:
             return [partial(self.profile, t[0])], []
-        x, random = lookout.x, np.random.default_rng(0)
+        x = lookout.x
         share = np.linspace(0, 1, len(x) + 2)[1:-1]
         weights = (share * (1 - share)) ** 2  # a singular end must not hide the rest
         sizes = abs(self.histories(x, t[[0, -1]])).max(axis=0)  # nor must growth towards infinity
         in_core = sizes[(lookout.core[0] < x) & (x < lookout.core[1])].max()
         weights /= np.maximum(sizes / (in_core or np.inf), 1)
+        times, history = self.telling(x, weights, t)
+        return [partial(self.profile, time) for time in times], [history]
+
+    def telling(self, x: Array, weights: Array, t: Array) -> tuple[Array, Line]:
+        """The times, and the histories at some points, that span its table.
+
+        They are the pivots of random combinations, so the whole table is never held.
+        """
+        random = np.random.default_rng(0)
         mixing = weights[:, None] * random.uniform(-1, 1, (len(x), SHAPES))
         over_x, over_t = np.zeros((SHAPES, len(x))), []
         for block in np.array_split(t, len(t) // BLOCK):
             values = self.histories(x, block)
             over_x = over_x + random.uniform(-1, 1, (SHAPES, len(block))) @ values
             over_t.append(values @ mixing)
-        times, points = t[pivots(np.vstack(over_t).T)], x[pivots(over_x * weights)]
-        points = np.resize(points, max(len(points), 3))  # a `Sampler` is slow on a single point
-        return [partial(self.profile, time) for time in times], [partial(self.histories, points)]
+        times, places = t[pivots(np.vstack(over_t).T)], pivots(over_x * weights)
+        points = x[np.resize(places, max(len(places), 3))]  # a `Sampler` is slow on a single point
+        return times, partial(self.histories, points)
 
 
 def side_by_side(lines: Sequence[Line], x: Array) -> Array:

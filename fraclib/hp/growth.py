@@ -27,7 +27,11 @@ def outgrows(radau: Radau, step: Step, rate: float) -> bool:
     if not excess.any():
         return False
     (solve,) = system.solvers(system.jacobian(step.transport, step.growth), [shift])
-    v = np.pad(solve(system.moments(excess)), (0, len(system.data.held)))
+    try:
+        v = solve(system.moments(excess))
+    except Breakdown:  # the system is singular, or nearly so: a mode grows at about that rate
+        return True
+    v = np.pad(v, (0, radau.space.width - radau.space.size))
     return radau.space.values(v).min() < -0.5
 
 
@@ -65,7 +69,8 @@ class Growth:
     def _runs_away(self, step: Step, tau: float) -> bool:
         """Whether growth is what keeps the step short, and the data set it no limit."""
         reaction, i = self._radau.reaction, step.growth.argmax()
-        if reaction is None or step.growth[i] < self._radau.system.data.caputo.symbol(FELT / tau):
+        caputo = self._radau.system.survey.data.caputo
+        if reaction is None or step.growth[i] < caputo.symbol(FELT / tau):
             return False
         rate = reaction(step.state.values, self._radau.space.x, step.stop)[i].real
         return math.isinf(reaction.high if rate > 0 else reaction.low)

@@ -1,49 +1,53 @@
 """Carry the initial value through time on given cells, by steps or by doubling."""
 
 import math
+from abc import ABC, abstractmethod
 from collections.abc import Iterable, Iterator
 from functools import partial
+from typing import Any
 
 import numpy as np
 
-from ..numerics import EPS, Array
-from . import doubling
-from .data import DRIFT
+from ..numerics import Array
+from .contract import AnyStart, AnySystem, AnyWaves
 from .decision import Plan
 from .lookout import next_kept
 from .path import Path, Stretch, follow, within_range
 from .radau import STAGES, Radau
-from .start import Start
-from .stepping import Control, march
-from .survey import Survey
-from .system import System
-from .waves import FADED, Waves
+from .stepping import HURRIED, Control, march
+from .surveying import Surveying
+from .waves import FADED
 
 REACH = 3  # a trusted step, times the fastest rate that it must follow
 STEPS = 2, 30  # times the accuracy: a last term overstates the error, and more so in a check
 NEWTON = 300, 3000  # its error is this much below the accuracy, in a solve and in a check
 NOISE = 10  # the last term of a step has this much more rounding than the solution
-OVERHEAD = 2e5  # of a step, beside the square of its unknowns
-FINER = 1, 1.7  # the steps of a check are this much shorter, when they double
-MAX_COUNT = 4000  # of those to the first kept time; past that, it is quicker to choose each step
-WEIGHTY = 0.4  # share of the fastest rate, above which a wave is too faint to need every digit
 
 
-class Integration:
+class Integration(ABC):
     """`kept` holds the kept times after 0."""
 
-    def __init__(self, survey: Survey, kept: Array, progress: bool) -> None:
+    hurried = HURRIED
+
+    def __init__(
+        self, survey: Surveying, start: AnyStart, waves: AnyWaves, kept: Array, progress: bool
+    ) -> None:
         data = survey.data
         self.survey, self.kept, self._progress = survey, kept, progress
-        self.start, self.waves = Start(survey), Waves(survey)
-        # The usual basis resolves a tiny cell only if diffusion governs it. So take hats if there
-        # is none, or if a nonlinear reaction feels the first, tall spike of a release.
-        is_still = not survey.k[..., :DRIFT].any(axis=(1, 2)).all()
-        self._hats = is_still or bool(data.release and not survey.is_linear)
+        self.start, self.waves = start, waves
         self._ceiling = math.inf
         if data.reaction and survey.seeds:
             can_recover = data.reaction.takes_time or data.k_takes_time
             self._ceiling = 0 if can_recover else self.start.size
+
+    @abstractmethod
+    def system(self, plan: Plan, check: bool) -> AnySystem: ...
+
+    def doubled(
+        self, system: Any, accuracy: float, scale: float, check: bool
+    ) -> Iterator[Stretch] | None:
+        """The short cut, where there is one."""
+        return None
 
     def floor(self, scale: float) -> float:
         """An error need not be small against any u below this, if the kept u has that scale.
@@ -63,17 +67,17 @@ class Integration:
     ) -> Path:
         """For the `times`, which include the kept ones. After the given `work`, steps hurry."""
         survey, cells = self.survey, plan.cells
-        system, cost = System(survey, cells, check, self._hats), cells.unknowns**2 + OVERHEAD
-        tol = plan.accuracy / NEWTON[check]
+        system, tol = self.system(plan, check), plan.accuracy / NEWTON[check]
         radau = Radau(system, STAGES - check, tol, self.floor(scale), self.kept)
-        steps = self._doubled(system, plan.accuracy, scale, check) if may_double else None
+        steps = self.doubled(system, plan.accuracy, scale, check) if may_double else None
         if steps is None:
-            control = self._control(plan.accuracy, scale, work / cost, check)
+            control = self._control(plan.accuracy, scale, work / system.cost, check)
             steps = within_range(march(radau, radau.start(*self.start.on(system)), control), radau)
         if self._progress:
             steps = _shown(steps, "checking" if check else f"{cells.unknowns} unknowns", times[-1])
-        path = follow(steps, times, len(cells.sizes))
-        return path._replace(work=cost * max(radau.work - times[-1] / survey.data.max_step, 0))
+        path = follow(steps, times, cells.series_length)
+        chosen = max(radau.work - times[-1] / survey.data.max_step, 0)  # the user forced the rest
+        return path._replace(work=system.cost * chosen)
 
     def _fastest(self, rate: float, scale: float, share: float = 1) -> float:
         """That share of the largest |rate| of a wave that is still to be seen.
@@ -86,7 +90,7 @@ class Integration:
     def _trusted(self, scale: float, t: float, slope: Array) -> float:
         """A step that follows the waves that will be seen, and a reaction with this slope."""
         caputo, decay = self.survey.data.caputo, FADED / (next_kept(t, self.kept) - t)
-        of_waves = caputo.rate(self.waves.surviving(self.waves.wait(t, self.kept))[1])
+        of_waves = caputo.rate(self.waves.fastest(self.waves.wait(t, self.kept)))
         of_waves = min(of_waves, math.hypot(decay, caputo.turning(decay)))
         # A slope that is real and positive is left to `growth`.
         angle = abs(np.angle(slope[slope.imag != 0])).min(initial=math.pi / 2)
@@ -96,24 +100,7 @@ class Integration:
     def _control(self, accuracy: float, scale: float, work: float, check: bool) -> Control:
         trusted = partial(self._trusted, scale)
         tol = max(accuracy * STEPS[check], NOISE * self.survey.data.rounding)
-        return Control(tol, self.survey.data.max_step, trusted, work, extra=check)
-
-    def _doubled(
-        self, system: System, accuracy: float, scale: float, check: bool
-    ) -> Iterator[Stretch] | None:
-        """None unless the system is fixed, and its steps are few enough for time and rounding."""
-        if not self.survey.is_fixed:
-            return None
-        kept, reaction, x = self.kept, self.survey.reaction, system.space.x
-        slope = reaction.linear_slope(x, 0) if reaction else 0 * x
-        phase = max(
-            t * (self._fastest(self.waves.surviving(t)[1], scale, WEIGHTY) + abs(slope).max())
-            for t in kept[[0, -1]]
-        )
-        count = doubling.steps_needed(phase, accuracy) * FINER[check]
-        if count > MAX_COUNT or EPS * count * kept[-1] / kept[0] > accuracy:
-            return None
-        return doubling.stretches(system, self.start.on(system)[0], slope, kept, count)
+        return Control(tol, self.survey.data.max_step, trusted, work, check, self.hurried)
 
 
 def _shown(steps: Iterable[Stretch], label: str, t_end: float) -> Iterator[Stretch]:

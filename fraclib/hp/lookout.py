@@ -88,14 +88,16 @@ def with_core(x: Array, corners: Array, core: Array) -> Array:
     return np.setdiff1d(x, corners)
 
 
-def in_space(corners: Array, is_unbounded: bool) -> Array:
+def in_space(
+    corners: Array, is_unbounded: bool = False, count: int = IN_SPACE, near_zero: int = NEAR_ZERO
+) -> Array:
     """However long an interval is, the data are likely to be near 0, and about 1 wide."""
     if is_unbounded:
         return logarithmically(corners)
-    x, spacing = evenly(corners, IN_SPACE), np.ptp(corners) / IN_SPACE
+    x, spacing = evenly(corners, count), np.ptp(corners) / count
     if spacing <= UNIT:
         return x
-    near = _offsets(UNIT, SPACINGS * spacing, NEAR_ZERO)
+    near = _offsets(UNIT, SPACINGS * spacing, near_zero)
     return np.union1d(x, np.setdiff1d(near[(corners[0] < near) & (near < corners[-1])], corners))
 
 

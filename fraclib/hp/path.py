@@ -13,7 +13,7 @@ from .decision import APART
 from .lookout import kept_by
 from .radau import Radau, Step
 
-MAX_LOOKS = 4000  # past these, every other one is dropped
+MAX_LOOKS, MAX_NUMBERS = 4000, 2e7  # past these, or that many numbers, every other look is dropped
 GROWN = 10  # an error that has grown by this factor is no leftover of the start
 PARTED = 1e-2  # two errors that have grown to the size of u are seldom closer than this by luck
 
@@ -43,6 +43,7 @@ def follow(steps: Iterable[Stretch], times: Array, terms: int) -> Path:
     """Take the steps, and look at u after each. A series has this many terms."""
     rows, looks = [np.empty((0, terms))], list[tuple[float, Array, float]]()
     done, count, failure = 0, 0, None
+    most = min(MAX_LOOKS, MAX_NUMBERS / terms)
     try:
         for step in steps:
             due = int(kept_by(step.stop, times))
@@ -50,7 +51,7 @@ def follow(steps: Iterable[Stretch], times: Array, terms: int) -> Path:
                 share = (times[done:due] - step.start) / (step.stop - step.start)
                 rows.append(legendre(np.fmin(share, 1), len(step.u) - 1) @ step.u)
             done, count = due, count + 1
-            looks = looks[::2] if len(looks) > MAX_LOOKS else looks
+            looks = looks[::2] if len(looks) > most else looks
             looks.append((step.stop, step.u.sum(axis=0), step.coupling))
     except Breakdown as cause:
         failure = cause

@@ -9,19 +9,17 @@ import numpy as np
 
 from ..numerics import EPS, Array
 from ..problem.reaction import Breakdown
+from .contract import AnySystem, AnyTransport
 from .corrector import Corrector, corrector
 from .lookout import next_kept
 from .memory import Memory, Recall
-from .system import System
 from .tableau import tableau
-from .terms import Transport
 
 STAGES = 8
 MAX_ITERATIONS = 30, 100  # without memory, and with it, when a shorter step is of less help
 EARLY, OVERSHOOT = 4, 2  # before that iteration, a correction may grow by this factor
 SHRINKING = 0.9  # and later it must shrink by this one
 QUICK = 6  # iterations; a Jacobian that needs more is replaced, and later the dearer it is
-PRICE = 30  # a new Jacobian costs as much as one step for this many unknowns
 NOISE = 1e-11  # a correction this small that no longer shrinks is rounding
 CAUTION = 10  # the next correction may shrink this much less than the last one did
 SLOPE_NOISE = 1e-6  # of a difference quotient
@@ -45,7 +43,7 @@ class State(NamedTuple):
 class Step(NamedTuple):
     start: float
     stop: float
-    transport: Transport
+    transport: AnyTransport
     u: Array  # its Legendre coefficients in time, each a series
     state: State  # at its end
     growth: Array  # the greatest slope of the reaction at each point
@@ -59,18 +57,20 @@ class Radau:
     new Jacobian. `kept` holds the kept times after 0.
     """
 
-    def __init__(self, system: System, stages: int, tol: float, floor: float, kept: Array) -> None:
+    def __init__(
+        self, system: AnySystem, stages: int, tol: float, floor: float, kept: Array
+    ) -> None:
         self.system, self.space, self.reaction = system, system.space, system.survey.reaction
         self.tableau, self.tol, self.floor = tableau(stages), max(tol, 4 * EPS), floor
-        self.work, self.price = 0.0, system.space.size / PRICE
-        self._caputo, self.kept = system.data.caputo, kept
+        self.work, self.price = 0.0, system.price
+        self._caputo, self.kept = system.survey.data.caputo, kept
         self.memory = Memory(self._caputo, self.tableau, kept[0], kept[-1], self.tol)
         self._correctors: dict[str, Corrector] = {}
 
     def start(self, moments: Array, values: Array) -> State:
         slope = self._slope(values, self._times(0, 0)[0])
         traces = np.zeros((len(moments), len(self.memory.rates)))
-        return State(moments, traces, np.zeros(self.system.M.shape[1]), values, slope)
+        return State(moments, traces, np.zeros(self.space.width), values, slope)
 
     def step(self, state: State, start: float, stop: float, tau: float) -> Step:
         """`tau` is given too, since it may be below the spacing of floats at this time."""
@@ -93,7 +93,7 @@ class Radau:
         return state.traces * recall.kept + change @ recall.gained
 
     def _coupling(
-        self, start: float, tau: float, slopes: list[Array], transport: Transport
+        self, start: float, tau: float, slopes: list[Array], transport: AnyTransport
     ) -> float:
         """An error times a change in the Jacobian acts as an impulse of the source.
 
@@ -123,7 +123,7 @@ class Radau:
         return (slope + along(direction=1j)) / 2  # they differ if the reaction takes |u|
 
     def _stages(
-        self, state: State, t: Array, tau: float, transport: Transport, recall: Recall
+        self, state: State, t: Array, tau: float, transport: AnyTransport, recall: Recall
     ) -> Array:
         """The coefficients at the times t. A Jacobian is kept for each length of step."""
         key = f"{tau:.7e}"  # lengths differ by rounding
@@ -137,16 +137,18 @@ class Radau:
                 if count <= QUICK + self.price / 2:
                     self._correctors[key] = old
                 return c
-        each = 8 * STAGES * self.system.M.size
+        each = STAGES * self.system.solver_bytes
         while self._correctors and (len(self._correctors) + 1) * each > MAX_BYTES:
             del self._correctors[next(iter(self._correctors))]
         fresh = self._corrector(transport, state.slope, tau, recall.rate)
         c = iterate(fresh)[0]
-        if not self.system.data.k_takes_time:
+        if not self.system.survey.data.k_takes_time:
             self._correctors[key] = fresh
         return c
 
-    def _corrector(self, transport: Transport, slope: Array, tau: float, rate: Array) -> Corrector:
+    def _corrector(
+        self, transport: AnyTransport, slope: Array, tau: float, rate: Array
+    ) -> Corrector:
         """Without memory, a step that follows a complex slope can do with its real part."""
         diagonal = self.tableau.diagonal
         diagonal = diagonal._replace(values=self.memory.symbol(diagonal.values / tau))
@@ -159,7 +161,7 @@ class Radau:
         state: State,
         t: Array,
         rate: Array,
-        transport: Transport,
+        transport: AnyTransport,
         load: Array,
         c: Array,
         corrector: Corrector,

@@ -41,10 +41,12 @@ def features(pieces: Pieces) -> Array:
     return np.union1d(corners, edges[CLOSING_IN * np.maximum(widths[:-1], widths[1:]) < distance])
 
 
-def first_cells(nodes: Array, ends: Sequence[int] = (0, 1)) -> Cells:
+def first_cells(
+    nodes: Array, ends: Sequence[int] = (0, 1), unknowns: int = FIRST_UNKNOWNS
+) -> Cells:
     """On the given nodes, or on some of them, with a few cells that shrink towards these ends."""
     nodes = np.append(nodes[: -1 : math.ceil(len(nodes) / FIRST_CELLS)], nodes[-1]) + 0j
-    degrees = np.full(len(nodes) - 1, np.clip(FIRST_UNKNOWNS // len(nodes), *FIRST_DEGREES))
+    degrees = np.full(len(nodes) - 1, np.clip(unknowns // len(nodes), *FIRST_DEGREES))
     share, ladders = RATIO ** np.arange(1, len(FIRST_LADDER) + 1), []
     if 0 in ends:
         ladders.append(shifted(nodes[0], (nodes[1] - nodes[0]).real * share))

@@ -12,12 +12,10 @@ import numpy as np
 from ..linalg.threads import one_thread
 from ..numerics import Array
 from ..problem.reaction import Breakdown
-from .cells import Cells
+from .contract import AnyCells
 from .decision import APART, FINEST, Estimate, Plan, Round, Status, Trial, decide
-from .far_field import FarField, narrowed
 from .line import NO_DECAY
-from .refinement import Evidence
-from .survey import FIRST_LEVELS, Survey
+from .surveying import FIRST_LEVELS, Surveying
 
 FIRST = 1e-3  # accuracy enough for the first round, whose cells are only a guess
 VAGUE, ROUGH = 3e-3, 1e-5  # tails above the first would mislead a stride beyond the second
@@ -40,10 +38,12 @@ class Check(NamedTuple):
 
 
 class Task(Protocol):
-    survey: Survey
-    first_cells: Cells
+    first_cells: AnyCells
     max_unknowns: int
-    far_fault: str  # what it means if most of u lies at a horizon
+    far_fault: str = ""  # what it means if most of u lies at a horizon
+
+    @property
+    def survey(self) -> Surveying: ...
 
     def solve(self, plan: Plan, earlier: list[Trial]) -> Trial:
         """Solve on the cells, with any error besides theirs below the plan's accuracy."""
@@ -93,9 +93,8 @@ def search(task: Task) -> Outcome:
     plan, rounds = Plan(task.first_cells, max(aim, FIRST), aim), list[Round]()
     while True:
         trial = task.solve(plan, [each.trial for each in rounds])
-        far = _far_field(task, trial)
-        tails = math.hypot(np.linalg.norm(_evidence(task, trial).tails), far.error)
-        last = Round(plan, trial, tails, stranded=far.stranded)
+        findings = task.survey.findings(trial)
+        last = Round(plan, trial, findings.tails, stranded=findings.stranded)
         if last.tails <= aim and not trial.failure:
             last = checked(task, last)
         rounds.append(last)
@@ -119,19 +118,18 @@ def next_plan(task: Task, last: Round, status: Status, finest: float) -> Plan:
         accuracy = max(ROUGH, aim)
 
     # If the cells are too many, take those for the nearest target that fits.
-    evidence = _evidence(task, last.trial, unexplained)
-    target = wanted = SHORT_OF * accuracy / math.sqrt(max(len(evidence.tails), FEW_CELLS))
-    most = max(task.max_unknowns, evidence.cells.unknowns)
-    far = _far_field(task, last.trial)
-    while (cells := far.widened(evidence.refined(target), target, unexplained)).unknowns > most:
-        target, evidence = 2 * target, _evidence(task, last.trial)
-    return Plan(cells, accuracy, aim, is_largest=target > wanted)
+    findings = task.survey.findings(last.trial, unexplained)
+    target = wanted = SHORT_OF * accuracy / math.sqrt(max(findings.count, FEW_CELLS))
+    most = max(task.max_unknowns, last.trial.cells.unknowns)
+    while (cells := findings.refined(target)).unknowns > most:
+        target, findings = 2 * target, task.survey.findings(last.trial)
+    return Plan(cells, accuracy, aim, shortfall=target / wanted)
 
 
 def checked(task: Task, last: Round) -> Round:
     """With an estimate, from a solve with every degree lower by two, and less of any far field."""
     trial, cells = last.trial, last.trial.cells
-    coarser = narrowed(task.survey.data, cells).lowered()
+    coarser = task.survey.coarser(cells)
     try:
         check = task.check(replace(last.plan, cells=coarser), trial)
     except Breakdown:
@@ -139,21 +137,10 @@ def checked(task: Task, last: Round) -> Round:
     difference = trial.series - check.series
     errors = np.nan_to_num(cells.norm(difference) / (trial.scale or 1), nan=math.inf)
     row = int(errors.argmax())
-    worst = cells.terms[0][(abs(difference[row]) * cells.sizes).argmax()]
     rounding = task.survey.data.rounding if trial.scale else 0
     error = float(max(MARGIN * errors[row], last.tails, rounding, check.other, check.magnified))
-    place = float(cells.nodes[worst : worst + 2].real.mean())
+    place = cells.place(difference[row])
     return replace(last, estimate=Estimate(error, place, row, check.magnified > task.survey.tol))
-
-
-def _evidence(task: Task, trial: Trial, unexplained: float = 0) -> Evidence:
-    survey, corners = task.survey, task.survey.pieces.corners
-    return Evidence(trial.cells, trial.sizes, corners, survey.k, survey.data.alpha, unexplained)
-
-
-def _far_field(task: Task, trial: Trial) -> FarField:
-    """A solve that broke down says nothing of it."""
-    return FarField(task.survey.data, trial.cells, trial.sizes * (trial.failure is None))
 
 
 def _best(task: Task, rounds: list[Round], status: Status) -> Outcome:

@@ -1,6 +1,7 @@
 """Say so when a tolerance was not reached: by how much, where, and what to try."""
 
 from .. import checks
+from ..problem.names import position
 from .decision import Status
 from .rounds import Outcome, Task
 
@@ -20,17 +21,18 @@ MENDS = {
 }
 
 
-def announce(task: Task, outcome: Outcome, when: str = "") -> None:
+def announce(task: Task, outcome: Outcome, when: str = "", mend: str | None = None) -> None:
+    """A `mend` replaces the usual one."""
     survey, status, error = task.survey, outcome.status, outcome.estimate.error
     estimate = f"the error is estimated at {error:.1e}"
-    faults = survey.ends.faults(outcome.trial.scale) if survey.data.is_driven else []
+    faults = survey.faults(outcome.trial.scale)
     for fault in faults:
         checks.warn(f"{fault}. Against the solution that jumps there, {estimate}", RuntimeWarning)
     if error > survey.tol and not faults:
         cause = status.value.replace("more", f"more than {task.max_unknowns:,}")
         checks.warn(
             f"tol = {survey.tol:g} was not reached: {estimate}, and is largest near "
-            f"x = {outcome.estimate.place:.4g}{when}. The search ended because {cause}; "
-            f"{MENDS[status]}",
+            f"{position(outcome.estimate.place, '.4g')}{when}. The search ended because {cause}; "
+            f"{mend or MENDS[status]}",
             RuntimeWarning,
         )

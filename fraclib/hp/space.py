@@ -18,13 +18,14 @@ class Space:
     """A Gauss rule lies on each overlap of a cell with a piece of the data.
 
     At its points `x`, `shapes` and `slopes` hold the shapes of the `Basis` and their derivatives,
-    and `terms` those of a series. The first `size` coefficients are unknown, and the others are
-    the values of held ends. `gather` turns integrals against the shapes into those against the
-    test functions. The space of a check has other points.
+    and `terms` those of a series. Of `width` coefficients the first `size` are unknown, and the
+    others are the values of held ends. `gather` turns integrals against the shapes into those
+    against the test functions. The space of a check has other points.
     """
 
     def __init__(self, cells: Cells, basis: Basis, pieces: Pieces, check: bool) -> None:
         self.cells, self.basis, self.size = cells, basis, basis.size
+        self.width = cells.unknowns + 2
         self.gather = self.basis.to_shapes.T.tocsr()[: self.size]
 
         edges = np.union1d(cells.nodes, pieces.edges.clip(*cells.nodes[[0, -1]].real))[:, None]

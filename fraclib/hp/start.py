@@ -16,6 +16,11 @@ CUSP_RUNGS = 5  # more, if memory keeps a cusp there: enough to show its power
 SLOW = 3  # the terms fall slowly at a pole, so those left out add up to this many tails
 
 
+def lasting(nodes: Array, origin: float, wave: float) -> Array:
+    """As many of the nodes as it takes to hold waves up to this wave number."""
+    return nodes[np.unique((nodes - origin) * wave // RADIANS, return_index=True)[1]]
+
+
 class Start:
     """`cells` and `series` hold the function, which is 0 for a release. `size` is typical of u."""
 
@@ -37,7 +42,7 @@ class Start:
         if has_memory and not release:  # which keeps a trace of every feature
             return nodes
         if not release:
-            return nodes[np.unique((nodes - core[0]) * wave // RADIANS, return_index=True)[1]]
+            return lasting(nodes, core[0], wave)
         away = RADIANS / wave / RATIO ** np.arange(-CUSP_RUNGS if has_memory else 0, RUNGS)
         below, above = abs(core - release.x)
         return release.x + np.append(-away[away < below / 2], away[away < above / 2])
@@ -52,4 +57,4 @@ class Start:
     def estimate(self, scale: float) -> Estimate:
         tails = abs(self.cells.padded(self.series * self.cells.sizes)[:, -2:]).max(axis=1)
         error = SLOW * float(np.hypot.reduce(tails)) / (scale or 1)
-        return Estimate(error, self.cells.nodes[tails.argmax()].real, row=0)
+        return Estimate(error, (self.cells.nodes[tails.argmax()].real,), row=0)

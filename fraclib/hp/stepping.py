@@ -28,7 +28,7 @@ class Control:
 
     trusted(t, slope of the reaction) is a length up to which that term lies in modes that will die
     before they are seen. A check has one `extra` step wherever there are several, so that its steps
-    end elsewhere.
+    end elsewhere. After `max_work`, the solve finishes in about `hurried` steps.
     """
 
     tol: float
@@ -36,6 +36,7 @@ class Control:
     trusted: Callable[[float, Array], float]
     max_work: float
     extra: int
+    hurried: int = HURRIED
 
 
 def divide(
@@ -90,7 +91,7 @@ class Setbacks:
 
 def march(radau: Radau, state: State, control: Control) -> Iterator[Step]:
     """Yield steps to the end. None crosses an edge of the data, or damps a mode that grows."""
-    in_time, caputo = radau.system.survey.in_time, radau.system.data.caputo
+    in_time, caputo = radau.system.survey.in_time, radau.system.survey.data.caputo
     edges, order = in_time.edges.tolist(), len(radau.tableau.c) - 1
     wanted = control.trusted(0, state.slope)
     # With memory, u leaves each corner like a root of t, and a shorter step there gains little.
@@ -105,7 +106,7 @@ def march(radau: Radau, state: State, control: Control) -> Iterator[Step]:
             wanted = min(wanted, next_kept(t, radau.kept) - t)
         while t < edge:
             is_spent = radau.work - t / control.longest > control.max_work
-            shortest = edges[-1] / HURRIED if is_spent else SHORTEST * min(edge, soonest)
+            shortest = edges[-1] / control.hurried if is_spent else SHORTEST * min(edge, soonest)
             wanted = min(max(min(wanted, setbacks.longest), shortest), control.longest)
             left = divide(edge - t, wanted, left, control.extra, radau.price, control.longest)
             tau = (edge - t) / left

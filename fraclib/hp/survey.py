@@ -10,23 +10,26 @@ import numpy as np
 from ..numerics import Array
 from ..problem.allowed import Crossable, confined
 from ..problem.conditions import Robin, is_flux, is_plain
-from ..problem.reaction import Breakdown, Reaction
+from ..problem.reaction import Reaction
 from .beyond import warn_if_unseen
+from .cells import Cells
 from .data import DRIFT, STEADY, Data
+from .decision import Trial
 from .ends import Ends
 from .exterior import Influence, graded_edges
+from .far_field import narrowed
 from .fields import Field, Line, side_by_side
+from .findings import Findings
 from .lookout import Lookout
 from .scan import Pieces, Scan
+from .surveying import FIRST_LEVELS, Surveying
 
-SAMPLES_IN_SPACE, SAMPLES_IN_TIME = 2e6, 3e5  # at most, in one sweep of a scan
+SAMPLES_IN_SPACE = 2e6  # at most, in one sweep of a scan
 SCAN_TOLS = 1e-13, 1e-9  # a tighter one meets rounding, and a looser one passes over faint jumps
 SCAN_MARGIN = 1000  # the data are resolved this much better than tol, within those bounds
-LINEAR_LOOKS = 8  # times at which a reaction is tried for linearity
-FIRST_LEVELS = np.array([0, 0.37])  # of u, at which a reaction is scanned until a solve knows more
 
 
-class Survey:
+class Survey(Surveying):
     """`in_space` resolves the coefficients, the source, and the reaction at the `levels` of u.
 
     `in_time` resolves those and the ends, `of_initial` the initial value, and `pieces` all of x.
@@ -35,8 +38,10 @@ class Survey:
     each end that a derivative sees.
     """
 
+    data: Data
+
     def __init__(self, data: Data, tol: float, levels: Array = FIRST_LEVELS) -> None:
-        self.data, self.tol, self._tol = data, tol, np.clip(tol / SCAN_MARGIN, *SCAN_TOLS)
+        self.data, self.tol, self.scan_tol = data, tol, np.clip(tol / SCAN_MARGIN, *SCAN_TOLS)
         fields = [Field(k, k.takes_time) for k in data.k_fields if callable(k.f)]
         if callable(data.f.function):
             fields.append(Field(data.f, data.f.takes_time))
@@ -60,14 +65,14 @@ class Survey:
         self.usual_time = self.t[self.k[..., :DRIFT].sum(axis=2).min(axis=1).argmax()]
         self.is_linear = self._is_linear_at(levels)
 
-    def misses(self, levels: Array) -> bool:
-        """Whether the reaction does something at these levels of u that was not seen."""
-        if self.is_linear:
-            return not self._is_linear_at(levels)
-        if not (fields := self._reaction_fields(levels)):
-            return False
-        in_space, in_time = self._scan(fields, [], self.pieces.corners, self.in_time.corners)
-        return in_space.is_finer_than(self.pieces) or in_time.is_finer_than(self.in_time)
+    def findings(self, trial: Trial, unexplained: float = 0) -> Findings:
+        return Findings(self.data, trial, self.pieces.corners, self.k, unexplained)
+
+    def coarser(self, cells: Cells) -> Cells:
+        return narrowed(self.data, cells).lowered()
+
+    def faults(self, scale: float) -> list[str]:
+        return self.ends.faults(scale) if self.data.is_driven else []
 
     @cached_property
     def ends(self) -> Ends:
@@ -93,7 +98,6 @@ class Survey:
 
     @cached_property
     def reaction(self) -> Reaction | None:
-        """Confined to the range that the data allow."""
         data, reaction, ends = self.data, self.data.reaction, self.data.boundary
         if reaction is None or self.is_linear:
             return reaction
@@ -126,34 +130,9 @@ class Survey:
         changes = takes_time or data.ends_take_time or callable(data.mass.function)
         return self.is_linear and data.caputo.is_ordinary and not changes
 
-    @property
-    def seeds(self) -> bool:
-        """Whether the reaction makes a small u grow, at some place and time."""
-        if (reaction := self.data.reaction) is None:
-            return False
-        try:
-            times = self._times(reaction.takes_time)
-            return any(reaction.slope(0 * self.x, self.x, t, 0).real.max() > 0 for t in times)
-        except Breakdown:  # it is not defined at 0
-            return False
-
-    def _times(self, takes_time: bool) -> Array:
-        return self.t if takes_time else self.t[:1]
-
-    def _is_linear_at(self, levels: Array) -> bool:
-        if (reaction := self.data.reaction) is None:
-            return True
-        times = self._times(reaction.takes_time)
-        return all(
-            reaction.is_linear(self.data.x, t, levels)
-            for t in times[:: len(times) // LINEAR_LOOKS or 1]
-        )
-
-    def _reaction_fields(self, levels: Array) -> list[Field]:
-        reaction = self.data.reaction
-        if reaction is None or not (reaction.takes_place or reaction.takes_time):
-            return []
-        return [Field(partial(reaction.at_level, u), reaction.takes_time) for u in levels]
+    def _are_unseen(self, fields: list[Field]) -> bool:
+        in_space, in_time = self._scan(fields, [], self.pieces.corners, self.in_time.corners)
+        return in_space.is_finer_than(self.pieces) or in_time.is_finer_than(self.in_time)
 
     def _scan(
         self, fields: list[Field], of_time: Sequence[Line], corners: Array, moments: Array
@@ -164,13 +143,9 @@ class Survey:
             along_x, along_t = field.lines(data.along_x, data.along_t.x)
             profiles += along_x
             histories += along_t
-        in_time = Pieces(moments, moments, 0)
-        if data.t_end:
-            f, lookout = partial(side_by_side, histories), data.along_t.without(moments)
-            in_time = Scan(f, lookout, self._tol, exponent=1, budget=SAMPLES_IN_TIME).pieces(
-                moments
-            )
-        return self._scan_space(profiles, corners, data.along_x), in_time
+        return self._scan_space(profiles, corners, data.along_x), self._scan_time(
+            histories, moments
+        )
 
     def _scan_outside(self) -> tuple[dict[int, Pieces], list[Line]]:
         """Also the functions of t that show what those data do in time."""
@@ -186,4 +161,5 @@ class Survey:
 
     def _scan_space(self, lines: Sequence[Line], corners: Array, lookout: Lookout) -> Pieces:
         f, lookout = partial(side_by_side, lines), lookout.without(corners)
-        return Scan(f, lookout, self._tol, exponent=0.5, budget=SAMPLES_IN_SPACE).pieces(corners)
+        scan = Scan(f, lookout, self.scan_tol, exponent=0.5, budget=SAMPLES_IN_SPACE)
+        return scan.pieces(corners)

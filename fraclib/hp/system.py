@@ -1,6 +1,6 @@
 """A problem on a `Space`: M c' + A c = load(t) + moments(r), for the coefficients c of u."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Iterable
 from functools import cached_property
 
 import numpy as np
@@ -10,6 +10,7 @@ from ..numerics import Array, by_parts
 from ..problem.reaction import Breakdown
 from .basis import Basis
 from .cells import Cells
+from .contract import Solver
 from .data import DRIFT, EXCHANGE, STEADY
 from .sources import sources_of
 from .space import Space
@@ -17,8 +18,8 @@ from .survey import Survey
 from .terms import Transport, terms_of
 
 VANISHING = 1e-6  # a share of its largest value, below which the diffusion is no fit divisor
-
-Solver = Callable[[Array], Array]
+OVERHEAD = 2e5  # of a step, beside the square of its unknowns
+PRICE = 30  # a new Jacobian costs as much as one step for this many unknowns
 
 
 class System:
@@ -34,6 +35,8 @@ class System:
         self.survey, self.data, self.is_check = survey, data, check
         basis = Basis(cells, data.held, survey.end_widths, hats or data.is_low)
         self.space = space = Space(cells, basis, pieces, check)
+        self.cost, self.price = cells.unknowns**2 + OVERHEAD, space.size / PRICE
+        self.solver_bytes = 8 * space.size * space.width
         ends = cells.nodes[[0, -1]].real
         ends = pieces.inside(ends, ends)
         self._points = np.append(space.x, ends)

@@ -1,121 +1,74 @@
-"""The solution in time, to a tolerance."""
+"""The solution in time on an interval, to a tolerance."""
 
-import math
+from collections.abc import Iterator
+from functools import partial
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .. import checks
-from ..numerics import Array
+from ..numerics import EPS, Array
 from ..problem.equation import Diffusion, require_initial
-from ..problem.reaction import Breakdown
-from ..problem.request import listed_times
-from . import decision
-from .cells import Cells
-from .data import Data
-from .decision import Plan, Status, Trial
+from . import doubling
+from .data import DRIFT, Data
+from .decision import Plan
+from .evolution import Evolution, evolve, kept_times
 from .far_field import first_cells
 from .integration import Integration
-from .path import Path, have_parted
+from .path import Stretch
 from .posedness import spike_margin, with_points
 from .refinement import features
-from .restart import warning_of_restart
-from .rounds import ROUGH, Check, to_tolerance, workspace
+from .rounds import workspace
 from .shortfall import announce
 from .solution import PolynomialSolution
+from .start import Start
 from .survey import Survey
+from .system import System
+from .waves import Waves
 
-MAX_TIMES = 50_000  # each takes up to 40 kB during a solve
-SOONEST = 1e-250  # kept time, and share of t_end, for which the rates of a memory stay finite
-BRIEF = 1e-3  # a share of the time: two solves may differ widely in an event as short as this
-EARLIEST = 1e-12  # share of the first kept time, before which their memories differ
-TELLING = 0.05, 0.9  # shares of the time of a failure: after the start, and before u runs away
+FINER = 1, 1.7  # the steps of a check are this much shorter, when they double
+MAX_COUNT = 4000  # of those to the first kept time; past that, it is quicker to choose each step
+WEIGHTY = 0.4  # share of the fastest rate, above which a wave is too faint to need every digit
 
 
-class Transient:
-    """A trial's rows are the kept times after 0, and its details the `Path`."""
+class OnInterval(Integration):
+    survey: Survey
 
+    def system(self, plan: Plan, check: bool) -> System:
+        # The usual basis resolves a tiny cell only if diffusion governs it. So take hats if there
+        # is none, or if a nonlinear reaction feels the first, tall spike of a release.
+        survey = self.survey
+        is_still = not survey.k[..., :DRIFT].any(axis=(1, 2)).all()
+        hats = is_still or bool(survey.data.release and not survey.is_linear)
+        return System(survey, plan.cells, check, hats)
+
+    def doubled(
+        self, system: System, accuracy: float, scale: float, check: bool
+    ) -> Iterator[Stretch] | None:
+        """None unless the system is fixed, and its steps are few enough for time and rounding."""
+        if not self.survey.is_fixed:
+            return None
+        kept, reaction, x = self.kept, self.survey.reaction, system.space.x
+        slope = reaction.linear_slope(x, 0) if reaction else 0 * x
+        phase = max(
+            t * (self._fastest(self.waves.fastest(t), scale, WEIGHTY) + abs(slope).max())
+            for t in kept[[0, -1]]
+        )
+        count = doubling.steps_needed(phase, accuracy) * FINER[check]
+        if count > MAX_COUNT or EPS * count * kept[-1] / kept[0] > accuracy:
+            return None
+        return doubling.stretches(system, self.start.on(system)[0], slope, kept, count)
+
+
+class Transient(Evolution):
     max_unknowns = 1200
-    far_fault = "the solution does not decay quickly enough"
 
-    def __init__(self, survey: Survey, kept: Array, progress: bool = False) -> None:
-        self.survey, self.later = survey, kept[kept > 0]
-        self.integration = Integration(survey, self.later, progress)
-        self.start, self.waves = self.integration.start, self.integration.waves
-        wave = self.waves.surviving(self.waves.wait(0, self.later))[0]
-        nodes = np.union1d(features(survey.in_space), self.start.nodes(wave))
+    def __init__(self, survey: Survey, kept: Array, progress: bool) -> None:
+        start, waves, later = Start(survey), Waves(survey), kept[kept > 0]
+        margin = min(spike_margin(survey.data, name) for name in ("initial", "source"))
+        super().__init__(OnInterval(survey, start, waves, later, progress), kept[0] == 0, margin)
+        wave = waves.surviving(waves.wait(0, later))[0]
+        nodes = np.union1d(features(survey.in_space), start.nodes(wave))
         self.first_cells = first_cells(survey.data, nodes, survey.tol)
-        self._least_scale = self.start.norm if kept[0] == 0 else 0
-        self._margin = min(spike_margin(survey.data, name) for name in ("initial", "source"))
-
-    def solve(self, plan: Plan, earlier: list[Trial]) -> Trial:
-        scales = [self._least_scale, *(trial.scale for trial in earlier if not trial.failure)]
-        work = decision.MAX_WORK - sum(trial.work for trial in earlier)
-        cells, path = plan.cells, self.integration.path(plan, self.later, scales[-1], work, False)
-        if path.failure:
-            return _broken_off(cells, path)
-        scale = cells.norm(path.series).max(initial=self._least_scale)
-        if not math.isfinite(scale):
-            raise FloatingPointError(
-                "the solution overflowed; rescale the data, or if k_left / k_right varies, which "
-                "can let a mode grow, use a Mesh"
-            )
-        terms = np.maximum(abs(path.series).max(axis=0), self._felt(cells, path, scale))
-        extremes = cells.extremes(path.u)
-        return Trial(cells, path.series, terms, scale, path, extremes, path.steps, path.work)
-
-    def check(self, plan: Plan, trial: Trial) -> Check:
-        """Its steps are as accurate as the aim. A nonlinear solve is compared all along."""
-        cells, path, reaction = trial.cells, trial.details, self.survey.reaction
-        looks = (np.diff(path.t, prepend=0) > BRIEF * path.t) & (not self.survey.is_linear)
-        looks &= path.t > EARLIEST * self.later[0]
-        times, plan = np.union1d(self.later, path.t[looks]), Plan(plan.cells, plan.aim, plan.aim)
-        other = self.integration.path(plan, times, trial.scale, decision.MAX_WORK, True)
-        if other.failure:
-            raise other.failure
-        kept, seen = (
-            cells.raised(other.series[times.searchsorted(t)], plan.cells)
-            for t in (self.later, path.t[looks])
-        )
-        gaps = cells.norm(path.u[looks] - seen) / np.maximum(cells.norm(seen), trial.scale)
-        # The error is at least the distance from the range that the data allow.
-        stray = reaction.stray(cells.evaluate(path.u[-1], self.survey.data.x)) if reaction else 0
-        outside = np.sqrt(np.mean((stray / (trial.scale or 1)) ** 2))
-        return Check(kept, outside, magnified=float(have_parted(gaps)))
-
-    def first_steps(self) -> Array:
-        """The ends of the steps on the first cells."""
-        accuracy, scale = max(self.survey.tol, ROUGH), self.start.norm
-        plan = Plan(self.first_cells, accuracy, accuracy)
-        path = self.integration.path(
-            plan, self.later, scale, decision.MAX_WORK, check=False, may_double=False
-        )
-        return np.unique([0, *path.t, self.later[-1]])
-
-    def _felt(self, cells: Cells, path: Path, scale: float) -> Array:
-        """The largest size of each term that lasts until a kept time, or that a reaction feels.
-
-        Over all finer scales, what it feels is a geometric series with a sum like 1 / margin.
-        """
-        rates = self.waves.damping(cells)[cells.terms[0]]
-        lasting = np.exp(-np.outer(self.waves.wait(path.t, self.later), rates))
-        weight = scale / np.maximum(cells.norm(path.u), self.integration.floor(scale))[:, None]
-        handed_on = path.coupling[:, None] / self._margin * weight
-        felt = np.maximum(lasting * np.maximum(weight, 1), handed_on) * abs(path.u)
-        return np.nan_to_num(felt).max(axis=0)
-
-
-def _broken_off(cells: Cells, path: Path) -> Trial:
-    """What the cells failed to resolve on the way."""
-    reached, largest = path.t[-1], abs(cells.evaluate(path.u[-1], cells.nodes.real)).max()
-    size = f", where |u| has reached {largest:.2g}" if reached else ""
-    error = Breakdown(f"the solve stopped at t = {reached:.6g}{size}, because {path.failure}")
-    is_telling = (TELLING[0] * reached < path.t) & (path.t < TELLING[1] * reached)
-    u = path.u[is_telling] if is_telling.any() else path.u[-1:]
-    terms = np.nan_to_num(abs(u) / cells.norm(u)[:, None]).max(axis=0)
-    return Trial(
-        cells, u, terms, 1, steps=path.steps, work=path.work, failure=error, reached=reached
-    )
 
 
 @workspace()
@@ -129,33 +82,10 @@ def transient_to_tolerance(
     progress: bool,
 ) -> PolynomialSolution:
     require_initial(problem)
-    keeps_all = isinstance(times, str) and checks.choice("times", times, ["all"])
-    if len(kept := listed_times(None if keeps_all else times, t_end)) > MAX_TIMES:
-        raise ValueError(
-            f"times has {len(kept):,} entries, and the limit with an interval is {MAX_TIMES:,}; "
-            "keep fewer"
-        )
+    kept = kept_times(times, t_end)
     data = Data(problem, with_points(problem, corners, "initial", "source"), kept, max_step)
-    if data.caputo.has_memory:
-        if (first := kept[kept > 0][0]) < (limit := SOONEST * max(kept[-1], 1)):
-            raise ValueError(
-                f"t_end or times asks for t = {first:g}, and with time_order the limit is "
-                f"{limit:g}; rescale the time, or keep only later times"
-            )
-        with warning_of_restart():
-            data.initial(data.x)
-
-    def task_for(levels: Array) -> Transient:
-        survey = Survey(data, tol, levels)
-        times = Transient(survey, kept).first_steps() if keeps_all else kept
-        return Transient(survey, times, progress)
-
-    task, outcome = to_tolerance(task_for)
-    trial, rows, kept = outcome.trial, task.later, np.union1d(kept, task.later)
-    parts = [(trial.cells, trial.series)]
-    if kept[0] == 0:
-        parts.insert(0, (task.start.cells, task.start.series[None]))
-        if (initial := task.start.estimate(trial.scale)).error > outcome.estimate.error:
-            outcome, rows = outcome._replace(estimate=initial, status=Status.INITIAL), kept
-    announce(task, outcome, f" and t = {rows[outcome.estimate.row]:.4g}")
+    task, outcome, kept, parts, when = evolve(
+        data, partial(Survey, data, tol), Transient, times, progress
+    )
+    announce(task, outcome, when)
     return PolynomialSolution.of(parts, data, kept, outcome.estimate.error, tol)

@@ -60,6 +60,12 @@ class Waves:
         w = (cells.degrees - 2) / cells.widths / 2
         return np.minimum(k[:-1], k[1:]) * np.interp(w, self._w, self._damping, left=0)
 
+    def damping_of_terms(self, cells: Cells) -> Array:
+        return self.damping(cells)[cells.terms[0]]
+
+    def fastest(self, duration: Array) -> float:
+        return self.surviving(duration)[1]
+
     def surviving(self, duration: Array) -> tuple[float, float]:
         """The largest wave number, and the largest |rate|, of a wave that outlasts `duration`."""
         rate = FADED / duration

@@ -101,7 +101,7 @@ class _Side:
 
     def guard(self) -> float:
         """A level just short of a pole that repels u. Whatever drives it, u cannot cross that."""
-        no_source = 0 * self._x
+        no_source = np.zeros(len(self._x))
         if math.isinf(barrier := self.barrier(no_source)):
             return math.inf
         levels = barrier + self._unit * BEHIND

@@ -8,6 +8,7 @@ import numpy as np
 
 from .. import checks
 from ..numerics import Array
+from .names import position
 from .signatures import ignores_argument, vet, with_time
 
 Field = Callable[..., Any] | complex
@@ -20,7 +21,8 @@ class Undefined(ValueError):
 class Sampler:
     """A user's function or number, as a map from an array of points to finite values.
 
-    One that may depend on time is given a `trial` (x, t), at which to find that out.
+    On a box, each point is a row. A function that may depend on time is given a `trial` (x, t), at
+    which to find that out.
     """
 
     takes_single_points = True  # as far as is known
@@ -44,7 +46,7 @@ class Sampler:
 
     def __call__(self, x: Array, *t: float) -> Array:
         if len(x) == 1:  # one point would pass for a scalar, and two values for two points
-            return self(x.repeat(3), *t)[:1]
+            return self(x.repeat(3, axis=0), *t)[:1]
         t = t if self.takes_time else ()
         x = x.clip(*self._limits) if self._limits else x
         if x.flags.writeable:
@@ -53,7 +55,7 @@ class Sampler:
         if callable(self.function):
             values = self._evaluate(x, t)
         else:
-            values = np.full(x.shape, checks.numeric(self.name, self.function))
+            values = np.full(len(x), checks.numeric(self.name, self.function))
         if np.count_nonzero(np.isfinite(values)) < len(x):  # quicker than all(), at every step
             i = np.argmin(np.isfinite(values))
             where = self._where(x[i], t)
@@ -69,7 +71,7 @@ class Sampler:
             return self._one_by_one(x, t)
         values = checks.numeric(self.name, result)
         if values.ndim == 0:  # a constant, or a formula for one point that reduced the array
-            return np.full(x.shape, values) if self._constant else self._one_by_one(x, t)
+            return np.full(len(x), values) if self._constant else self._one_by_one(x, t)
         values = self._shaped(values, x)
         if not self._vetted and values.any() and np.isfinite(values).all():
             self._vetted = True
@@ -77,7 +79,7 @@ class Sampler:
         return values
 
     def _shaped(self, values: Array, x: Array) -> Array:
-        if values.shape in (x.shape, (len(x), 1)):
+        if values.shape in ((len(x),), (len(x), 1)):
             return values.ravel()
         mend = "it must give one value a point, or a single number"
         if self.variable == "t":
@@ -116,7 +118,8 @@ class Sampler:
                 return
 
     def _where(self, point: float, t: tuple[float, ...]) -> str:
-        return f"{self.variable} = {point:g}" + "".join(f", t = {time:g}" for time in t)
+        place = position(point) if self.variable == "x" else f"t = {point:g}"
+        return place + "".join(f", t = {time:g}" for time in t)
 
 
 def check_field(name: str, field: Any, variables: str) -> Any:

@@ -5,7 +5,11 @@ can show that it was misread. `name` is that of its role, such as "source".
 """
 
 import re
+from typing import Any
 
+import numpy as np
+
+AXES = "xyz"
 WORDS = {"u": "the value u", "x": "the position x", "t": "the time t"}
 BY_HAND = "step in time yourself, with RiemannLiouville as the operator"
 FOR_SLOPES = f"For a term v u_x give drift=v, or else {BY_HAND}"
@@ -17,6 +21,12 @@ _SPECIES = re.compile(r"(?![dxyzrsXYZ])[a-zA-Z]|[uvwcn]_?\d|prey|predators?|acti
 _SLOPE = re.compile(r"d?[ucv]_?d?(x+|t)|d[uc]|grad(ient)?(_?[uc])?|laplacian")
 _TIME = re.compile(r"|s|tau|t\d|t_\w+|\w*time\w*|t|(second|minute|hour|day|year)s?", re.IGNORECASE)
 _COEFFICIENTS = ("k", "k_left", "k_right", "drift")
+
+
+def position(point: Any, form: str = "g") -> str:
+    """As in "x = 1, y = 2"."""
+    pairs = zip(AXES, np.atleast_1d(point), strict=False)
+    return ", ".join(f"{axis} = {value:{form}}" for axis, value in pairs)
 
 
 def certain_meaning(argument: str) -> str | None:

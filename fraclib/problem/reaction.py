@@ -9,7 +9,7 @@ import numpy as np
 
 from ..numerics import EPS, Array
 from .functions import Sampler, Undefined
-from .names import FOR_SLOPES
+from .names import FOR_SLOPES, position
 from .signatures import as_reaction, ignores_argument
 
 # The slope at 0 of the polynomial through the values at 1, 2, ... 6, and through 0 at 0.
@@ -88,7 +88,7 @@ class Reaction:
 
     def at_stages(self, u: Array, x: Array, t: Array) -> Array:
         """For each column of u at its own time, or for one column at all the times."""
-        if not self.takes_time:
+        if not self.takes_time and x.ndim == 1:  # one call is quicker, unless the points are many
             return self(u.ravel(), x.repeat(u.shape[1]), t[-1]).reshape(u.shape)
         columns = np.broadcast_to(u.T, (len(t), len(x)))
         return np.column_stack([self(each, x, time) for each, time in zip(columns, t, strict=True)])
@@ -104,14 +104,14 @@ class Reaction:
 
     def linear_slope(self, x: Array, t: float) -> Array:
         """To rounding, if r is linear in u."""
-        return (self(np.full(len(x), _HUGE), x, t) - self(0 * x, x, t)) / _HUGE
+        return (self(np.full(len(x), _HUGE), x, t) - self(np.zeros(len(x)), x, t)) / _HUGE
 
     def is_linear(self, x: Array, t: float, levels: Array) -> bool:
         """At each of the levels of u, and at values of both signs and all sizes."""
         count = np.arange(len(x))
         scattered = (-1.0) ** count * _HUGE ** np.sin(count)
         try:
-            offset, slope = self(0 * x, x, t), self.linear_slope(x, t)
+            offset, slope = self(np.zeros(len(x)), x, t), self.linear_slope(x, t)
             for u in (scattered, *np.outer(levels, np.ones(len(x)))):
                 rounding = 100 * EPS * (abs(offset) + abs(slope * u))
                 if (abs(self(u, x, t) - offset - slope * u) > rounding).any():
@@ -131,7 +131,7 @@ class Reaction:
     def step_at_zero(self, x: Array) -> float:
         """The step for `slope_at_zero`: the one at which the slope is most settled."""
         steps, changes, slopes = [], [np.inf], [np.zeros(len(x))] * 2
-        offset = abs(self(0 * x, x, 0)).max()
+        offset = abs(self(np.zeros(len(x)), x, 0)).max()
         for step in np.exp(-np.arange(1, 90)):  # with a rational ratio, rounding errors may repeat
             try:
                 slopes = [slopes[1], self.slope_at_zero(x, step)]
@@ -170,4 +170,4 @@ class _ByIndex(Sampler):
 
     def _where(self, point: Any, t: tuple[float, ...]) -> str:
         u, x, time = self.state
-        return f"u = {u[point]:.3g}, x = {x[point]:g}, t = {time:g}"
+        return f"u = {u[point]:.3g}, {position(x[point])}, t = {time:g}"
