@@ -10,17 +10,21 @@ from .diffusion.scope import USE_INTERVAL
 from .meshes import Mesh
 from .numerics import Array
 from .operators import SchemeLike
+from .problem.dimensions import require_one_dimension
 from .problem.equation import Diffusion, require_problem
-from .problem.request import corners_of, longest_step, tolerance
+from .problem.request import corners_of, is_box, longest_step, sides_of, tolerance
 from .problem.solution import Solution
 from .problem.timeless import warn_of_misread_times
 
 MAX_MODES = 100
 
+Interval = tuple[float, ...]
+Box = tuple[Interval, ...]
+
 
 def solve(
     problem: Diffusion,
-    mesh: Mesh | tuple[float, ...],
+    mesh: Mesh | Interval | Box,
     t_end: float,
     steps: int | None = None,
     scheme: SchemeLike | None = None,
@@ -37,7 +41,8 @@ def solve(
 
     **Given an interval**, the solver picks its own cells, degrees and steps, and estimates its
     error. If it cannot reach ``tol``, it returns its best with a `RuntimeWarning`. Your functions
-    run with BLAS on one thread.
+    run with BLAS on one thread. The same holds for :ref:`a box <sec-boxes>`, which takes the same
+    options as an interval.
 
     **Given a** `Mesh`, it takes ``steps`` equal steps. A warning follows if
     the result clearly leaves the range that its data allow, or if an end value cannot be attained.
@@ -49,6 +54,7 @@ def solve(
     :param mesh: A `Mesh`, or the interval as a tuple ``(lower, upper)``. Breakpoints of the data
         may stand between the two ends, and should for a feature under 1/4000 of the interval.
         Either end may be infinite. There :math:`u` tends to 0, as its start and source must.
+        A box is a tuple of two or three finite intervals, such as ``((0, 2), (-1, 1))``.
     :param tol: With an interval: a bound on the :math:`L^2` error at each kept time, relative to
         the largest :math:`L^2` norm of :math:`u` at those times. The default is ``1e-8``.
     :param times: The increasing times to keep; ``t_end`` is always kept, and the default adds 0.
@@ -77,6 +83,13 @@ def solve(
     """
     require_problem(problem)
     t_end = checks.number("t_end", t_end, above=0)
+    if is_box(mesh):
+        from .hp.box.transient import transient_on_box
+
+        _refuse_mesh_options(sampling, method, steps=steps, scheme=scheme, stepper=stepper)
+        sides, longest = sides_of("mesh", mesh), longest_step(max_step, t_end)
+        return transient_on_box(problem, sides, t_end, times, tolerance(tol), longest, progress)
+    require_one_dimension(problem, on_mesh=isinstance(mesh, Mesh))
     if isinstance(mesh, tuple):
         from .hp.transient import transient_to_tolerance
 
@@ -96,7 +109,7 @@ def solve(
 
 def solve_steady(
     problem: Diffusion,
-    mesh: Mesh | tuple[float, ...],
+    mesh: Mesh | Interval | Box,
     scheme: SchemeLike = "spline",
     *,
     tol: float | None = None,
@@ -120,6 +133,12 @@ def solve_steady(
     [0.0, 0.75, 1.0, 0.75, 0.0]
     """
     require_problem(problem)
+    if is_box(mesh):
+        from .hp.box.steady import steady_on_box
+
+        _refuse_mesh_options(sampling, method, scheme=None if scheme == "spline" else scheme)
+        return steady_on_box(problem, sides_of("mesh", mesh), tolerance(tol))
+    require_one_dimension(problem, on_mesh=isinstance(mesh, Mesh))
     warn_of_misread_times(problem, coefficients_take_time=isinstance(mesh, tuple))
     if isinstance(mesh, tuple):
         from .hp.steady import steady_to_tolerance
@@ -131,7 +150,7 @@ def solve_steady(
 
 
 def eigenmodes(
-    problem: Diffusion, interval: tuple[float, ...], count: int = 4, *, tol: float = 1e-8
+    problem: Diffusion, interval: Interval | Box, count: int = 4, *, tol: float = 1e-8
 ) -> tuple[Array, list[Solution]]:
     r"""The slowest solutions :math:`u = e^{-\lambda t} \phi(x)`, without source or end data.
 
@@ -148,9 +167,12 @@ def eigenmodes(
     `Solution`. A mode has :math:`L^2` norm 1, and its first large lobe is positive. The results
     are complex if a rate is, which can happen when the two sides differ.
 
-    :param interval: As for `solve`.
-    :param count: How many, up to 100. They are the slowest of the ``2 * count + 4`` nearest to 0,
-        or with a reaction, nearest to a number just below them all.
+    On a box, a repeated rate comes as often as it is repeated, with orthonormal modes. Rates that
+    agree to ``tol`` count as repeated.
+
+    :param interval: An interval or a box, as for `solve`.
+    :param count: How many, up to 100. On an interval they are the slowest of the ``2 * count + 4``
+        nearest to 0, or with a reaction, nearest to a number just below them all.
     :param tol: Bounds the relative error of each rate, and the :math:`L^2` error of each mode.
         A rate near 0 is measured against that of diffusion across the interval, or if that is
         infinite, across its breakpoints or a length of about 1. Every mode has the
@@ -163,11 +185,16 @@ def eigenmodes(
     """
     from .hp.modes import modes_to_tolerance
 
-    corners, tol = corners_of("interval", interval), tolerance(tol)
+    tol = tolerance(tol)
     if (count := checks.count("count", count, 1)) > MAX_MODES:
         raise ValueError(f"count must be at most {MAX_MODES}, not {count}; ask for fewer modes")
     require_problem(problem)
-    return modes_to_tolerance(problem, corners, count, tol)
+    if is_box(interval):
+        from .hp.box.modes import modes_on_box
+
+        return modes_on_box(problem, sides_of("interval", interval), count, tol)
+    require_one_dimension(problem)
+    return modes_to_tolerance(problem, corners_of("interval", interval), count, tol)
 
 
 def _require_mesh(mesh: Any, **interval_options: Any) -> None:
@@ -185,6 +212,6 @@ def _refuse_mesh_options(sampling: str, method: str, **options: Any) -> None:
     given += ["sampling"] * (sampling != "point") + ["method"] * (method != "auto")
     if given:
         raise TypeError(
-            f"{given[0]} is for a Mesh, but a tuple is an interval, on which the solver chooses "
-            "for itself; drop it and give tol=, or pass Mesh(nodes)"
+            f"{given[0]} is for a Mesh, but a tuple is an interval or a box, on which the solver "
+            "chooses for itself; drop it and give tol=, or pass Mesh(nodes)"
         )

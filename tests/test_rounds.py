@@ -37,7 +37,7 @@ def record(degree, tails=AIM, error=None, aim=AIM, largest=False, magnified=Fals
     failure = Breakdown() if "reached" in trial else None
     solved = Trial(cells, np.zeros(0), np.zeros(0), 1, failure=failure, **trial)
     estimate = None if error is None else Estimate(error, (0.5,), 0, magnified)
-    return Round(Plan(cells, aim, aim, 2 if largest else 1), solved, tails, estimate)
+    return Round(Plan(cells, aim, aim, largest), solved, tails, estimate)
 
 
 SPENT = 1.1 * decision.MAX_WORK

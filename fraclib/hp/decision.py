@@ -42,7 +42,7 @@ class Plan:
     cells: AnyCells
     accuracy: float
     aim: float
-    shortfall: float = 1  # by this factor the limit of unknowns keeps the cells from that accuracy
+    is_largest: bool = False  # the limit of unknowns has cut the cells short
 
 
 @dataclass(frozen=True)
@@ -100,7 +100,7 @@ def decide(rounds: list[Round], tol: float, finest: float = FINEST) -> Status:
         return Status.WORK
     if last.stranded > max(tol, last.tails / 2):
         return Status.FAR
-    if last.plan.shortfall > 1:
+    if last.plan.is_largest:
         return Status.UNKNOWNS
     is_resolved = last.tails <= last.plan.aim == last.plan.accuracy
     if _has_stalled(rounds) or (is_resolved and last.plan.aim <= finest):

@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Callable
-from dataclasses import replace
 from typing import NamedTuple, TypeVar
 
 import numpy as np
@@ -72,7 +71,7 @@ class Evolution:
         cells, path, reaction = trial.cells, trial.details, self.survey.reaction
         looks = (np.diff(path.t, prepend=0) > BRIEF * path.t) & (not self.survey.is_linear)
         looks &= path.t > EARLIEST * self.later[0]
-        times, plan = np.union1d(self.later, path.t[looks]), replace(plan, accuracy=plan.aim)
+        times, plan = np.union1d(self.later, path.t[looks]), Plan(plan.cells, plan.aim, plan.aim)
         other = self.integration.path(plan, times, trial.scale, decision.MAX_WORK, True)
         if other.failure:
             raise other.failure

@@ -17,6 +17,7 @@ from .rounds import Check, search, workspace
 from .shortfall import announce
 from .solution import PolynomialSolution
 from .survey import Survey
+from .surveying import AnyData
 from .system import System, factorised
 from .waves import Waves
 
@@ -49,8 +50,7 @@ class Modes:
             slope = data.reaction.slope_at_zero(x, step).real
             nodes = np.union1d(nodes, x[np.argmax(slope >= slope.max() - LEVEL * abs(slope.max()))])
         self.first_cells = first_cells(data, nodes, survey.tol)
-        # The rate of diffusion across the interval.
-        self._unit = Waves(survey).damping(Cells(data.along_x.core + 0j, np.array([4])))[0]
+        self._unit = Waves(survey).across(data.along_x.core)
 
     def solve(self, plan: Plan, earlier: list[Trial]) -> Trial:
         system, A, M, shift = self._pencil(plan.cells, check=False)
@@ -112,30 +112,37 @@ class Modes:
         return series / system.space.cells.norm(series)[:, None]
 
 
-@workspace()
-def modes_to_tolerance(
-    problem: Diffusion, corners: Array, count: int, tol: float
-) -> tuple[Array, list[Solution]]:
-    data = Data(problem, corners, is_driven=False)
+def step_at_zero(data: AnyData) -> float:
+    """A small u at which any reaction shows its slope at 0, whatever it does further up."""
     if data.k_takes_time or (data.reaction and data.reaction.takes_time):
         raise ValueError(
             "problem has a coefficient or a reaction that depends on time, so it has no "
             "modes; fix the time in that function"
         )
+    return data.reaction.step_at_zero(data.x) if data.reaction else 0.0
+
+
+def upright(u: Array) -> complex:
+    """The factor that makes the first large lobe of these values positive."""
+    lobe = u[np.argmax(abs(u) > abs(u).max() / 2)]
+    return abs(lobe) / lobe
+
+
+@workspace()
+def modes_to_tolerance(
+    problem: Diffusion, corners: Array, count: int, tol: float
+) -> tuple[Array, list[Solution]]:
+    data = Data(problem, corners, is_driven=False)
+    step = step_at_zero(data)
     require_spreading(data, "the modes are")
-    # The slope at 0 shows in the reaction at a small u, whatever that does further up.
-    step = data.reaction.step_at_zero(data.x) if data.reaction else 0.0
-    levels = np.array([0, step])
-    task = Modes(Survey(data, tol, levels), count, step)
+    task = Modes(Survey(data, tol, np.array([0, step])), count, step)
     outcome = search(task)
     announce(task, outcome, f" in modes[{outcome.estimate.row}]")
     cells, rates = outcome.trial.cells, outcome.trial.details
     is_real = not rates.imag.any()
     modes: list[Solution] = []
     for series in outcome.trial.series:
-        u = cells.evaluate(series, data.x)
-        lobe = u[np.argmax(abs(u) > abs(u).max() / 2)]
-        series = series * (abs(lobe) / lobe / data.length**0.5)
+        series = series * (upright(cells.evaluate(series, data.x)) / data.length**0.5)
         part = cells, (series.real if is_real else series)[None]
         modes.append(PolynomialSolution.of([part], data, None, outcome.estimate.error, tol))
     return (rates.real if is_real else rates), modes

@@ -23,6 +23,7 @@ AFTER_FAILURE = 1e-3  # the stride in accuracy
 TIGHTER = 0.01, 0.3  # the range of the stride after a check that failed
 MARGIN = 1.2  # for the error of the check, where it is the better of the two
 SHORT_OF = 0.6  # a forecast is often a little hopeful, and another round costs much
+BELOW_CELLS = 0.03  # of the error of cells that were cut short: no other need be smaller
 FEW_CELLS = 16  # the error is shared out as if there were at least these
 MAX_SURVEYS, LEVELS = 3, 7  # of a reaction; and the values of u at which each looks at it
 
@@ -123,7 +124,10 @@ def next_plan(task: Task, last: Round, status: Status, finest: float) -> Plan:
     most = max(task.max_unknowns, last.trial.cells.unknowns)
     while (cells := findings.refined(target)).unknowns > most:
         target, findings = 2 * target, task.survey.findings(last.trial)
-    return Plan(cells, accuracy, aim, shortfall=target / wanted)
+    if target == wanted:
+        return Plan(cells, accuracy, aim)
+    enough = min(BELOW_CELLS * accuracy * target / wanted, ROUGH)
+    return Plan(cells, max(accuracy, enough), max(aim, enough), is_largest=True)
 
 
 def checked(task: Task, last: Round) -> Round:

@@ -21,8 +21,7 @@ MENDS = {
 }
 
 
-def announce(task: Task, outcome: Outcome, when: str = "", mend: str | None = None) -> None:
-    """A `mend` replaces the usual one."""
+def announce(task: Task, outcome: Outcome, when: str = "") -> None:
     survey, status, error = task.survey, outcome.status, outcome.estimate.error
     estimate = f"the error is estimated at {error:.1e}"
     faults = survey.faults(outcome.trial.scale)
@@ -33,6 +32,6 @@ def announce(task: Task, outcome: Outcome, when: str = "", mend: str | None = No
         checks.warn(
             f"tol = {survey.tol:g} was not reached: {estimate}, and is largest near "
             f"{position(outcome.estimate.place, '.4g')}{when}. The search ended because {cause}; "
-            f"{mend or MENDS[status]}",
+            f"{survey.mend(status) or MENDS[status]}",
             RuntimeWarning,
         )

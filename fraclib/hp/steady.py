@@ -45,9 +45,8 @@ class Steady:
         cells, sound = plan.cells, [trial for trial in earlier if not trial.failure]
         try:
             series, stray = self._series(System(self.survey, cells, check=False), sound[-1:])
-        except Breakdown as cause:  # the cells may be at fault, so ask for more in each
-            terms = np.where(cells.terms[1] > 1, plan.accuracy / 10, 1.0)
-            return Trial(cells, terms[None], terms, 1.0, failure=no_steady_state(cause))
+        except Breakdown as cause:
+            return failed(plan, cells.terms[1], cause)
         terms = abs(series[0]) / self._margin
         return Trial(cells, series, terms, cells.norm(series)[0], stray, cells.extremes(series))
 
@@ -83,6 +82,12 @@ class Steady:
             return data.initial(x)
         width = data.length / BUMP
         return data.released / width * np.exp(-np.pi * ((x - data.release.x) / width) ** 2)
+
+
+def failed(plan: Plan, degrees: Array, cause: Breakdown) -> Trial:
+    """The cells may be at fault, so ask for more in each. `degrees` are those of the terms."""
+    terms = np.where(degrees > 1, plan.accuracy / 10, 1.0)
+    return Trial(plan.cells, terms[None], terms, 1.0, failure=no_steady_state(cause))
 
 
 @workspace()

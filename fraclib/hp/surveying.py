@@ -12,7 +12,7 @@ from ..problem.functions import Sampler
 from ..problem.reaction import Breakdown, Reaction
 from .caputo import Caputo
 from .contract import AnyCells, AnyFindings
-from .decision import Trial
+from .decision import Status, Trial
 from .fields import Field, Line, side_by_side
 from .lookout import Lookout
 from .scan import Pieces, Scan
@@ -69,6 +69,10 @@ class Surveying(ABC):
     def faults(self, scale: float) -> list[str]:
         """What to tell of end values that cannot be attained, if u has this size."""
         return []
+
+    def mend(self, status: Status) -> str | None:
+        """What to try after a search that ended so, if not what usually helps."""
+        return None
 
     def misses(self, levels: Array) -> bool:
         """Whether the reaction does something at these levels of u that was not seen."""

@@ -60,6 +60,10 @@ class Waves:
         w = (cells.degrees - 2) / cells.widths / 2
         return np.minimum(k[:-1], k[1:]) * np.interp(w, self._w, self._damping, left=0)
 
+    def across(self, ends: Array) -> float:
+        """The rate of diffusion across that interval."""
+        return self.damping(Cells(ends + 0j, np.array([4])))[0]
+
     def damping_of_terms(self, cells: Cells) -> Array:
         return self.damping(cells)[cells.terms[0]]
 

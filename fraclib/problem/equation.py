@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import KW_ONLY, dataclass, field
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -12,8 +13,11 @@ from .coefficients import NAMES, Coefficient, RieszSide
 from .conditions import End, Point, is_held, pair_of
 from .functions import Field, check_field
 from .names import BY_HAND
-from .signatures import vet
+from .request import DIMENSIONS
+from .signatures import second_coordinate, vet
 from .time_order import TimeOrder, check_time_order
+
+PerAxis = Any  # a number for each axis of a box; any other solve refuses it at once
 
 _ONLY_EQUAL = "one side alone or two unequal sides are not supported for alpha <= 1"
 
@@ -29,6 +33,11 @@ class Diffusion:
     but the reaction. A function may take arrays or only scalars. Its arguments go by position, and
     a warning says so if :ref:`their names disagree <sec-functions>`. An argument that has a
     default is given only if it is named ``x``, ``t`` or ``time``.
+
+    **On** :ref:`a box <sec-boxes>`, the drift and the two derivatives act along each axis, and
+    :math:`u = 0` outside. Then ``alpha``, ``k_left``, ``k_right`` and ``drift`` are numbers, or
+    tuples with one for each axis. A function takes the coordinates and then the time, as in
+    ``f(x, y, t)`` and ``r(u, x, y, t)``. A box takes no `Point`, ``boundary`` or ``tempering``.
 
     :param alpha: The order, in :math:`(1, 2]`. For lower orders, see `riesz`.
     :param initial: :math:`u(x, 0)`, a `Point`, or an array of its values at all the nodes of a
@@ -68,14 +77,14 @@ class Diffusion:
     1.0
     """
 
-    alpha: float
+    alpha: float | PerAxis
     initial: Field | Point | ArrayLike | None = None
     _: KW_ONLY
     source: Field | Point = 0.0
     boundary: tuple[End, End] = (0.0, 0.0)
-    k_left: Field = 1.0
-    k_right: Field = 0.0
-    drift: Field = 0.0
+    k_left: Field | PerAxis = 1.0
+    k_right: Field | PerAxis = 0.0
+    drift: Field | PerAxis = 0.0
     reaction: Callable[..., Any] | None = None
     conservative: bool = False
     tempering: tuple[float, float] = (0.0, 0.0)
@@ -86,17 +95,20 @@ class Diffusion:
     def __post_init__(self) -> None:
         for name, value in _riesz_fields(self).items():
             object.__setattr__(self, name, value)
-        object.__setattr__(self, "alpha", _order(self.alpha, self.k_left, self.k_right))
+        order = partial(_order, left=self.k_left, right=self.k_right)
+        object.__setattr__(self, "alpha", _for_each_axis(order, self.alpha))
         object.__setattr__(self, "initial", checks.unwrapped(self.initial))
         object.__setattr__(self, "boundary", pair_of(self.boundary))
         object.__setattr__(self, "tempering", _rates(self.tempering))
         object.__setattr__(self, "time_order", check_time_order(self.time_order))
         if not isinstance(self.source, Point):
-            object.__setattr__(self, "source", check_field("source", self.source, "xt"))
+            object.__setattr__(self, "source", _field("source", self.source))
         for name in NAMES:
-            object.__setattr__(self, name, _coefficient(name, getattr(self, name)))
+            given = _for_each_axis(partial(_coefficient, name), getattr(self, name))
+            object.__setattr__(self, name, given)
         if callable(self.reaction):
-            vet("reaction", self.reaction, "uxt")
+            if not second_coordinate("reaction", self.reaction):
+                vet("reaction", self.reaction, "uxt")
         elif self.reaction is not None:
             raise TypeError(
                 f"reaction must be a function of u, not {type(self.reaction).__name__}; "
@@ -106,7 +118,7 @@ class Diffusion:
             raise TypeError(f"conservative must be True or False, not {self.conservative!r}")
         if isinstance(self.initial, Point) and callable(self.initial.mass):
             raise TypeError("initial is a Point whose mass is a function; give it a number")
-        if self.alpha <= 1:
+        if np.min(self.alpha) <= 1:
             _check_low_order(self)
 
     @classmethod
@@ -126,11 +138,20 @@ class Diffusion:
         :math:`\alpha \le 1` there is no flux. That rules out `Flux`, `Robin`, `Outflow`, a varying
         ``k`` in the conservative form, and tempering on one side alone.
 
+        On a box this is the isotropic operator, and not a sum over the axes. There ``k`` is a
+        number, and there is no drift.
+
         If `dataclasses.replace` changes the order, the two sides follow it.
 
         >>> Diffusion.riesz(2).k_left
         0.5
         """
+        for name, value in (("alpha", alpha), ("k", k)):
+            if isinstance(value, tuple):
+                raise TypeError(
+                    f"{name} is a tuple, but the fractional Laplacian is the same in every "
+                    "direction; give one number, or use Diffusion for an operator along each axis"
+                )
         alpha = checks.number("alpha", alpha, above=0, at_most=2)
         if given := {"k_left", "k_right"} & set(rest):
             mend = "or use Diffusion directly" if alpha > 1 else f"since {_ONLY_EQUAL}"
@@ -194,9 +215,20 @@ def _order(alpha: Any, left: Any, right: Any) -> float:
     return checks.number("alpha", alpha, above=1, at_most=2)
 
 
+def _for_each_axis(check: Callable[[Any], Any], given: Any) -> Any:
+    """One value, or a tuple of them if there are as many as a box has axes."""
+    is_list = isinstance(given, tuple | list) or (isinstance(given, np.ndarray) and given.ndim == 1)
+    return tuple(map(check, given)) if is_list and len(given) in DIMENSIONS else check(given)
+
+
+def _field(name: str, f: Any) -> Field:
+    """A function that may be meant for a box is vetted by the solve."""
+    return f if second_coordinate(name, f) else check_field(name, f, "xt")
+
+
 def _coefficient(name: str, f: Any) -> Field:
     if not isinstance(f, RieszSide):  # which `riesz` has checked
-        f = check_field(name, f, "xt")
+        f = _field(name, f)
         if not callable(f) and name != "drift":
             Coefficient(name, f)(np.zeros(1))
     return f

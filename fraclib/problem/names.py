@@ -15,6 +15,7 @@ BY_HAND = "step in time yourself, with RiemannLiouville as the operator"
 FOR_SLOPES = f"For a term v u_x give drift=v, or else {BY_HAND}"
 
 _CERTAIN = {"x": "x", "t": "t", "time": "t", "u": "u"}
+_AXES = {"x": "x", "y": "y", "z": "z", "xx": "x", "yy": "y", "zz": "z"}
 _STATES = {"c", "C", "U", "conc", "concentration", "density", "state", "temp", "temperature"}
 _PERHAPS_STATES = {"T", "theta", "rho"}  # or a time, an angle and a radius
 _SPECIES = re.compile(r"(?![dxyzrsXYZ])[a-zA-Z]|[uvwcn]_?\d|prey|predators?|activator|inhibitor")
@@ -31,6 +32,11 @@ def position(point: Any, form: str = "g") -> str:
 
 def certain_meaning(argument: str) -> str | None:
     return _CERTAIN.get(argument.strip("_"))
+
+
+def axis_of(argument: str) -> str | None:
+    """The axis that it is named for."""
+    return _AXES.get(argument.strip("_").lower())
 
 
 def may_be_time(argument: str) -> bool:

@@ -1,4 +1,4 @@
-"""Checks of what is asked of a solve: the interval, the times and the tolerance."""
+"""Checks of what is asked of a solve: the interval or the box, the times and the tolerance."""
 
 from numbers import Real
 from typing import Any
@@ -7,10 +7,42 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .. import checks
+from ..meshes import Mesh
 from ..numerics import Array
 
 DEFAULT_TOL = 1e-8
+DIMENSIONS = 2, 3  # of a box
+MAX_ASPECT = 1e6  # of its sides
 MAX_FORCED_STEPS = 10**5
+
+
+def is_box(domain: Any) -> bool:
+    """Whether it is meant as one."""
+    return isinstance(domain, tuple | list) and any(
+        isinstance(side, tuple | list | Mesh) or np.ndim(side) for side in domain
+    )
+
+
+def sides_of(name: str, box: Any) -> list[Array]:
+    """The corners of each of its intervals."""
+    form = "pass a tuple of two or three intervals, such as ((0, 2), (-1, 1))"
+    if not isinstance(box, tuple):
+        raise TypeError(f"{name} must be a tuple, not {type(box).__name__}; {form}")
+    if len(box) not in DIMENSIONS:
+        raise ValueError(f"{name} is a box of dimension {len(box)}, which is not supported; {form}")
+    sides = [corners_of(f"{name}[{i}]", side) for i, side in enumerate(box)]
+    lengths = np.array([side[-1] - side[0] for side in sides])
+    if np.isinf(lengths).any():
+        raise ValueError(
+            f"{name}[{lengths.argmax()}] is infinite, which a side of a box cannot be; take a long "
+            "one, and double it to compare"
+        )
+    if lengths.max() > MAX_ASPECT * lengths.min():
+        raise ValueError(
+            f"{name}[{lengths.argmax()}] is over {MAX_ASPECT:g} times as long as "
+            f"{name}[{lengths.argmin()}]; rescale that axis, or solve across the short one alone"
+        )
+    return sides
 
 
 def corners_of(name: str, interval: Any) -> Array:

@@ -14,7 +14,7 @@ from ..numerics import Array
 from . import names
 from .solution import Solution
 
-_POSITIONAL = (Parameter.POSITIONAL_ONLY, Parameter.POSITIONAL_OR_KEYWORD)
+POSITIONAL = (Parameter.POSITIONAL_ONLY, Parameter.POSITIONAL_OR_KEYWORD)
 # In these, x or t stands for any variable.
 _LIBRARIES = ("builtins", "math", "cmath", "mpmath", "numpy", "scipy")
 
@@ -22,11 +22,11 @@ _LIBRARIES = ("builtins", "math", "cmath", "mpmath", "numpy", "scipy")
 def vet(name: str, f: Any, variables: str) -> None:
     """Refuse a function that cannot take `variables`, such as "xt"; warn if it asks for others."""
     symbol = name.removeprefix("the ").split()[0]  # of "the g of a Reservoir", g
-    parameters, call = _parameters(f), f"{symbol}({', '.join(variables)})"
+    parameters, call = parameters_of(f), f"{symbol}({', '.join(variables)})"
     roles = _roles(f, parameters, variables)
     given = {p.name: v for v, p in roles.items()}
-    extra = [p.name for p in parameters if _is_required(p) and p.name not in given]
-    places = {} if _is_from_library(f) else given | dict.fromkeys(extra, variables[-1])
+    extra = [p.name for p in parameters if is_required(p) and p.name not in given]
+    places = {} if is_from_library(f) else given | dict.fromkeys(extra, variables[-1])
     meant = {word: names.meaning(name, word, v) for word, v in places.items()}
     unsupported = [word for word in meant if meant[word] not in set(variables)]
     if extra:
@@ -51,11 +51,20 @@ def vet(name: str, f: Any, variables: str) -> None:
         )
 
 
+def second_coordinate(name: str, f: Any) -> str | None:
+    """The argument after x, if it may be a coordinate of a box. Only the solve can tell."""
+    if not callable(f):
+        return None
+    words = [p.name for p in parameters_of(f) if is_placed(p)][name == "reaction" :][:2]
+    fits = len(words) == 2 and all(names.meaning(name, word, "x") == "x" for word in words)
+    return words[1] if fits else None
+
+
 def doubtful_time(f: Any, variables: str) -> str | None:
     """The argument of f that is given the time, unless it is named as a time or goes unused."""
     if not callable(f) or (variables == "t" and ignores_argument(f)):
         return None
-    parameters = _parameters(f)
+    parameters = parameters_of(f)
     time = _roles(f, parameters, variables).get("t")
     if time is None:
         return "args" if variables == "t" else None
@@ -70,14 +79,14 @@ def solution_in(f: Any) -> Solution | None:
 
 def time_parameter(f: Any) -> Parameter | None:
     """The parameter of a function of x that would be given the time."""
-    return _roles(f, _parameters(f), "xt").get("t") if callable(f) else None
+    return _roles(f, parameters_of(f), "xt").get("t") if callable(f) else None
 
 
 def as_reaction(f: Any, u: Array, x: Array) -> tuple[Callable[[Any, Any, float], Any], str]:
     """f as a function of (u, x, t), and which of "uxt" it takes. A hidden one is tried at u, x."""
-    parameters = _parameters(f)
+    parameters = parameters_of(f)
     roles = _roles(f, parameters, "uxt")
-    placed = "".join(v for v, p in roles.items() if v == "u" or _is_placed(p))
+    placed = "".join(v for v, p in roles.items() if v == "u" or is_placed(p))
     named = {v: p.name for v, p in roles.items() if v not in placed}
     if _is_open(parameters):
         trials = {"u": (), "ux": (x[0],), "uxt": (x[0], 1.0)}
@@ -96,17 +105,17 @@ def with_time(name: str, f: Any, x: Array, t: float) -> Callable[[Any, float], A
 
     A function whose signature is hidden is tried at x and t.
     """
-    parameters = _parameters(f)
+    parameters = parameters_of(f)
     time = _roles(f, parameters, "xt").get("t")
     if time is not None:
-        if parameters.index(time) == 1 and time.kind in _POSITIONAL:
+        if parameters.index(time) == 1 and time.kind in POSITIONAL:
             return f
         return partial(_by_keyword, f, time.name)
     if not _is_open(parameters):
         return None
     if _failure(f, x):
         return f
-    for keyword in sorted({"t", "time"} - _fixed(f)):
+    for keyword in sorted({"t", "time"} - fixed_keywords(f)):
         if not isinstance(_failure(f, x, **{keyword: t}), TypeError):
             return partial(_by_keyword, f, keyword)
     if parameters[-1].kind is Parameter.VAR_POSITIONAL and not _failure(f, x, t):
@@ -117,22 +126,24 @@ def with_time(name: str, f: Any, x: Array, t: float) -> Callable[[Any, float], A
     return None
 
 
-def ignores_argument(f: Any) -> bool:
-    """Whether f is a plain function whose code never mentions its first argument."""
-    if not inspect.isfunction(f) or not f.__code__.co_argcount:
+def ignores_argument(f: Any, count: int = 1) -> bool:
+    """Whether f is a plain function whose code never mentions its first `count` arguments."""
+    if not inspect.isfunction(f) or f.__code__.co_argcount < count:
         return False
     # The others can reach a variable without naming it.
-    ways = {f.__code__.co_varnames[0], "eval", "evaluate", "locals", "vars"}
+    ways = {*f.__code__.co_varnames[:count], "eval", "evaluate", "locals", "vars"}
     used = (op.argval for op in dis.get_instructions(f))
     return not any(ways.intersection(map(str, v if type(v) is tuple else [v])) for v in used)
 
 
-def _parameters(f: Any) -> list[Parameter]:
+def parameters_of(f: Any) -> list[Parameter]:
     """The parameters of f; of the function that it wraps, if f only hands its arguments on."""
     if isinstance(f, np.vectorize):
-        return _parameters(f.pyfunc)
-    if (solution := solution_in(f)) and solution.t is None:  # it is steady, so it takes no time
-        return [Parameter("x", Parameter.POSITIONAL_OR_KEYWORD)]
+        return parameters_of(f.pyfunc)
+    # A steady solution takes no time, and one on a box does not name its coordinates.
+    if (solution := solution_in(f)) and (solution.t is None or isinstance(solution.x, tuple)):
+        axes = names.AXES[: len(solution.x)] if isinstance(solution.x, tuple) else "x"
+        return [Parameter(axis, Parameter.POSITIONAL_OR_KEYWORD) for axis in axes]
     if isinstance(f, np.ufunc):
         return [Parameter(f"x{i + 1}", Parameter.POSITIONAL_ONLY) for i in range(f.nin)]
     found = [Parameter("args", Parameter.VAR_POSITIONAL), Parameter("kw", Parameter.VAR_KEYWORD)]
@@ -148,12 +159,17 @@ def _parameters(f: Any) -> list[Parameter]:
 
 def _roles(f: Any, parameters: list[Parameter], variables: str) -> dict[str, Parameter]:
     """The parameter for each variable: the one in its place if it is required, or else by name."""
-    first = [p for p in parameters[:1] if p.kind in _POSITIONAL]
-    placed = first + [p for p in parameters[1:] if _is_placed(p)]
+    first = [p for p in parameters[:1] if p.kind in POSITIONAL]
+    placed = first + [p for p in parameters[1:] if is_placed(p)]
     roles = dict(zip(variables, placed, strict=False))
     for p in parameters[1:]:
         meaning = names.certain_meaning(p.name)
-        if meaning and meaning in variables[1:] and p not in placed and p.name not in _fixed(f):
+        if (
+            meaning
+            and meaning in variables[1:]
+            and p not in placed
+            and p.name not in fixed_keywords(f)
+        ):
             roles.setdefault(meaning, p)
     return roles
 
@@ -164,22 +180,22 @@ def _layers(f: Any) -> list[Any]:
     return [f, *_layers(getattr(f, name))] if hasattr(f, name) else [f]
 
 
-def _fixed(f: Any) -> set[str]:
+def fixed_keywords(f: Any) -> set[str]:
     """The keywords that the user has already given."""
     return {key for layer in _layers(f) if isinstance(layer, partial) for key in layer.keywords}
 
 
-def _is_from_library(f: Any) -> bool:
+def is_from_library(f: Any) -> bool:
     return str(getattr(_layers(f)[-1], "__module__", "")).partition(".")[0] in _LIBRARIES
 
 
-def _is_required(parameter: Parameter) -> bool:
-    named = parameter.kind in (*_POSITIONAL, Parameter.KEYWORD_ONLY)
+def is_required(parameter: Parameter) -> bool:
+    named = parameter.kind in (*POSITIONAL, Parameter.KEYWORD_ONLY)
     return named and parameter.default is Parameter.empty
 
 
-def _is_placed(parameter: Parameter) -> bool:
-    return parameter.kind in _POSITIONAL and _is_required(parameter)
+def is_placed(parameter: Parameter) -> bool:
+    return parameter.kind in POSITIONAL and is_required(parameter)
 
 
 def _is_open(parameters: list[Parameter]) -> bool:

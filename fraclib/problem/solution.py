@@ -20,9 +20,16 @@ class Solution:
     For a steady problem ``t`` is None, and ``u`` holds the values at the nodes. After a solve to a
     tolerance, ``x`` holds points that are good to plot. At an infinite end they stop where
     :math:`u` has become too small to see, but the solution can be called anywhere.
+
+    **On a box**, ``x`` is a tuple with such points for each axis, and ``u[i, j, k]`` is the value
+    at ``t[i]``, ``x[0][j]`` and ``x[1][k]``. The solution is called as ``sol(x, y)`` or
+    ``sol(x, y, t)``, with ``z`` before ``t`` in three dimensions, and the coordinates are
+    broadcast. ``sol.plot(ax, t=t)`` draws filled contours with a colour bar. In three dimensions it
+    draws the slice that ``x=``, ``y=`` or ``z=`` gives, or else the middle one in :math:`z`. There
+    is no `derivative`.
     """
 
-    x: Array
+    x: Any
     t: Array | None
     u: Array
 
@@ -75,16 +82,7 @@ class Solution:
         return self.x[[0, -1]]
 
     def _points(self, x: ArrayLike) -> Array:
-        points, (lower, upper) = checks.finite("x", x), self._ends()
-        if np.iscomplexobj(points):
-            raise ValueError("x is complex; pass real points")
-        slack = 4 * EPS * abs(self.x[[0, -1]]).max()
-        if (outside := (points < lower - slack) | (points > upper + slack)).any():
-            raise ValueError(
-                f"x holds {float(points[outside].flat[0])!r}, which is outside the interval "
-                f"[{lower:g}, {upper:g}]; pass points within it"
-            )
-        return points.clip(lower, upper)
+        return within("x", x, self._ends(), abs(self.x[[0, -1]]).max())
 
     def _row(self, t: float | None) -> int:
         if self.t is None:
@@ -146,6 +144,19 @@ class Solution:
 
     def __repr__(self) -> str:
         return f"<Solution on {len(self.x)} nodes, {self._when()}>"
+
+
+def within(name: str, x: ArrayLike, ends: Array, size: float) -> Array:
+    """Real points, which may miss the interval by the rounding of numbers of this size."""
+    points, (lower, upper), slack = checks.finite(name, x), ends, 4 * EPS * size
+    if np.iscomplexobj(points):
+        raise ValueError(f"{name} is complex; pass real points")
+    if (outside := (points < lower - slack) | (points > upper + slack)).any():
+        raise ValueError(
+            f"{name} holds {float(points[outside].flat[0])!r}, which is outside the interval "
+            f"[{lower:g}, {upper:g}]; pass points within it"
+        )
+    return points.clip(lower, upper)
 
 
 def _edges(centres: Array) -> Array:

@@ -1,0 +1,14 @@
+"""A solve to a tolerance on a rectangle or a box, with u = 0 outside.
+
+The stepper and the loop of rounds are those of the interval, and so are the cells of each axis.
+This folder gives them other data, another space and another system, as `hp.contract` asks.
+
+Data      `data` holds the functions, `lines` finds where they are rough along each axis, and
+          `survey` puts that together.
+Space     `grid` multiplies the cells of the axes, and `findings` chooses them. A `rule` integrates.
+System    `system` solves by `krylov`, with one of two operators: the isotropic `laplacian`, or
+          `axial`, which acts along each axis. Both take their bases from `graded`.
+Tasks     `steady`, `transient` with its `start`, and `modes` with `davidson`, each within `limits`.
+
+Start with `laplacian`, and then read `steady`.
+"""

@@ -1,0 +1,95 @@
+"""The functions of a problem, ready to be sampled on its box."""
+
+import math
+from typing import Any
+
+import numpy as np
+
+from ... import checks
+from ...numerics import Array
+from ...problem import Diffusion
+from ...problem.coordinates import Reading, field_of, reaction_of, read
+from ...problem.dimensions import axes_of
+from ...problem.equation import require_one_initial
+from ...problem.functions import Sampler
+from ...problem.reaction import NOT_POINTWISE, Reaction
+from .. import lookout
+from ..data import STEADY, Data
+from ..lookout import Lookout
+from .grid import lattice
+
+# Witnesses along each axis, in two and in three dimensions. Every time gets the second number.
+FINE, COARSE = {2: 600, 3: 100}, {2: 60, 3: 15}
+NEAR_ZERO = 8  # a long side gets this many times fewer on each side of 0
+MOST_COARSE = 2  # times that number, however many breakpoints there are
+ROUNDING = 2e-14  # of the modes of the axes
+
+
+class BoxData:
+    """`sides` holds the ends and breakpoints of each axis, and `axes` the operator along it.
+
+    `witnesses` says where on each axis to look at the data first. The rows of `x` are a sparser
+    lattice of points. The rest is as in `Data`.
+    """
+
+    k_takes_time = False
+
+    def __init__(
+        self,
+        problem: Diffusion,
+        sides: list[Array],
+        kept: Array = STEADY,
+        max_step: float = math.inf,
+        is_driven: bool = True,
+    ) -> None:
+        self.problem, self.sides, self.dimension = problem, sides, len(sides)
+        self.t_end, self.max_step = float(kept[-1]), max_step
+        pairs = zip(axes_of(problem, self.dimension), sides, strict=True)
+        self.axes = [Data(axis, side[[0, -1]], kept[-1:]) for axis, side in pairs]
+        self.caputo = self.axes[0].caputo
+        self.volume = math.prod(axis.length for axis in self.axes)
+        self.rounding = max(ROUNDING, *(axis.rounding for axis in self.axes))
+
+        fine, coarse = FINE[self.dimension], COARSE[self.dimension]
+        self.witnesses = [lookout.in_space(side, False, fine, fine // NEAR_ZERO) for side in sides]
+        sparse = (lookout.in_space(side, False, coarse, coarse // NEAR_ZERO) for side in sides)
+        self.x = lattice([thinned(x, MOST_COARSE * coarse) for x in sparse])
+        t = lookout.in_time(kept, max_step) if self.t_end else STEADY
+        self.along_t = Lookout(t, *[np.array([0, self.t_end])] * 2)
+
+        self._readings: dict[str, Reading] = {}
+        starts = is_driven and (self.t_end or problem.reaction is not None)
+        self.initial = self._sampler("initial", self._initial() if starts else 0)
+        self.f = self._sampler("source", problem.source if is_driven else 0)
+        self.reaction = None
+        if problem.reaction is not None:
+            self.reaction = Reaction(reaction_of(self._read("reaction", problem.reaction)), self.x)
+            if self.reaction.needs_neighbours(self.x):
+                raise ValueError(NOT_POINTWISE)
+
+    def is_plainly_zero(self, f: Sampler) -> bool:
+        return self._readings[f.name].is_plainly_zero(self.dimension, bool(self.t_end))
+
+    def _initial(self) -> Any:
+        require_one_initial(self.problem)
+        initial: Any = 0 if self.problem.initial is None else self.problem.initial
+        if not callable(initial) and checks.finite("initial", initial).ndim:
+            raise TypeError(
+                "initial is an array, but a box has no nodes; interpolate it, as in "
+                "lambda x, y: scipy.interpolate.interpn(axes, values, (x, y))"
+            )
+        return initial
+
+    def _read(self, name: str, f: Any) -> Reading:
+        self._readings[name] = read(name, f, self.x[len(self.x) // 2], not self.t_end)
+        return self._readings[name]
+
+    def _sampler(self, name: str, f: Any) -> Sampler:
+        if callable(f):
+            f = field_of(self._read(name, f), self.x[len(self.x) // 2])
+        return Sampler(name, f, trial=(self.x, self.t_end))
+
+
+def thinned(points: Array, most: int) -> Array:
+    """At most so many of them, with the first and the last."""
+    return points[np.unique(np.linspace(0, len(points) - 1, most).round().astype(int))]

@@ -1,0 +1,47 @@
+"""The first cells of a box, and better ones. Each axis is judged as an interval would be."""
+
+import math
+from collections.abc import Sequence
+
+import numpy as np
+
+from ...numerics import Array
+from ..decision import Trial
+from ..refinement import Evidence, first_cells
+from ..survey import Survey
+from .grid import Grid
+
+FIRST_UNKNOWNS = 40  # of an axis: cells are never joined, so with many the degree starts low
+ROOM = 0.5  # share of the limit that the first cells may take, if leaving out features helps
+
+
+def first_grid(nodes: Sequence[Array], corners: Sequence[Array], most: int) -> Grid:
+    """On the corners, and on as many of the other nodes as leave room to refine."""
+    others = [np.setdiff1d(each, known) for each, known in zip(nodes, corners, strict=True)]
+    while True:
+        every = map(np.union1d, others, corners)
+        grid = Grid(tuple(first_cells(each, unknowns=FIRST_UNKNOWNS) for each in every))
+        fullest = int(np.argmax([len(each) for each in others]))
+        if grid.unknowns <= ROOM * most or not len(others[fullest]):
+            return grid
+        others[fullest] = others[fullest][1::2]
+
+
+class BoxFindings:
+    """`axes` and `corners` are as in `BoxSurvey`."""
+
+    stranded = 0.0
+
+    def __init__(
+        self, axes: list[Survey], corners: list[Array], trial: Trial, unexplained: float
+    ) -> None:
+        parts = zip(trial.cells.axes, trial.cells.by_axis(trial.sizes), corners, axes, strict=True)
+        self._evidence = [
+            Evidence(cells, sizes, known, axis.k, axis.data.alpha, unexplained)
+            for cells, sizes, known, axis in parts
+        ]
+        tails = np.concatenate([each.tails for each in self._evidence])
+        self.count, self.tails = len(tails), math.hypot(*tails)
+
+    def refined(self, target: float) -> Grid:
+        return Grid(tuple(each.refined(target) for each in self._evidence))

@@ -1,0 +1,31 @@
+"""How large a solve on a box may grow."""
+
+from ... import checks
+from .grid import Grid
+from .survey import BoxSurvey
+
+# Unknowns in two and in three dimensions. Past these, a round takes over a minute.
+STEADY, IN_TIME = {2: 800**2, 3: 150**3}, {2: 400**2, 3: 75**3}
+CURVED = 6  # times fewer do what can be done for a jump along a curve
+# Bytes for each unknown: of any solve, with a reaction, in time, and with a memory.
+ANY, REACTION, STEPS, TRACES = 600, 1500, 1500, 6000
+PER_ROW = 100  # and for each kept time or mode
+
+
+def most_unknowns(survey: BoxSurvey, rows: int = 1) -> int:
+    """For a solve that holds u at this many times, or this many modes."""
+    data = survey.data
+    each = ANY + PER_ROW * rows + REACTION * bool(data.reaction)
+    each += STEPS * bool(data.t_end) + TRACES * data.caputo.has_memory
+    quick = (IN_TIME if data.t_end else STEADY)[data.dimension]
+    return min(quick // CURVED if survey.is_curved else quick, checks.MAX_BYTES // each)
+
+
+def require_room(grid: Grid, most: int, mend: str) -> Grid:
+    """Refuse first cells that are already too many."""
+    if grid.unknowns > most:
+        raise ValueError(
+            f"the coarsest cells on this box have {grid.unknowns:,} unknowns, and the limit for "
+            f"this work is {most:,}; give fewer breakpoints, or data with fewer jumps{mend}"
+        )
+    return grid

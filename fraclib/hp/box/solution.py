@@ -1,0 +1,157 @@
+"""What a solve on a box returns."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any, NoReturn
+
+import numpy as np
+
+from ... import checks
+from ...numerics import Array
+from ...problem import Solution
+from ...problem.names import AXES
+from ...problem.solution import within
+from ..cells import Cells
+from ..restart import note_reading
+from .data import BoxData, thinned
+from .grid import Grid, outer
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+EVEN = {2: 101, 3: 33}  # samples of an axis; narrow cells get at most as many more
+NARROWEST = 1e-4  # share of the side, of a cell that still gets samples of its own
+PLOTTED, LEVELS = 201, 16  # even points along each axis of a plot, and its contours
+
+Part = tuple[Grid, Array]
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class BoxSolution(Solution):
+    """Each of the `parts` has cells, and a series for some times."""
+
+    parts: list[Part]
+    estimate: float
+    has_memory: bool
+
+    @classmethod
+    def of(
+        cls, parts: list[Part], data: BoxData, t: Array | None, estimate: float
+    ) -> "BoxSolution":
+        # New cells hold no matrices of SciPy's, which a pickle would depend on.
+        parts = [
+            (Grid(tuple(Cells(cells.nodes, cells.degrees) for cells in grid.axes)), series)
+            for grid, series in parts
+        ]
+        by_axis = zip(*(grid.axes for grid, _ in parts), strict=True)
+        x = tuple(_samples(cells, EVEN[data.dimension]) for cells in by_axis)
+        u = np.concatenate([_table(grid, series, x) for grid, series in parts])
+        return cls(x, t, u[0] if t is None else u, parts, estimate, data.caputo.has_memory)
+
+    @property
+    def error(self) -> float:
+        return self.estimate
+
+    def __call__(self, *arguments: Any, **named: Any) -> Any:
+        axes = AXES[: len(self.x)]
+        given = dict(zip(axes + "t", arguments, strict=False))
+        is_clear = len(arguments) == len(given) and not set(given) & set(named)
+        if not is_clear or {*given, *named, "t"} != {*axes, "t"}:
+            raise TypeError(
+                f"a solution on this box is called as sol({', '.join(axes)}), with a kept time t "
+                "last if it is needed; pass each coordinate as an argument of its own"
+            )
+        given |= named
+        coordinates = [self._on_axis(i, given[name]) for i, name in enumerate(axes)]
+        try:
+            coordinates = list(np.broadcast_arrays(*coordinates))
+        except ValueError:
+            shapes = " and ".join(str(each.shape) for each in coordinates)
+            raise ValueError(
+                f"the coordinates have the shapes {shapes}, which do not broadcast; for a table, "
+                "pass x[:, None] and y"
+            ) from None
+        grid, series = self._series(row := self._row(given.get("t")))
+        if self.has_memory and self.t is not None:
+            note_reading(self.t[row])
+        values = grid.evaluate(series, np.column_stack([each.ravel() for each in coordinates]))
+        for each, x in zip(coordinates, self.x, strict=True):
+            values[np.isin(each.ravel(), x[[0, -1]])] = 0
+        return values.reshape(coordinates[0].shape)[()]
+
+    def derivative(self, *arguments: Any, **named: Any) -> NoReturn:
+        raise TypeError("a solution on a box has no derivative; take differences of its values")
+
+    def plot(  # type: ignore[override]
+        self, ax: "Axes | None" = None, *, t: float | None = None, **plane: float
+    ) -> "Axes":
+        import matplotlib.pyplot as plt  # slow to load, and many users never plot
+
+        grid, series = self._series(row := self._row(t))
+        names, plane = AXES[: len(self.x)], self._plane(plane)
+        axes = [
+            self._on_axis(i, [plane[name]]) if name in plane else _plotted(x)
+            for i, (name, x) in enumerate(zip(names, self.x, strict=True))
+        ]
+        across, up = (i for i, name in enumerate(names) if name not in plane)
+        u = _table(grid, series[None], axes).reshape(len(axes[across]), -1)
+        ax = plt.subplots()[1] if ax is None else ax
+        filled = ax.contourf(axes[across], axes[up], u.real.T, LEVELS)
+        ax.figure.colorbar(filled, ax=ax, label="Re u" if np.iscomplexobj(u) else "u")
+        where = plane | ({} if self.t is None else {"t": self.t[row]})
+        title = ", ".join(f"{name} = {value:.4g}" for name, value in where.items())
+        ax.set(xlabel=names[across], ylabel=names[up], title=title)
+        ax.grid(False)
+        return ax
+
+    def _plane(self, given: dict[str, float]) -> dict[str, float]:
+        if len(self.x) == 3 and not given:
+            return {"z": self.x[2][[0, -1]].mean()}
+        if len(given) > len(self.x) - 2 or not set(given) <= set(AXES):
+            options = "t, and one of x, y and z for the slice" if len(self.x) == 3 else "only t"
+            raise TypeError(f"plot cannot take {' and '.join(given)} on this box; give {options}")
+        return {name: checks.number(name, value) for name, value in given.items()}
+
+    def _on_axis(self, i: int, values: Any) -> Array:
+        ends = self.x[i][[0, -1]]
+        return within(AXES[i], values, ends, abs(ends).max())
+
+    def _series(self, row: int) -> Part:
+        grid, series = self.parts[0]
+        if row >= len(series):
+            row, (grid, series) = row - len(series), self.parts[1]
+        return grid, series[row]
+
+    def _mass(self, row: int) -> Any:
+        grid, series = self._series(row)
+        return grid.means(series) @ outer(np.multiply, [cells.widths for cells in grid.axes])
+
+    def __repr__(self) -> str:
+        shape = "rectangle" if len(self.x) == 2 else "box"
+        estimate = f"with an estimated error of {self.estimate:.1e}"
+        return f"<Solution on a {shape}, {self._when()}, {estimate}>"
+
+
+def _samples(every: tuple[Cells, ...], count: int) -> Array:
+    """Points to plot, which are denser on narrow cells."""
+    lower, upper = every[0].nodes[[0, -1]].real
+    even, more = np.linspace(lower, upper, count), list[float]()
+    for cells in every:
+        cell, n = cells.terms
+        share, degree = cells.shares[cell], cells.degrees[cell]
+        inside = cells.nodes[cell].real + cells.widths[cell] * (n + 0.5) / (degree + 1)
+        more.extend(inside[(share > NARROWEST) & (share < degree / count)])
+    return np.union1d(even, thinned(np.unique(more), count) if more else [])
+
+
+def _plotted(x: Array) -> Array:
+    return np.union1d(x, np.linspace(x[0], x[-1], PLOTTED))
+
+
+def _table(grid: Grid, series: Array, axes: Sequence[Array]) -> Array:
+    """For each row, with 0 on the faces."""
+    is_inside = [
+        ~np.isin(x, cells.nodes[[0, -1]].real) for x, cells in zip(axes, grid.axes, strict=True)
+    ]
+    u = np.array([grid.tabulate(row, axes) for row in series])
+    return np.where(outer(np.logical_and, is_inside).reshape(u.shape[1:]), u, 0)

@@ -1,0 +1,96 @@
+"""The steady state on a box, to a tolerance."""
+
+import numpy as np
+
+from ...numerics import Array
+from ...problem import Diffusion
+from ...problem.newton import steady_values
+from ...problem.reaction import Breakdown
+from ..contract import Solver
+from ..data import STEADY
+from ..decision import Plan, Trial
+from ..refinement import features
+from ..rounds import Check, to_tolerance, workspace
+from ..shortfall import announce
+from ..steady import GUESS_CELLS, NEWTON, NEWTON_FINEST, failed
+from .data import BoxData, thinned
+from .findings import first_grid
+from .limits import most_unknowns, require_room
+from .solution import BoxSolution
+from .survey import BoxSurvey
+from .system import BoxSystem
+
+PRECISION = 0.01  # times the accuracy, of a linear solve
+NEWTON_PRECISION = 1e-4  # of a linear solve for one of Newton's corrections
+
+
+class Steady:
+    """As on an interval."""
+
+    far_fault = ""
+
+    def __init__(self, survey: BoxSurvey) -> None:
+        self.survey, self.max_unknowns = survey, most_unknowns(survey)
+        guessed = (thinned(features(each), GUESS_CELLS) for each in survey.of_initial.pieces)
+        nodes = list(map(np.union1d, survey.lasting, guessed))
+        grid = first_grid(nodes, survey.corners, self.max_unknowns)
+        self.first_cells = require_room(grid, self.max_unknowns, "")
+
+    def solve(self, plan: Plan, earlier: list[Trial]) -> Trial:
+        grid, sound = plan.cells, [trial for trial in earlier if not trial.failure]
+        try:
+            series, error = self._series(plan, False, sound[-1:])
+        except Breakdown as cause:
+            return failed(plan, np.concatenate([cells.terms[1] for cells in grid.axes]), cause)
+        terms = grid.magnitudes(series)[0]
+        return Trial(grid, series, terms, grid.norm(series)[0], error, grid.extremes(series))
+
+    def check(self, plan: Plan, trial: Trial) -> Check:
+        series, _ = self._series(plan, True, [trial])
+        return Check(trial.cells.raised(series, plan.cells), trial.details)
+
+    def _series(self, plan: Plan, check: bool, guesses: list[Trial]) -> tuple[Array, float]:
+        """Also the error that Newton's method or a confined reaction leaves."""
+        reaction, accuracy = self.survey.reaction, plan.accuracy
+        precision = NEWTON_PRECISION if reaction else PRECISION * accuracy
+        system = BoxSystem(self.survey, plan.cells, check, accuracy, precision)
+        space, load = system.space, system.forcing(STEADY)[0][:, 0]
+        if reaction is None:
+            (solve,) = system.solvers(np.zeros(1), [0.0])
+            return space.series(solve(load))[None], 0
+
+        if guesses:
+            u = guesses[0].cells.tabulate(guesses[0].series[0], space.rule.axes).ravel()
+        else:
+            u = self.survey.data.initial(space.x)
+        newton = _Corrections(system, load)
+        tol = max(accuracy / NEWTON, NEWTON_FINEST)
+        u, stray = steady_values(reaction, space.x, space.rule.weights, newton, u, tol)
+        return space.series(system.moments(u))[None], max(stray, tol)
+
+
+class _Corrections:
+    """The solvers that `Newton` asks for. Each solves for the change from the last result."""
+
+    def __init__(self, system: BoxSystem, load: Array) -> None:
+        self._system, self._load, self._c = system, load, 0 * load
+
+    def __call__(self, slope: Array) -> Solver:
+        system = self._system
+        (solve,) = system.solvers(slope, [0.0])
+
+        def values(r: Array) -> Array:
+            known = self._load + system.moments(r)
+            self._c = self._c + solve(known - system.product(slope, self._c))
+            return system.space.values(self._c)
+
+        return values
+
+
+@workspace()
+def steady_on_box(problem: Diffusion, sides: list[Array], tol: float) -> BoxSolution:
+    data = BoxData(problem, sides)
+    task, outcome = to_tolerance(lambda levels: Steady(BoxSurvey(data, tol, levels)))
+    announce(task, outcome)
+    parts = [(outcome.trial.cells, outcome.trial.series)]
+    return BoxSolution.of(parts, data, None, outcome.estimate.error)

@@ -1,0 +1,92 @@
+"""The solution in time on a box, to a tolerance."""
+
+import math
+from functools import partial
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ...numerics import Array
+from ...problem.equation import Diffusion, require_initial
+from ..decision import Plan
+from ..evolution import Evolution, evolve, kept_times
+from ..integration import Integration
+from ..refinement import features
+from ..rounds import workspace
+from ..shortfall import announce
+from ..start import lasting
+from ..waves import FADED, Waves
+from .data import BoxData
+from .findings import first_grid
+from .grid import Grid
+from .limits import most_unknowns, require_room
+from .solution import BoxSolution
+from .start import BoxStart
+from .survey import BoxSurvey
+from .system import BoxSystem
+
+# A step solves twice, and the eigenvectors of its tableau magnify the error each time.
+PRECISION = 0.03  # times the root of the accuracy
+
+
+class BoxWaves:
+    """What the `Waves` of the axes come to together."""
+
+    def __init__(self, survey: BoxSurvey) -> None:
+        self.axes = [Waves(axis) for axis in survey.axes]
+        self.wait = self.axes[0].wait
+
+    def fastest(self, duration: Array) -> float:
+        """A wave that lasts decays no faster than on one axis, but may turn along all of them."""
+        decay, rates = FADED / duration, np.array([axis.fastest(duration) for axis in self.axes])
+        turning = rates * np.sqrt(1 - np.fmin(decay / rates, 1) ** 2)
+        return math.hypot(decay, turning.sum())
+
+    def damping_of_terms(self, cells: Grid) -> Array:
+        return np.concatenate(list(map(Waves.damping_of_terms, self.axes, cells.axes)))
+
+
+class OnBox(Integration):
+    survey: BoxSurvey
+    hurried = 30  # each takes up to a few seconds
+
+    def system(self, plan: Plan, check: bool) -> BoxSystem:
+        precision = PRECISION * math.sqrt(plan.accuracy)
+        return BoxSystem(self.survey, plan.cells, check, plan.accuracy, precision)
+
+
+class Transient(Evolution):
+    def __init__(self, survey: BoxSurvey, kept: Array, progress: bool) -> None:
+        waves, later = BoxWaves(survey), kept[kept > 0]
+        super().__init__(OnBox(survey, BoxStart(survey), waves, later, progress), kept[0] == 0)
+        nodes = []
+        for axis, pieces, known in zip(
+            waves.axes, survey.of_initial.pieces, survey.lasting, strict=True
+        ):
+            own = features(pieces)
+            if not survey.data.caputo.has_memory:  # which keeps a trace of every feature
+                own = lasting(own, own[0], axis.surviving(axis.wait(0, later))[0])
+            nodes.append(np.union1d(known, own))
+        self.max_unknowns = most_unknowns(survey, len(kept))
+        corners = [pieces.corners for pieces in survey.of_reaction.pieces]
+        grid = first_grid(nodes, corners, self.max_unknowns)
+        self.first_cells = require_room(grid, self.max_unknowns, ", or keep fewer times")
+
+
+@workspace()
+def transient_on_box(
+    problem: Diffusion,
+    sides: list[Array],
+    t_end: float,
+    times: ArrayLike | None,
+    tol: float,
+    max_step: float,
+    progress: bool,
+) -> BoxSolution:
+    require_initial(problem)
+    data = BoxData(problem, sides, kept_times(times, t_end), max_step)
+    task, outcome, kept, parts, when = evolve(
+        data, partial(BoxSurvey, data, tol), Transient, times, progress
+    )
+    announce(task, outcome, when)
+    return BoxSolution.of(parts, data, kept, outcome.estimate.error)
