@@ -41,7 +41,7 @@ def test_a_telling_name(message):
             {"boundary": (Reservoir(CubicSpline([0, 1, 2], [1, 2, 5])), 0)},
             "its argument x.*Exterior",
         ),
-        ({"source": lambda x, y: 1 + y}, "its argument y to 0.*second coordinate"),
+        ({"source": lambda x, q: 1 + q}, "its argument q to 0.*second coordinate"),
     ],
 )
 def test_a_steady_solve_says_what_it_took_for_the_time(domain, data, message):

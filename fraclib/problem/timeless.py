@@ -27,7 +27,7 @@ def warn_of_misread_times(problem: Diffusion, coefficients_take_time: bool) -> N
                 "lambda x: sol(x, time)"
             )
         elif argument := doubtful_time(f, variables):
-            mend = "A second coordinate or a parameter is not supported; fix its value"
+            mend = "A second coordinate needs a box; if it is a parameter, fix its value"
             if variables == "t":
                 mend = advice(name, "u" if "Flux" in name else "x", variables)
             checks.warn(
