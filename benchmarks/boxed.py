@@ -211,14 +211,20 @@ def graded_rule(marks: Any, layers: int, points: int) -> tuple[Array, Array]:
     ).ravel()
 
 
-def distance(sol: fl.Solution, exact: Callable[..., Array], marks: Any) -> float:
-    """The error in the measure of `tol`."""
+def distance(
+    sol: fl.Solution, exact: Callable[..., Array], marks: Any, is_mode: bool = False
+) -> float:
+    """The error in the measure of `tol`. The phase of a mode is free."""
     layers, points = (15, 7) if len(marks) == 2 else (2, 4)
     axes, weights = zip(*(graded_rule(each, layers, points) for each in marks), strict=True)
     point, weight = np.ix_(*axes), reduce(np.multiply, np.ix_(*weights))
     pairs = [(sol(*point, t=t), exact(*point, t=t)) for t in ([None] if sol.t is None else sol.t)]
-    errors = [np.sum(weight * (u - v) ** 2) for u, v in pairs]
-    return math.sqrt(max(errors) / max(np.sum(weight * v**2) for _, v in pairs))
+    if is_mode:
+        ((u, v),) = pairs
+        overlap = np.sum(weight * u * v.conj())
+        pairs = [(u, v * overlap / abs(overlap))]
+    errors = [np.sum(weight * abs(u - v) ** 2) for u, v in pairs]
+    return math.sqrt(max(errors) / max(np.sum(weight * abs(v) ** 2) for _, v in pairs))
 
 
 def verdict(seed: int) -> Verdict:
@@ -229,8 +235,6 @@ def verdict(seed: int) -> Verdict:
     with warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always")
         sol = case.solve()
-    error = distance(sol, case.exact, case.marks)
-    if family is separable_mode:
-        error = min(error, distance(sol, lambda *point, t: -case.exact(*point, t=t), case.marks))
+    error = distance(sol, case.exact, case.marks, family is separable_mode)
     name = family.__name__.replace("_", " ")
     return Verdict(name, case.alpha, case.tol, error, sol.error or 0, bool(caught))

@@ -11,8 +11,10 @@ from scipy.sparse.linalg import lobpcg
 import fraclib as fl
 from benchmarks import boxed, differences
 from fraclib import Diffusion
+from fraclib.hp.box.data import BoxData
 from fraclib.hp.box.krylov import gmres
 from fraclib.hp.box.laplacian import layers
+from fraclib.hp.box.survey import BoxSurvey
 from fraclib.problem.reaction import Breakdown
 
 riesz = Diffusion.riesz
@@ -217,6 +219,26 @@ def test_a_jump_along_a_curve_warns_with_an_estimate_that_holds():
     with pytest.warns(RuntimeWarning, match="tol = 1e-08 was not reached.*curved"):
         sol = fl.solve_steady(problem, SQUARE)
     assert boxed.distance(sol, exact, ((-1, -0.5, 0, 0.5, 1),) * 2) < sol.error < 1e-2
+
+
+def test_a_jump_along_a_curve_warns_too_where_the_estimate_is_just_within_tol():
+    with pytest.warns(RuntimeWarning, match="curved.*tol may be missed"):
+        sol = fl.solve_steady(riesz(1, source=lambda x, y: x > y), SQUARE, tol=3e-3)
+    assert sol.integral() == pytest.approx(REFERENCE[1][1] / 2, rel=3e-3)
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_a_patch_that_is_switched_on_and_off_is_not_taken_for_a_curve(seed):
+    a, b, c = np.random.default_rng(seed).uniform(0.3, 0.7, 3)
+
+    def source(x, y, t):
+        return (abs(x - a) < 0.2) * (abs(y - b) < 0.1) * (abs(t - c) < 0.02)
+
+    data = BoxData(riesz(1, 0, source=source), [np.array([0.0, 1])] * 2, np.ones(1), 1)
+    survey = BoxSurvey(data, 1e-8, np.zeros(1))
+    found = np.hstack([corners[1:-1] for corners in (*survey.corners, survey.in_time.corners)])
+    assert found == pytest.approx([a - 0.2, a + 0.2, b - 0.1, b + 0.1, c - 0.02, c + 0.02])
+    assert not survey.is_curved
 
 
 @pytest.mark.parametrize("make", [riesz, Diffusion])

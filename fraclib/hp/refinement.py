@@ -42,18 +42,21 @@ def features(pieces: Pieces) -> Array:
 
 
 def first_cells(
-    nodes: Array, ends: Sequence[int] = (0, 1), unknowns: int = FIRST_UNKNOWNS
+    nodes: Array,
+    ends: Sequence[int] = (0, 1),
+    unknowns: int = FIRST_UNKNOWNS,
+    ladder: Sequence[int] = FIRST_LADDER,
 ) -> Cells:
     """On the given nodes, or on some of them, with a few cells that shrink towards these ends."""
     nodes = np.append(nodes[: -1 : math.ceil(len(nodes) / FIRST_CELLS)], nodes[-1]) + 0j
     degrees = np.full(len(nodes) - 1, np.clip(unknowns // len(nodes), *FIRST_DEGREES))
-    share, ladders = RATIO ** np.arange(1, len(FIRST_LADDER) + 1), []
+    share, ladders = RATIO ** np.arange(1, len(ladder) + 1), []
     if 0 in ends:
         ladders.append(shifted(nodes[0], (nodes[1] - nodes[0]).real * share))
-        degrees = np.append(FIRST_LADDER, degrees)
+        degrees = np.append(ladder, degrees)
     if 1 in ends:
         ladders.append(shifted(nodes[-1], (nodes[-2] - nodes[-1]).real * share))
-        degrees = np.append(degrees, FIRST_LADDER[::-1])
+        degrees = np.append(degrees, ladder[::-1])
     return Cells(np.union1d(nodes, ladders), degrees)
 
 

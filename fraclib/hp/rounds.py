@@ -12,7 +12,7 @@ import numpy as np
 from ..linalg.threads import one_thread
 from ..numerics import Array
 from ..problem.reaction import Breakdown
-from .contract import AnyCells
+from .contract import AnyCells, AnyFindings
 from .decision import APART, FINEST, Estimate, Plan, Round, Status, Trial, decide
 from .line import NO_DECAY
 from .surveying import FIRST_LEVELS, Surveying
@@ -118,16 +118,25 @@ def next_plan(task: Task, last: Round, status: Status, finest: float) -> Plan:
     elif last.tails > VAGUE:
         accuracy = max(ROUGH, aim)
 
-    # If the cells are too many, take those for the nearest target that fits.
-    findings = task.survey.findings(last.trial, unexplained)
-    target = wanted = SHORT_OF * accuracy / math.sqrt(max(findings.count, FEW_CELLS))
-    most = max(task.max_unknowns, last.trial.cells.unknowns)
-    while (cells := findings.refined(target)).unknowns > most:
-        target, findings = 2 * target, task.survey.findings(last.trial)
-    if target == wanted:
+    findings, now = task.survey.findings(last.trial, unexplained), last.trial.cells.unknowns
+    wanted = SHORT_OF * accuracy / math.sqrt(max(findings.count, FEW_CELLS))
+    if (cells := findings.refined(wanted)).unknowns <= (most := max(task.max_unknowns, now)):
         return Plan(cells, accuracy, aim)
+    # Cells are never joined again, so vague evidence must not spend all that are left.
+    findings = task.survey.findings(last.trial)
+    cells, target = _fitting(findings, wanted, math.sqrt(now * most))
+    if is_largest := last.tails <= VAGUE or 2 * now > most or cells.unknowns == now:
+        cells, target = _fitting(findings, wanted, most)
     enough = min(BELOW_CELLS * accuracy * target / wanted, ROUGH)
-    return Plan(cells, max(accuracy, enough), max(aim, enough), is_largest=True)
+    return Plan(cells, max(accuracy, enough), max(aim, enough) if is_largest else aim, is_largest)
+
+
+def _fitting(findings: AnyFindings, wanted: float, most: float) -> tuple[AnyCells, float]:
+    """The cells for the nearest target above the wanted one that fit, and that target."""
+    target = 2 * wanted
+    while (cells := findings.refined(target)).unknowns > most:
+        target *= 2
+    return cells, target
 
 
 def checked(task: Task, last: Round) -> Round:

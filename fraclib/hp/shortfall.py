@@ -24,9 +24,9 @@ MENDS = {
 def announce(task: Task, outcome: Outcome, when: str = "") -> None:
     survey, status, error = task.survey, outcome.status, outcome.estimate.error
     estimate = f"the error is estimated at {error:.1e}"
-    faults = survey.faults(outcome.trial.scale)
+    faults = survey.faults(outcome.trial.scale, error)
     for fault in faults:
-        checks.warn(f"{fault}. Against the solution that jumps there, {estimate}", RuntimeWarning)
+        checks.warn(f"{fault}, {estimate}", RuntimeWarning)
     if error > survey.tol and not faults:
         cause = status.value.replace("more", f"more than {task.max_unknowns:,}")
         checks.warn(

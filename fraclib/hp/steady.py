@@ -20,6 +20,7 @@ from .system import System, factorised
 GUESS_CELLS = 20  # at most, for the shape of the first guess
 NEWTON, NEWTON_FINEST = 1000, 1e-14  # its error is this much below tol, down to rounding
 SIZES = 0, 1e6  # of u, at which a reaction is tried for a slope
+DOUBT = 0.1  # times the accuracy: after a failure, the terms are taken to be this large
 BUMP = 8  # a Point as the first guess is spread over the interval divided by this
 
 
@@ -84,9 +85,9 @@ class Steady:
         return data.released / width * np.exp(-np.pi * ((x - data.release.x) / width) ** 2)
 
 
-def failed(plan: Plan, degrees: Array, cause: Breakdown) -> Trial:
+def failed(plan: Plan, degrees: Array, cause: Breakdown, doubt: float = DOUBT) -> Trial:
     """The cells may be at fault, so ask for more in each. `degrees` are those of the terms."""
-    terms = np.where(degrees > 1, plan.accuracy / 10, 1.0)
+    terms = np.where(degrees > 1, doubt * plan.accuracy, 1.0)
     return Trial(plan.cells, terms[None], terms, 1.0, failure=no_steady_state(cause))
 
 

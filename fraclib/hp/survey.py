@@ -71,8 +71,9 @@ class Survey(Surveying):
     def coarser(self, cells: Cells) -> Cells:
         return narrowed(self.data, cells).lowered()
 
-    def faults(self, scale: float) -> list[str]:
-        return self.ends.faults(scale) if self.data.is_driven else []
+    def faults(self, scale: float, error: float) -> list[str]:
+        faults = self.ends.faults(scale) if self.data.is_driven else []
+        return [f"{fault}. Against the solution that jumps there" for fault in faults]
 
     @cached_property
     def ends(self) -> Ends:

@@ -66,8 +66,8 @@ class Surveying(ABC):
     def _are_unseen(self, fields: list[Field]) -> bool:
         """Whether these have a feature that the survey lacks."""
 
-    def faults(self, scale: float) -> list[str]:
-        """What to tell of end values that cannot be attained, if u has this size."""
+    def faults(self, scale: float, error: float) -> list[str]:
+        """What to warn of in place of a shortfall, if u has this size. The estimate follows."""
         return []
 
     def mend(self, status: Status) -> str | None:

@@ -2,9 +2,10 @@
 
 from collections.abc import Sequence
 from functools import reduce
+from typing import NamedTuple
 
 import numpy as np
-from scipy import linalg
+from scipy import linalg, sparse
 
 from ...numerics import Array, by_parts
 from ..cells import Cells
@@ -13,6 +14,19 @@ from ..survey import Survey
 from ..system import System
 from .graded import orthonormalised
 from .grid import Grid, along_axes, outer
+
+
+class Axis(NamedTuple):
+    """Its basis is the real Schur vectors of its operator. `to_series` has a column for each.
+
+    The `matrix` in that basis is triangular but for some blocks of two rows. The `rotation` of
+    those rows makes it the complex `triangle`.
+    """
+
+    to_series: Array
+    matrix: Array
+    triangle: Array
+    rotation: sparse.csr_array
 
 
 class Axial:
@@ -25,12 +39,8 @@ class Axial:
     is_symmetric, is_inverse_close = False, True
 
     def __init__(self, axes: Sequence[Survey], grid: Grid, check: bool) -> None:
-        made = [_axis(*each, check) for each in zip(axes, grid.axes, strict=True)]
-        self.to_series, self._matrices = [basis for basis, _ in made], [A for _, A in made]
-        forms = [linalg.rsf2csf(*linalg.schur(A)) for A in self._matrices]
-        self._triangles = [np.array(T, order="F") for T, _ in forms]
-        self._from_schur = [Q for _, Q in forms]
-        self._to_schur = [Q.conj().T for Q in self._from_schur]
+        self._axes = made = [_axis(*each, check) for each in zip(axes, grid.axes, strict=True)]
+        self.to_series, self._matrices = [a.to_series for a in made], [a.matrix for a in made]
 
     def __call__(self, c: Array) -> Array:
         return by_parts(self._product, c)
@@ -44,10 +54,10 @@ class Axial:
 
     def inverse(self, shift: complex) -> Solver:
         def solve(b: Array) -> Array:
-            rotated = along_axes(self._to_schur, b)
-            *others, last = self._triangles
+            rotated = along_axes([axis.rotation.conj().T for axis in self._axes], b)
+            *others, last = (axis.triangle for axis in self._axes)
             _substitute(others, last.copy("F"), last.diagonal() + shift, rotated)
-            c = along_axes(self._from_schur, rotated)
+            c = along_axes([axis.rotation for axis in self._axes], rotated)
             return c if np.iscomplexobj(b) or np.iscomplexobj(shift) else c.real.copy()
 
         return solve
@@ -65,14 +75,17 @@ class Axial:
         return sums[chosen], np.array([outer(np.multiply, each) for each in factors]), condition
 
 
-def _axis(survey: Survey, cells: Cells, check: bool) -> tuple[Array, Array]:
-    """The series of an orthonormal basis, and the operator in it."""
+def _axis(survey: Survey, cells: Cells, check: bool) -> Axis:
     system = System(survey, cells, check)
     size = system.space.size
     A = system.transport().matrix[:, :size] * (system.divisor[0] / survey.data.length)
     series = system.space.basis.to_series.toarray()[:, :size]
     combined = orthonormalised(cells.sizes[:, None] * series, abs(A.diagonal()))
-    return series @ combined, combined.T @ A @ combined
+    A = combined.T @ A @ combined
+    blocks, vectors = linalg.schur(A)
+    triangle, rotation = linalg.rsf2csf(blocks, np.eye(size))
+    in_schur = vectors.T @ A @ vectors
+    return Axis(series @ combined @ vectors, in_schur, triangle, sparse.csr_array(rotation))
 
 
 def _substitute(triangles: list[Array], last: Array, diagonal: Array, b: Array) -> None:

@@ -6,8 +6,9 @@ from collections.abc import Sequence
 import numpy as np
 
 from ...numerics import Array
+from ..cells import Cells
 from ..decision import Trial
-from ..refinement import Evidence, first_cells
+from ..refinement import FIRST_LADDER, Evidence, first_cells
 from ..survey import Survey
 from .grid import Grid
 
@@ -15,16 +16,22 @@ FIRST_UNKNOWNS = 40  # of an axis: cells are never joined, so with many the degr
 ROOM = 0.5  # share of the limit that the first cells may take, if leaving out features helps
 
 
-def first_grid(nodes: Sequence[Array], corners: Sequence[Array], most: int) -> Grid:
-    """On the corners, and on as many of the other nodes as leave room to refine."""
-    others = [np.setdiff1d(each, known) for each, known in zip(nodes, corners, strict=True)]
+def first_grid(nodes: Sequence[Array], needed: Sequence[Array], most: int) -> Grid:
+    """On the needed nodes, and on as many of the others as leave room to refine."""
+    others = [np.setdiff1d(each, known) for each, known in zip(nodes, needed, strict=True)]
     while True:
-        every = map(np.union1d, others, corners)
-        grid = Grid(tuple(first_cells(each, unknowns=FIRST_UNKNOWNS) for each in every))
+        every = map(np.union1d, others, needed)
+        grid = Grid(tuple(_first_cells(each, len(nodes)) for each in every))
         fullest = int(np.argmax([len(each) for each in others]))
         if grid.unknowns <= ROOM * most or not len(others[fullest]):
             return grid
         others[fullest] = others[fullest][1::2]
+
+
+def _first_cells(nodes: Array, dimension: int) -> Cells:
+    """In three dimensions, a feature needs the room that a face may not."""
+    ladder = FIRST_LADDER[:1] if dimension == 3 and len(nodes) > 2 else FIRST_LADDER
+    return first_cells(nodes, unknowns=FIRST_UNKNOWNS, ladder=ladder)
 
 
 class BoxFindings:

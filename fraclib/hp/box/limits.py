@@ -26,6 +26,6 @@ def require_room(grid: Grid, most: int, mend: str) -> Grid:
     if grid.unknowns > most:
         raise ValueError(
             f"the coarsest cells on this box have {grid.unknowns:,} unknowns, and the limit for "
-            f"this work is {most:,}; give fewer breakpoints, or data with fewer jumps{mend}"
+            f"this work is {most:,}; give fewer breakpoints, or data with less detail{mend}"
         )
     return grid

@@ -24,8 +24,9 @@ MIXES = 3  # random combinations of them are scanned, so that a faint line count
 SAMPLES = 1e5  # along the axis, at most, in one sweep of a scan
 LOOKS = 3  # at most; a feature between two witnesses is seen better each time
 CLOSE, ADDED = 3, 24  # a piece with fewer witnesses gets one more, up to so many on an axis
+ON_CURVE = 7  # first nodes of an axis, for data that jump along a curve
 NUDGE = 0.3819  # share of the way to the next witness, by which a line is moved
-SAME = 1e-5  # share of the side: a faint kink is located no better than this
+BEYOND = np.array([-2, 1])  # from the witness after a point, to the second on either side
 # In two and in three dimensions: the most pieces of an axis, and those laid across a curve.
 MOST, ACROSS = {2: 256, 3: 32}, {2: 96, 3: 12}
 
@@ -43,6 +44,13 @@ class Detail(NamedTuple):
     histories: list[Line]
     peaks: Array
     extremes: Array
+
+    @property
+    def nodes(self) -> list[Array]:
+        """For each axis, those that mark the features. The pieces across a curve are no such."""
+        if not self.is_curved:
+            return [features(each) for each in self.pieces]
+        return [np.union1d(each.corners, thinned(each.edges, ON_CURVE)) for each in self.pieces]
 
 
 class Bundle(NamedTuple):
@@ -158,17 +166,16 @@ class _AxisScan:
         if not self._bundles:
             return Pieces(corners, corners, NEAREST * length), False
         found = self._scan(self._bundles, corners)
-        moving = corners[:0]
-        if len(found.corners) > len(corners):
-            other = self._scan([self._nudged(each) for each in self._bundles], corners).corners
-            stays = abs(found.corners[:, None] - other).min(axis=1) <= SAME * length
-            corners, moving = found.corners[stays], found.corners[~stays]
-        edges = found.edges
-        if len(moving):
-            across = np.linspace(moving[0], moving[-1], ACROSS[dimension] + 1)
-            edges = np.union1d(edges[(edges < moving[0]) | (moving[-1] < edges)], across)
+        new, edges = np.setdiff1d(found.corners, corners), found.edges
+        if is_curved := bool(len(new)) and self._has_moved(found.corners):
+            # The curve may reach a little further than any of the lines shows.
+            x = np.union1d(self._witnesses[self._axis], corners[[0, -1]])
+            lower, upper = x.take(x.searchsorted(new[[0, -1]]) + BEYOND, mode="clip")
+            across = np.linspace(lower, upper, ACROSS[dimension] + 1)
+            edges = np.union1d(edges[(edges < lower) | (upper < edges)], across)
+        corners = corners if is_curved else found.corners
         edges = np.union1d(corners, thinned(edges, MOST[dimension] + 1))
-        return replace(found, corners=corners, edges=edges), bool(len(moving))
+        return replace(found, corners=corners, edges=edges), is_curved
 
     def cells(self, pieces: Pieces, is_curved: bool) -> Cells:
         """The pieces, each with the degree that the lines need there."""
@@ -182,16 +189,21 @@ class _AxisScan:
         terms *= np.sqrt(cells.shares)[:, None]
         return replace(cells, degrees=(n * (terms > self._tol * np.linalg.norm(terms))).max(axis=1))
 
+    def _has_moved(self, corners: Array) -> bool:
+        """Whether the lines have other corners than these, once they are moved a little."""
+        nudged = [self._nudged(bundle) for bundle in self._bundles]
+        return len(self._scan(nudged, corners).corners) > len(corners)
+
     def _mixed(self, bundles: list[Bundle], x: Array) -> Array:
         return np.hstack([bundle.along(self._axis, x) for bundle in bundles]) @ self._mixing
 
     def _scan(self, bundles: list[Bundle], corners: Array) -> Pieces:
-        lookout = Lookout(self._witnesses[self._axis], *[corners[[0, -1]]] * 2)
+        lookout = Lookout(self._witnesses[self._axis], *[corners[[0, -1]]] * 2).without(corners)
         f = partial(self._mixed, bundles)
         return Scan(f, lookout, self._tol, exponent=0.5, budget=SAMPLES).pieces(corners)
 
     def _nudged(self, bundle: Bundle) -> Bundle:
-        """Towards a witness beside it, and to a time a little later or earlier."""
+        """Towards a witness beside it, and to a time a little earlier."""
         points = bundle.points.copy()
         for axis, x in enumerate(self._witnesses):
             beside = x[abs(x.searchsorted(points[:, axis]) - 1)]

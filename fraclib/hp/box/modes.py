@@ -21,7 +21,7 @@ from .survey import BoxSurvey
 from .system import BoxSystem
 
 PRECISION = 0.03  # times the accuracy, of the iteration
-CLOSE = 10  # times the accuracy: the check finds any rate this close to the last one too
+CLOSE = 10  # times the error: the check finds any rate this close to the last one too
 PER_CELL = 3  # half waves that one of the first cells holds
 SAMPLES = 40  # along each axis, at which the modes of one rate are told apart
 TILT = 1, 0.4142, 0.1732  # weights of the axes, which no symmetry of a box can exchange
@@ -42,7 +42,7 @@ class Modes:
             even = np.linspace(axis.interval[0], axis.interval[1], cells + 1)
             is_apart = abs(even[:, None] - known).min(axis=1) > axis.length / cells / 4
             nodes.append(np.union1d(known, even[is_apart]))
-        grid = first_grid(nodes, survey.corners, self.max_unknowns)
+        grid = first_grid(nodes, survey.needed, self.max_unknowns)
         self.first_cells = require_room(grid, self.max_unknowns, ", or ask for fewer modes")
         self.unit = sum(Waves(axis).across(axis.data.interval) for axis in survey.axes)
 
@@ -82,7 +82,7 @@ class Modes:
             x = system.space.x if reaction.takes_place else self.survey.x[:1]
             slope = reaction.slope_at_zero(x, self._step / (1 + check))
         guesses = np.array([system.space.taken(t.cells, row) for t in earlier for row in t.series])
-        close = check * CLOSE * accuracy
+        close = CLOSE * max(accuracy, self.survey.findings(earlier[0]).tails) if check else 0
         found = slowest_modes(system, slope, self.count, PRECISION * accuracy, close, guesses)
         return found, system.space.series(found.modes.T)
 

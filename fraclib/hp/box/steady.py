@@ -9,7 +9,6 @@ from ...problem.reaction import Breakdown
 from ..contract import Solver
 from ..data import STEADY
 from ..decision import Plan, Trial
-from ..refinement import features
 from ..rounds import Check, to_tolerance, workspace
 from ..shortfall import announce
 from ..steady import GUESS_CELLS, NEWTON, NEWTON_FINEST, failed
@@ -21,6 +20,7 @@ from .survey import BoxSurvey
 from .system import BoxSystem
 
 PRECISION = 0.01  # times the accuracy, of a linear solve
+DOUBT = 1e-3  # as on an interval, but a failure on many cells takes long
 NEWTON_PRECISION = 1e-4  # of a linear solve for one of Newton's corrections
 
 
@@ -31,9 +31,9 @@ class Steady:
 
     def __init__(self, survey: BoxSurvey) -> None:
         self.survey, self.max_unknowns = survey, most_unknowns(survey)
-        guessed = (thinned(features(each), GUESS_CELLS) for each in survey.of_initial.pieces)
+        guessed = (thinned(each, GUESS_CELLS) for each in survey.of_initial.nodes)
         nodes = list(map(np.union1d, survey.lasting, guessed))
-        grid = first_grid(nodes, survey.corners, self.max_unknowns)
+        grid = first_grid(nodes, survey.needed, self.max_unknowns)
         self.first_cells = require_room(grid, self.max_unknowns, "")
 
     def solve(self, plan: Plan, earlier: list[Trial]) -> Trial:
@@ -41,7 +41,8 @@ class Steady:
         try:
             series, error = self._series(plan, False, sound[-1:])
         except Breakdown as cause:
-            return failed(plan, np.concatenate([cells.terms[1] for cells in grid.axes]), cause)
+            degrees = np.concatenate([cells.terms[1] for cells in grid.axes])
+            return failed(plan, degrees, cause, DOUBT)
         terms = grid.magnitudes(series)[0]
         return Trial(grid, series, terms, grid.norm(series)[0], error, grid.extremes(series))
 

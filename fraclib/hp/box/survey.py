@@ -12,7 +12,6 @@ from ...problem.reaction import Reaction
 from ..data import STEADY
 from ..decision import Status, Trial
 from ..fields import Field
-from ..refinement import features
 from ..survey import Survey
 from ..surveying import Surveying
 from .data import BoxData
@@ -21,13 +20,19 @@ from .grid import Grid
 from .lines import Detail, detail_of
 
 SCAN_MARGIN, SCAN_TOLS = 100, (1e-13, 1e-6)  # as on an interval, but every point costs far more
+LUCK = 10  # two rules that both miss a jump can agree this much better than either deserves
+CURVED = (
+    "the data jump or bend along a line that is curved, slanted or moving, which cells along the "
+    "axes cannot follow"
+)
 
 
 class BoxSurvey(Surveying):
     """A `Detail` for the source, for the initial value, and for the reaction at the `levels` of u.
 
     `axes` surveys the operator along each axis. `corners` holds those of all the data there, and
-    `lasting` the edges that mark a feature of the source or of the reaction.
+    `lasting` the edges that mark a feature of the source or of the reaction. Of these, any cells
+    must have the `needed` ones as nodes.
     """
 
     data: BoxData
@@ -41,8 +46,10 @@ class BoxSurvey(Surveying):
         details = self.of_source, self.of_reaction, self.of_initial
         self.corners = _corners(self.of_initial)
         self.is_curved = any(detail.is_curved for detail in details)
-        pairs = zip(self.of_source.pieces, self.of_reaction.pieces, strict=True)
-        self.lasting = [features(source.joined(reaction)) for source, reaction in pairs]
+        self.lasting = list(map(np.union1d, self.of_source.nodes, self.of_reaction.nodes))
+
+        # The rule of a reaction has only the cells to show it where to look.
+        self.needed = self.of_reaction.nodes
 
         histories = self.of_source.histories + self.of_reaction.histories
         self.in_time = self._scan_time(histories, data.along_t.span)
@@ -56,13 +63,15 @@ class BoxSurvey(Surveying):
     def coarser(self, cells: Grid) -> Grid:
         return cells.lowered()
 
+    def faults(self, scale: float, error: float) -> list[str]:
+        if self.is_curved and error <= self.tol < LUCK * error:
+            return [f"{CURVED}, so tol may be missed; smooth them. Less surely than usual"]
+        return []
+
     def mend(self, status: Status) -> str | None:
         if self.is_curved:
             later = ", or leave 0 out of times" if status is Status.INITIAL else ""
-            return (
-                "the data jump or bend along a line that is curved, slanted or moving, which cells "
-                f"along the axes cannot follow, so raise tol, or smooth the data{later}"
-            )
+            return f"{CURVED}, so raise tol, or smooth the data{later}"
         if status in (Status.UNKNOWNS, Status.STALLED, Status.INITIAL):
             return (
                 "raise tol, keep fewer times or modes, or give each coordinate of a singular point "

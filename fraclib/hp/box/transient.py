@@ -11,7 +11,6 @@ from ...problem.equation import Diffusion, require_initial
 from ..decision import Plan
 from ..evolution import Evolution, evolve, kept_times
 from ..integration import Integration
-from ..refinement import features
 from ..rounds import workspace
 from ..shortfall import announce
 from ..start import lasting
@@ -60,16 +59,14 @@ class Transient(Evolution):
         waves, later = BoxWaves(survey), kept[kept > 0]
         super().__init__(OnBox(survey, BoxStart(survey), waves, later, progress), kept[0] == 0)
         nodes = []
-        for axis, pieces, known in zip(
-            waves.axes, survey.of_initial.pieces, survey.lasting, strict=True
+        for axis, own, known in zip(
+            waves.axes, survey.of_initial.nodes, survey.lasting, strict=True
         ):
-            own = features(pieces)
             if not survey.data.caputo.has_memory:  # which keeps a trace of every feature
                 own = lasting(own, own[0], axis.surviving(axis.wait(0, later))[0])
             nodes.append(np.union1d(known, own))
         self.max_unknowns = most_unknowns(survey, len(kept))
-        corners = [pieces.corners for pieces in survey.of_reaction.pieces]
-        grid = first_grid(nodes, corners, self.max_unknowns)
+        grid = first_grid(nodes, survey.needed, self.max_unknowns)
         self.first_cells = require_room(grid, self.max_unknowns, ", or keep fewer times")
 
 
