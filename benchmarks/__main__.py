@@ -10,7 +10,7 @@ import tempfile
 from importlib.metadata import version
 from pathlib import Path
 
-from . import derivatives, release, solves, time_order, tolerance
+from . import boxes, derivatives, release, solves, time_order, tolerance
 from .timing import Record, best, row, tabled
 
 ROOT = Path(__file__).parent.parent
@@ -43,8 +43,9 @@ def cold_book() -> Record:
 
 
 BENCHMARKS = (
-    tolerance.memory,  # these three first, since a child process inherits its parent's peak memory
+    tolerance.memory,  # these four first, since a child process inherits its parent's peak memory
     time_order.many_steps,
+    boxes.large_boxes,
     solves.scaling,
     tolerance.against_the_paper,
     tolerance.against_spline,
@@ -59,6 +60,9 @@ BENCHMARKS = (
     tolerance.trust_in_memory,
     time_order.against_first_order,
     time_order.against_pycaputo_in_time,
+    boxes.against_differences,
+    boxes.errors_on_the_square,
+    boxes.trust_in_boxes,
     tolerance.race,
     solves.against_dense,
     solves.against_gmres,

@@ -119,7 +119,7 @@ def _factor(random: Generator, side: tuple[float, ...]) -> tuple[Callable[[Array
     """A constant, a wave, a bump or a step, and its marks."""
     lower, upper = side
     middle, width = random.uniform(lower, upper), (upper - lower) * 10 ** random.uniform(-1.7, -0.5)
-    shapes = [
+    shapes: list[Callable[[Array], Array]] = [
         np.ones_like,
         lambda x: np.cos((x - middle) / width / 2),
         lambda x: np.exp(-(((x - middle) / width) ** 2)),
@@ -211,9 +211,7 @@ def graded_rule(marks: Any, layers: int, points: int) -> tuple[Array, Array]:
     ).ravel()
 
 
-def distance(
-    sol: fl.Solution, exact: Callable[..., Array], marks: Any, is_mode: bool = False
-) -> float:
+def distance(sol: Any, exact: Callable[..., Array], marks: Any, is_mode: bool = False) -> float:
     """The error in the measure of `tol`. The phase of a mode is free."""
     layers, points = (15, 7) if len(marks) == 2 else (2, 4)
     axes, weights = zip(*(graded_rule(each, layers, points) for each in marks), strict=True)

@@ -151,23 +151,23 @@ def memory() -> Record:
 
 
 def trust() -> Record:
-    return {"trust": _counted([verdict(seed) for seed in FRESH_SEEDS], "seeded problems")}
+    return {"trust": counted([verdict(seed) for seed in FRESH_SEEDS], "seeded problems")}
 
 
 def trust_in_growth() -> Record:
     verdicts = [growing.verdict(seed) for seed in FRESH_GROWING]
-    return {"trust in growth": _counted(verdicts, "seeded problems with growth or saturation")}
+    return {"trust in growth": counted(verdicts, "seeded problems with growth or saturation")}
 
 
 def trust_in_surroundings() -> Record:
     verdicts = [surroundings.verdict(seed) for seed in FRESH_SURROUNDINGS]
     name = "seeded problems with infinite ends, exterior data or Robin ends"
-    return {"trust in surroundings": _counted(verdicts, name)}
+    return {"trust in surroundings": counted(verdicts, name)}
 
 
 def trust_in_memory() -> Record:
     verdicts = [remembering.verdict(seed) for seed in FRESH_REMEMBERING]
-    return {"trust in memory": _counted(verdicts, "seeded problems with memory in time")}
+    return {"trust in memory": counted(verdicts, "seeded problems with memory in time")}
 
 
 def whole_line() -> Record:
@@ -178,7 +178,7 @@ def whole_line() -> Record:
     return {"line": tabled(title, ["problem", "whole line", "interval"], rows)}
 
 
-def _counted(verdicts: list[Verdict], name: str) -> Record:
+def counted(verdicts: list[Verdict], name: str) -> Record:
     within = 100 * float(np.mean([v.error <= v.tol for v in verdicts]))
     warned = 100 * float(np.mean([v.warned for v in verdicts if v.alpha >= 1.2]))
     worst = max(v.error / v.tol for v in verdicts if not v.warned)

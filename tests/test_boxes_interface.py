@@ -175,6 +175,7 @@ def test_a_function_of_the_time_too(f):
         lambda u, t=0: -u,
         lambda u, x, y: -u + 0 * x,
         lambda c, x, y, t: -c + t * y,
+        lambda u, *point: -u * len(point) / 2,
         hidden(lambda u: -u),
         hidden(lambda u, x, y: -u),
     ],
@@ -277,7 +278,9 @@ REFUSED = {
     "limit for this work.*fewer breakpoints": lambda: fl.solve_steady(
         riesz(1), (tuple(range(50)),) * 3
     ),
-    "limit for this work.*fewer modes": lambda: fl.eigenmodes(riesz(1), CUBE, 100),
+    "limit for this work.*fewer modes": lambda: fl.eigenmodes(
+        riesz(1), (tuple(range(12)),) * 3, 100
+    ),
     "source is a function of x and y.*pass a box": solve(SIDE, source=lambda x, y: x),
     "source is a function of x and Y": solve(SIDE, source=lambda X, Y, t: X),
     "k is a function of x and y": solve(SIDE, k=lambda x, y: x),
@@ -296,6 +299,16 @@ REFUSED = {
 def test_a_refusal(message):
     with pytest.raises((TypeError, ValueError), match=message):
         REFUSED[message]()
+
+
+def test_a_problem_from_an_earlier_release_is_not_taken_for_the_sum_over_the_axes():
+    low, high = riesz(1, source=1), riesz(1.5, source=1)
+    expected = steady(low)(1, 1)
+    for problem in (low, high):
+        del vars(problem)["_riesz"]
+    assert steady(low)(1, 1) == expected
+    with pytest.raises(ValueError, match=r"earlier release.*make it anew"):
+        steady(high)
 
 
 def test_on_a_mesh_y_is_still_the_time():

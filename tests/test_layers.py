@@ -42,6 +42,12 @@ def test_importing_the_library_loads_no_plotting():
     assert subprocess.check_output([sys.executable, "-c", program], text=True).strip() == "set()"
 
 
+def test_a_solve_on_an_interval_loads_nothing_of_boxes():
+    lines = ["import sys, fraclib as fl", "sys.modules['fraclib.hp.box'] = None"]
+    lines.append("fl.solve(fl.Diffusion(1.5, 1), (0, 1), 1, tol=1e-3)")
+    subprocess.run([sys.executable, "-c", "\n".join(lines)], check=True)
+
+
 def test_the_papers_chapters_never_load_the_hp_solver():
     """The solver is made unloadable. Then their imports run, and a solve on a mesh."""
     lines = ["import sys", "sys.modules['fraclib.hp'] = None"]

@@ -71,7 +71,7 @@ def output_of(capsys, monkeypatch):
     return output_of
 
 
-@pytest.mark.parametrize("number", range(1, 20))
+@pytest.mark.parametrize("number", range(1, 21))
 def test_a_chapter_that_computes_has_one_parameter_cell(number):
     cells = cells_of(number)
     assert sum(is_parameters for _, is_parameters in cells) == bool(cells)
@@ -114,6 +114,7 @@ def test_a_chapter_agrees_with_the_library_at_other_settings(number, more, outpu
         (16, {"alpha": 2}),
         (18, {"alphas": (2,)}),
         (19, {"beta": 0.2}),
+        (20, {"orders": (2, 1.4)}),
     ],
     ids=str,
 )

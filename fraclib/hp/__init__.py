@@ -9,9 +9,12 @@ Integrator  `integration` picks one. `stepping` chooses the steps that `radau` t
             `corrector`, as far as `growth` allows; `doubling` is a short cut for a system that
             does not change.
 Round       `rounds` solves and checks, `decision` says what to do next, and `refinement` gives
-            the next cells.
+            the next cells, by way of `findings`.
 
 Start with `rounds`. Its three tasks are `steady`, `transient` and `modes`.
+
+The integrator and the rounds serve a `box` too. They see an interval or a box only through
+`contract`, `surveying` and `evolution`.
 
 Two kinds of end have files of their own, which no other problem needs: an infinite one has `line`
 and `far_field`, and an `Exterior` has `beyond` and `exterior`.

@@ -84,7 +84,7 @@ def read(name: str, f: Any, point: Array, is_steady: bool) -> Reading:
             "use lambda *point: sol(*point, time)"
         )
     parameters = parameters_of(f)
-    if any(p.kind is Parameter.VAR_POSITIONAL for p in parameters[: len(point)]):
+    if any(p.kind is Parameter.VAR_POSITIONAL for p in parameters[: len(point) + 1]):
         return _tried(name, f, point)
     reading = _declared(name, f, parameters, names.AXES[: len(point)])
     if is_steady and reading.time and not names.may_be_time(reading.time):
@@ -107,13 +107,13 @@ def _misfit(name: str, axes: str, cause: str) -> TypeError:
 def _tried(name: str, f: Any, point: Array) -> Reading:
     is_reaction = name == "reaction"
     times = [(None, False)] if name == "initial" else [("t", True), (None, False), ("t", False)]
-    for takes_place, time in product([False, True] if is_reaction else [True], times):
+    for takes_place, time in product([True, False] if is_reaction else [True], times):
         if time == ("t", False) and not takes_place:
             continue
         reading = Reading(f, takes_place, *time)
         try:
             reading.at(np.tile(point, (3, 1)), 0.0, *[np.ones(3)] * is_reaction)
-        except (TypeError, IndexError):
+        except (TypeError, ValueError, IndexError):
             continue
         except Exception:  # a real fault shows again, with its place, when f is sampled
             pass

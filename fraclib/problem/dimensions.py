@@ -5,7 +5,7 @@ from typing import Any
 from .. import checks
 from .coefficients import NAMES, Coefficient
 from .conditions import Exterior, Point, datum, is_held
-from .equation import Diffusion
+from .equation import Diffusion, riesz_of
 from .names import axis_of
 from .signatures import is_from_library, second_coordinate, vet
 
@@ -48,9 +48,14 @@ def axes_of(problem: Diffusion, dimension: int) -> list[Diffusion]:
 
     With constant coefficients the conservative form is the same equation, so it is allowed.
     """
-    _require_box_takes(problem, dimension)
-    if problem._riesz:
-        alpha, k = problem._riesz
+    _require_box_takes(problem)
+    if riesz := riesz_of(problem):
+        if any(_spread("drift", problem.drift, dimension)):
+            raise ValueError(
+                "on a box, Diffusion.riesz cannot take a drift; leave it out, or use Diffusion, "
+                "which acts along each axis"
+            )
+        alpha, k = riesz
         axes = [Diffusion.riesz(alpha, k=k, time_order=problem.time_order)] * dimension
     else:
         values = {name: _spread(name, getattr(problem, name), dimension) for name in PER_AXIS}
@@ -58,7 +63,7 @@ def axes_of(problem: Diffusion, dimension: int) -> list[Diffusion]:
         axes = [Diffusion(**each, time_order=problem.time_order) for each in given]
     for i, axis in enumerate(axes):
         if not any(Coefficient(name, getattr(axis, name)).f for name in NAMES[:2]):
-            cause = "k is" if problem._riesz else f"k_left and k_right are, on the axis {i},"
+            cause = "k is" if riesz else f"k_left and k_right are, on the axis {i},"
             raise ValueError(
                 f"{cause} 0, but a box needs diffusion along every axis to hold u at 0 on its "
                 "faces; give a small positive value"
@@ -66,7 +71,7 @@ def axes_of(problem: Diffusion, dimension: int) -> list[Diffusion]:
     return axes
 
 
-def _require_box_takes(problem: Diffusion, dimension: int) -> None:
+def _require_box_takes(problem: Diffusion) -> None:
     for i, end in enumerate(problem.boundary):
         if not is_held(end) or callable(datum(end)) or datum(end) != 0:
             raise ValueError(
@@ -83,11 +88,6 @@ def _require_box_takes(problem: Diffusion, dimension: int) -> None:
         for each in given if isinstance(given, tuple) else [given]:
             if callable((k := Coefficient(name, each)).f):
                 raise ValueError(f"a box cannot take a {k.name} that varies; give a number")
-    if problem._riesz and any(_spread("drift", problem.drift, dimension)):
-        raise ValueError(
-            "on a box, Diffusion.riesz cannot take a drift; leave it out, or use Diffusion, which "
-            "acts along each axis"
-        )
 
 
 def _spread(name: str, given: Any, dimension: int) -> tuple[Any, ...]:

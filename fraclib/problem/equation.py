@@ -177,6 +177,18 @@ def _riesz_fields(problem: Diffusion) -> dict[str, Any]:
     return {"_riesz": (alpha, k), "k_left": _side(alpha, k), "k_right": _side(alpha, k)}
 
 
+def riesz_of(problem: Diffusion) -> tuple[float, Field] | None:
+    """The alpha and the k, if `riesz` made the problem."""
+    made = _riesz_fields(problem)["_riesz"]
+    is_old = "_riesz" not in vars(problem)
+    if is_old and not made and problem.alpha < 2 and problem.k_left == problem.k_right:
+        raise ValueError(
+            "problem was stored by an earlier release, which did not note whether Diffusion.riesz "
+            "made it, and on a box that matters; make it anew"
+        )
+    return made
+
+
 def require_problem(problem: Any) -> None:
     if not isinstance(problem, Diffusion):
         raise TypeError(f"problem must be a Diffusion, not {type(problem).__name__}")

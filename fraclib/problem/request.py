@@ -18,9 +18,9 @@ MAX_FORCED_STEPS = 10**5
 
 def is_box(domain: Any) -> bool:
     """Whether it is meant as one."""
-    return isinstance(domain, tuple | list) and any(
-        isinstance(side, tuple | list | Mesh) or np.ndim(side) for side in domain
-    )
+    if not isinstance(domain, tuple | list) or not domain:
+        return False
+    return all(isinstance(side, tuple | list | Mesh) or np.ndim(side) for side in domain)
 
 
 def sides_of(name: str, box: Any) -> list[Array]:

@@ -10,6 +10,7 @@ CURVED = 6  # times fewer do what can be done for a jump along a curve
 # Bytes for each unknown: of any solve, with a reaction, in time, and with a memory.
 ANY, REACTION, STEPS, TRACES = 600, 1500, 1500, 6000
 PER_ROW = 100  # and for each kept time or mode
+TABLE = {2: 700_000, 3: 5_000_000}  # bytes of the values to plot at a kept time, and of their copy
 
 
 def most_unknowns(survey: BoxSurvey, rows: int = 1) -> int:
@@ -18,7 +19,8 @@ def most_unknowns(survey: BoxSurvey, rows: int = 1) -> int:
     each = ANY + PER_ROW * rows + REACTION * bool(data.reaction)
     each += STEPS * bool(data.t_end) + TRACES * data.caputo.has_memory
     quick = (IN_TIME if data.t_end else STEADY)[data.dimension]
-    return min(quick // CURVED if survey.is_curved else quick, checks.MAX_BYTES // each)
+    room = max(checks.MAX_BYTES - rows * TABLE[data.dimension] * bool(data.t_end), 0)
+    return min(quick // CURVED if survey.is_curved else quick, room // each)
 
 
 def require_room(grid: Grid, most: int, mend: str) -> Grid:

@@ -10,7 +10,9 @@ from scipy import linalg
 
 from ... import checks
 from ...numerics import Array, by_parts
+from ...problem.equation import riesz_of
 from ..contract import Solver
+from ..radau import SLOPE_NOISE
 from .axial import Axial
 from .grid import Grid, along_axes
 from .krylov import gmres
@@ -97,7 +99,7 @@ class BoxSystem:
     ) -> None:
         self.survey, self._precision = survey, precision
         self.operator: Operator
-        if riesz := survey.data.problem._riesz:
+        if riesz := riesz_of(survey.data.problem):
             alpha, k = riesz[0], checks.number("k", riesz[1])
             self.operator = Laplacian(alpha, k, cells, accuracy * OUTSIDE[check])
         else:
@@ -146,7 +148,8 @@ class BoxSystem:
         return self.operator(c) - self.moments(slope * self.space.values(c))
 
     def solvers(self, jacobian: Array, shifts: Iterable[complex]) -> list[Solver]:
-        slope = jacobian[:1] if abs(jacobian - jacobian[0]).max() == 0 else jacobian
+        is_flat = abs(jacobian - jacobian[0]).max() <= SLOPE_NOISE * abs(jacobian[0])
+        slope = jacobian[:1] if is_flat else jacobian
         return [partial(self._solve, slope, shift) for shift in shifts]
 
     def _solve(self, slope: Array, shift: complex, b: Array) -> Array:
