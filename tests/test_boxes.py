@@ -279,6 +279,13 @@ def test_complex_rates_are_the_sums_of_those_of_the_axes():
     assert rates == pytest.approx(across[:3] + up, rel=1e-6)
 
 
+def test_a_complex_potential_with_real_rates_keeps_its_complex_modes():
+    (rate,), (across,) = fl.eigenmodes(riesz(2, reaction=lambda u, x: 1j * x * u), (-1, 1), 1)
+    rates, (mode,) = fl.eigenmodes(riesz(2, reaction=lambda u, x, y: 1j * x * u), SQUARE, 1)
+    assert rates == pytest.approx([rate + np.pi**2 / 4], rel=1e-8)
+    assert mode(0.5, 0) / mode(0, 0) == pytest.approx(across(0.5) / across(0), rel=1e-7)
+
+
 def test_modes_that_a_drift_makes_ill_conditioned_warn():
     with pytest.warns(RuntimeWarning, match="was not reached"):
         fl.eigenmodes(Diffusion(2, drift=(60, 0)), SQUARE, 1, tol=1e-3)

@@ -13,7 +13,7 @@ from scipy import interpolate
 import fraclib as fl
 from fraclib import Diffusion, checks
 from fraclib.hp import decision
-from fraclib.hp.box import limits
+from fraclib.hp.box import grid, limits
 
 riesz = Diffusion.riesz
 SIDE = (0, np.pi)
@@ -276,11 +276,12 @@ REFUSED = {
         riesz(1, 1), CUBE, 1, times=np.linspace(0, 1, 1000)
     ),
     "limit for this work.*fewer breakpoints": lambda: fl.solve_steady(
-        riesz(1), (tuple(range(50)),) * 3
+        riesz(1, reaction=np.negative), (tuple(range(29)),) * 3
     ),
     "limit for this work.*fewer modes": lambda: fl.eigenmodes(
         riesz(1), (tuple(range(12)),) * 3, 100
     ),
+    "498 breakpoints, and the limit is 29": solve((tuple(range(500)),) * 3),
     "source is a function of x and y.*pass a box": solve(SIDE, source=lambda x, y: x),
     "source is a function of x and Y": solve(SIDE, source=lambda X, Y, t: X),
     "k is a function of x and y": solve(SIDE, k=lambda x, y: x),
@@ -322,6 +323,21 @@ def test_the_default_tolerance_on_a_cube_ends_at_the_limit_of_memory(monkeypatch
     with pytest.warns(RuntimeWarning, match="x = .*, y = .*, z = .*more than 343,000 unknowns"):
         sol = fl.solve_steady(riesz(1, source=1), ((-1, 1),) * 3)
     assert abs(sol.integral() / 2.63247 - 1) < sol.error < 1e-2
+
+
+def test_one_axis_has_a_limit_of_its_own(monkeypatch):
+    monkeypatch.setattr(grid, "MAX_ALONG", 200)
+    with pytest.warns(RuntimeWarning, match="unknowns would be needed"):
+        sol = fl.solve_steady(riesz(1, source=1), BOX)
+    assert 150 < max(cells.unknowns for cells in sol.parts[0][0].axes) <= 200
+
+
+def test_interpolated_samples_are_not_taken_for_a_curve():
+    axes = np.linspace(0, np.pi, 41), np.linspace(0, np.pi / 2, 41)
+    table = sines(axes[0][:, None], axes[1]) * np.exp(-(np.add.outer(axes[0], axes[1]) ** 2))
+    sol = steady(riesz(2, source=lambda x, y: interpolate.interpn(axes, table, (x, y))))
+    smooth = steady(riesz(2, source=lambda x, y: sines(x, y) * np.exp(-((x + y) ** 2))))
+    assert sol(1, 1) == pytest.approx(smooth(1, 1), rel=2e-2)
 
 
 def test_a_solve_that_runs_out_of_work(monkeypatch):

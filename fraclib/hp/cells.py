@@ -60,6 +60,11 @@ class Cells:
         return int(self.degrees.sum()) - 1
 
     @property
+    def burden(self) -> float:
+        """What counts against the limit of unknowns."""
+        return self.unknowns
+
+    @property
     def series_length(self) -> int:
         return len(self.sizes)
 

@@ -10,8 +10,8 @@ if TYPE_CHECKING:
     from .surveying import Surveying
 
 Solver = Callable[[Array], Array]
-# `Cells` on an interval, and a `Grid` on a box. Both have `unknowns`, `sizes`, `series_length`,
-# `norm`, `magnitudes`, `place`, `peak`, `extremes`, `raised` and `evaluate`.
+# `Cells` on an interval, and a `Grid` on a box. Both have `unknowns`, `burden`, `sizes`,
+# `series_length`, `norm`, `magnitudes`, `place`, `peak`, `extremes`, `raised` and `evaluate`.
 AnyCells = Any
 
 

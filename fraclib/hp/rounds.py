@@ -120,7 +120,7 @@ def next_plan(task: Task, last: Round, status: Status, finest: float) -> Plan:
 
     findings, now = task.survey.findings(last.trial, unexplained), last.trial.cells.unknowns
     wanted = SHORT_OF * accuracy / math.sqrt(max(findings.count, FEW_CELLS))
-    if (cells := findings.refined(wanted)).unknowns <= (most := max(task.max_unknowns, now)):
+    if (cells := findings.refined(wanted)).burden <= (most := max(task.max_unknowns, now)):
         return Plan(cells, accuracy, aim)
     # Cells are never joined again, so vague evidence must not spend all that are left.
     findings = task.survey.findings(last.trial)
@@ -134,7 +134,7 @@ def next_plan(task: Task, last: Round, status: Status, finest: float) -> Plan:
 def _fitting(findings: AnyFindings, wanted: float, most: float) -> tuple[AnyCells, float]:
     """The cells for the nearest target above the wanted one that fit, and that target."""
     target = 2 * wanted
-    while (cells := findings.refined(target)).unknowns > most:
+    while (cells := findings.refined(target)).burden > most:
         target *= 2
     return cells, target
 

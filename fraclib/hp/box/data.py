@@ -22,6 +22,7 @@ from .grid import lattice
 FINE, COARSE = {2: 600, 3: 100}, {2: 60, 3: 15}
 NEAR_ZERO = 8  # a long side gets this many times fewer on each side of 0
 MOST_COARSE = 2  # times that number, however many breakpoints there are
+MAX_CELLS = {2: 150, 3: 30}  # between the breakpoints of a side; each brings witnesses of its own
 ROUNDING = 2e-14  # of the modes of the axes
 
 
@@ -43,6 +44,11 @@ class BoxData:
         is_driven: bool = True,
     ) -> None:
         self.problem, self.sides, self.dimension = problem, sides, len(sides)
+        if (count := max(map(len, sides)) - 2) >= (most := MAX_CELLS[self.dimension]):
+            raise ValueError(
+                f"a side of the box has {count} breakpoints, and the limit is {most - 1}; give "
+                "fewer breakpoints"
+            )
         self.t_end, self.max_step = float(kept[-1]), max_step
         pairs = zip(axes_of(problem, self.dimension), sides, strict=True)
         self.axes = [Data(axis, side[[0, -1]], kept[-1:]) for axis, side in pairs]

@@ -10,7 +10,9 @@ from scipy import linalg
 
 from ...numerics import Array
 from ..cells import Cells, gap, legendre
+from ..elements import MAX_DEGREE
 
+MAX_ALONG = 1200  # unknowns of one axis, whose modes take time as the cube of this
 BLOCK = 2**21  # numbers that are gathered at a time, to evaluate at scattered points
 
 
@@ -53,6 +55,11 @@ class Grid:
     def unknowns(self) -> int:
         return math.prod(cells.unknowns for cells in self.axes)
 
+    @property
+    def burden(self) -> float:
+        """What counts against the limit of unknowns. One axis alone can be too much."""
+        return self.unknowns if all(each.unknowns <= MAX_ALONG for each in self.axes) else math.inf
+
     @cached_property
     def sizes(self) -> Array:
         return np.concatenate([cells.sizes for cells in self.axes])
@@ -86,6 +93,11 @@ class Grid:
         """The middle of the cell with the largest term."""
         parts = zip(self.axes, self.by_axis(self.magnitudes(series[None])[0]), strict=True)
         return tuple(cells.place(part)[0] for cells, part in parts)
+
+    def with_degrees(self, more: int, highest: int = MAX_DEGREE) -> "Grid":
+        """Each is first cut down to the highest."""
+        degrees = (cells.degrees.clip(max=highest) + more for cells in self.axes)
+        return Grid(tuple(map(Cells, [cells.nodes for cells in self.axes], degrees)))
 
     def lowered(self) -> "Grid":
         return Grid(tuple(cells.lowered() for cells in self.axes))

@@ -57,13 +57,11 @@ class Modes:
         grid, (rates, error) = trial.cells, trial.details
         gaps = self.gaps(rates, found.rates)
         # Rates with one real part may come in another order.
-        change = max(
-            gaps.min(axis=1).max(), self.gaps(rates.real, found.rates.real).diagonal().max()
-        )
+        in_order = self.gaps(rates.real, found.rates.real).diagonal()
+        change = max(gaps.min(axis=1).max(), in_order.max())
         series, nearest = grid.raised(series, plan.cells), []
-        for own, is_same in zip(
-            trial.series, gaps <= max(self.survey.tol, 2 * change), strict=True
-        ):
+        are_same = gaps <= max(self.survey.tol, 2 * change)
+        for own, is_same in zip(trial.series, are_same, strict=True):
             others = grid.weighted(series[is_same])
             weights = np.linalg.lstsq(others.T, grid.weighted(own), rcond=None)[0]
             nearest.append(weights @ series[is_same])
@@ -92,10 +90,8 @@ def _aligned(grid: Grid, series: Array, is_real: bool) -> Array:
 
     Its members are those that differ most in how far they reach along each axis.
     """
-    if is_real and np.iscomplexobj(series):
-        weighted = grid.weighted(parts := np.vstack([series.real, series.imag]))
-    else:
-        weighted = grid.weighted(parts := series)
+    parts = np.vstack([series.real, series.imag]) if is_real and np.iscomplexobj(series) else series
+    weighted = grid.weighted(parts)
     squares, mixing = np.linalg.eigh(weighted.conj() @ weighted.T)
     series = (mixing / np.sqrt(abs(squares)))[:, -len(series) :].T @ parts
     if len(series) == 1:
@@ -118,8 +114,9 @@ def modes_on_box(
     announce(task, outcome, f" in modes[{outcome.estimate.row}]")
     grid, (rates, _), error = outcome.trial.cells, outcome.trial.details, outcome.estimate.error
 
-    # Rounding can split a repeated real rate into a complex pair.
-    is_real = bool((task.gaps(rates, rates.real).diagonal() <= ROUNDING).all())
+    # The errors can split a repeated real rate into a complex pair.
+    is_complex = data.reaction and data.reaction.slope_at_zero(task.survey.x, step).imag.any()
+    is_real = not is_complex and task.gaps(rates, rates.real).diagonal().max() <= tol
     firsts = np.flatnonzero(task.gaps(rates, rates).diagonal(-1) > tol) + 1
     modes: list[Solution] = []
     for group in np.split(outcome.trial.series, firsts):

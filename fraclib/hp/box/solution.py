@@ -39,10 +39,7 @@ class BoxSolution(Solution):
         cls, parts: list[Part], data: BoxData, t: Array | None, estimate: float
     ) -> "BoxSolution":
         # New cells hold no matrices of SciPy's, which a pickle would depend on.
-        parts = [
-            (Grid(tuple(Cells(cells.nodes, cells.degrees) for cells in grid.axes)), series)
-            for grid, series in parts
-        ]
+        parts = [(grid.with_degrees(0), series) for grid, series in parts]
         by_axis = zip(*(grid.axes for grid, _ in parts), strict=True)
         x = tuple(_samples(cells, EVEN[data.dimension]) for cells in by_axis)
         u = np.concatenate([_table(grid, series, x) for grid, series in parts])

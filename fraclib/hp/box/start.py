@@ -1,9 +1,8 @@
 """The initial value of a solve on a box."""
 
-from dataclasses import replace
-
 import numpy as np
 
+from ... import checks
 from ...numerics import Array
 from ..decision import Estimate
 from ..start import SLOW
@@ -13,6 +12,7 @@ from .survey import BoxSurvey
 from .system import BoxSystem
 
 MAX_TERMS = 4e6  # of its series, which the solution keeps
+BYTES = 50  # for each term, with its copies
 SPARE = 2  # degrees beyond those that the survey asks for; their terms show the error
 
 
@@ -31,25 +31,22 @@ class BoxStart:
     def on(self, system: BoxSystem) -> tuple[Array, Array]:
         """Its moments, and its values at the points."""
         moments = system.space.rule_for(self._detail).project(self._initial)
-        has_reaction = system.survey.reaction is not None
-        return moments, self._initial(system.space.x) if has_reaction else system.space.values(
-            moments
-        )
+        if system.survey.reaction is None:  # then only their shape matters
+            return moments, np.zeros(system.space.rule.count)
+        return moments, self._initial(system.space.x)
 
     def estimate(self, scale: float) -> Estimate:
-        is_needed = [
-            cells.terms[1] <= cells.degrees[cells.terms[0]] - SPARE for cells in self.cells.axes
-        ]
-        tails = self.series * ~outer(np.logical_and, is_needed)
+        is_spare = [each.terms[1] > each.degrees[each.terms[0]] - SPARE for each in self.cells.axes]
+        tails = self.series * outer(np.logical_or, is_spare)
         error = SLOW * float(self.cells.norm(tails)) / (scale or 1)
         return Estimate(error, self.cells.place(tails), row=0)
 
 
 def _affordable(needed: Grid) -> Grid:
+    """With the degrees cut down as far as it takes."""
     for highest in range(max(cells.degrees.max() for cells in needed.axes), -1, -1):
-        axes = (
-            replace(each, degrees=each.degrees.clip(max=highest) + SPARE) for each in needed.axes
-        )
-        if (grid := Grid(tuple(axes))).series_length <= MAX_TERMS:
+        grid = needed.with_degrees(SPARE, highest)
+        if grid.series_length <= MAX_TERMS:
             break
+    checks.array_size("initial", BYTES * grid.series_length, "give it fewer jumps and kinks")
     return grid

@@ -16,7 +16,7 @@ from ..survey import Survey
 from ..surveying import Surveying
 from .data import BoxData
 from .findings import BoxFindings
-from .grid import Grid
+from .grid import MAX_ALONG, Grid
 from .lines import Detail, detail_of
 
 SCAN_MARGIN, SCAN_TOLS = 100, (1e-13, 1e-6)  # as on an interval, but every point costs far more
@@ -73,9 +73,10 @@ class BoxSurvey(Surveying):
             later = ", or leave 0 out of times" if status is Status.INITIAL else ""
             return f"{CURVED}, so raise tol, or smooth the data{later}"
         if status in (Status.UNKNOWNS, Status.STALLED, Status.INITIAL):
+            limit = f"one axis may have only {MAX_ALONG:,}, so " * (status is Status.UNKNOWNS)
             return (
-                "raise tol, keep fewer times or modes, or give each coordinate of a singular point "
-                "as a breakpoint of its side"
+                f"{limit}raise tol, keep fewer times or modes, or give each coordinate of a "
+                "singular point as a breakpoint of its side"
             )
         return None
 
@@ -92,9 +93,7 @@ class BoxSurvey(Surveying):
         detail = self._detail(fields, _corners(self.of_reaction))
         pairs = zip(detail.pieces, self.of_reaction.pieces, strict=True)
         in_time = self._scan_time(detail.histories, self.in_time.corners)
-        return in_time.is_finer_than(self.in_time) or any(
-            new.is_finer_than(old) for new, old in pairs
-        )
+        return any(new.is_finer_than(old) for new, old in [*pairs, (in_time, self.in_time)])
 
     def _detail(self, fields: list[Field], corners: list[Array]) -> Detail:
         return detail_of(self.data, fields, corners, self.scan_tol)

@@ -1,29 +1,26 @@
 """A problem on a `Grid`. Its basis is orthonormal, so it reads c' + A c = load(t) + moments(r)."""
 
-from collections.abc import Callable, Iterable
-from dataclasses import replace
+from collections.abc import Iterable
 from functools import cached_property, partial
 from typing import Protocol
 
 import numpy as np
-from scipy import linalg
 
 from ... import checks
-from ...numerics import Array, by_parts
+from ...numerics import Array
 from ...problem.equation import riesz_of
 from ..contract import Solver
 from ..radau import SLOPE_NOISE
 from .axial import Axial
-from .grid import Grid, along_axes
+from .grid import Grid
 from .krylov import gmres
 from .laplacian import Laplacian
-from .lines import Detail
-from .rule import Rule
+from .space import MAX_POINTS, BoxSpace, by_columns
 from .survey import BoxSurvey
 
 OUTSIDE = 0.05, 0.3  # times the accuracy: the error of what lies outside, in a solve and in a check
-MAX_POINTS, MAX_IN_TIME = 3e7, 3e6  # of a rule for data; and for data that change with time
-PER_UNKNOWN, PER_POINT = 300, 5  # the cost of a step; a point counts if the source changes
+MAX_IN_TIME = 3e6  # points of the rule for a source that changes with time
+PER_UNKNOWN, PER_POINT = 300.0, 5.0  # the cost of a step; a point counts if the source changes
 
 
 class Operator(Protocol):
@@ -40,49 +37,6 @@ class Operator(Protocol):
 
     def slowest(self, count: int) -> tuple[Array, Array, Array]:
         """Roughly the slowest rates, a row for each of their modes, and their condition numbers."""
-
-
-def by_columns(f: Callable[[Array], Array], c: Array) -> Array:
-    return f(c) if c.ndim == 1 else np.array([f(column) for column in c.T]).T
-
-
-class BoxSpace:
-    """The `rule` is that of the reaction, which is taken to need the degrees of u and two more."""
-
-    def __init__(self, cells: Grid, bases: list[Array], survey: BoxSurvey, check: bool) -> None:
-        self.cells, self._bases, self._survey, self._check = cells, bases, survey, check
-        self.size = self.width = cells.unknowns
-
-    @cached_property
-    def rule(self) -> Rule:
-        data = Grid(tuple(replace(each, degrees=each.degrees + 2) for each in self.cells.axes))
-        return self.rule_for(self._survey.of_reaction._replace(grid=data), np.inf)
-
-    def rule_for(self, detail: Detail, most: float = MAX_POINTS) -> Rule:
-        return Rule(self.cells, self._bases, detail.grid, detail.pieces, self._check, most)
-
-    @property
-    def x(self) -> Array:
-        return self.rule.x
-
-    def series(self, c: Array) -> Array:
-        """A row for each column of c."""
-        return by_columns(partial(by_parts, partial(along_axes, self._bases)), c).T
-
-    def values(self, c: Array) -> Array:
-        return by_columns(self.rule.values, c)
-
-    def taken(self, cells: Grid, series: Array) -> Array:
-        """The coefficients of a function on other cells, or nearly so."""
-        return self.rule.moments(cells.tabulate(series, self.rule.axes).ravel())
-
-    def norm(self, values: Array) -> float:
-        weighted = (values.T * self._roots).ravel()
-        return linalg.norm(weighted, check_finite=False) * (self.rule.count / len(weighted)) ** 0.5
-
-    @cached_property
-    def _roots(self) -> Array:
-        return np.sqrt(self.rule.weights)
 
 
 class BoxSystem:
@@ -106,12 +60,9 @@ class BoxSystem:
             self.operator = Axial(survey.axes, cells, check)
         self.space = BoxSpace(cells, self.operator.to_series, survey, check)
         changes = survey.data.f.takes_time and bool(survey.data.t_end)
-        self._of_source = self.space.rule_for(
-            survey.of_source, MAX_IN_TIME if changes else MAX_POINTS
-        )
-        self.cost: float = (
-            PER_UNKNOWN * cells.unknowns + PER_POINT * self._of_source.count * changes
-        )
+        most = MAX_IN_TIME if changes else MAX_POINTS
+        self._of_source = self.space.rule_for(survey.of_source, most)
+        self.cost = PER_UNKNOWN * cells.unknowns + PER_POINT * self._of_source.count * changes
         self.solver_bytes = 16 * cells.unknowns
 
     def __call__(self, c: Array) -> Array:

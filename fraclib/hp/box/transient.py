@@ -58,13 +58,11 @@ class Transient(Evolution):
     def __init__(self, survey: BoxSurvey, kept: Array, progress: bool) -> None:
         waves, later = BoxWaves(survey), kept[kept > 0]
         super().__init__(OnBox(survey, BoxStart(survey), waves, later, progress), kept[0] == 0)
-        nodes = []
-        for axis, own, known in zip(
-            waves.axes, survey.of_initial.nodes, survey.lasting, strict=True
-        ):
-            if not survey.data.caputo.has_memory:  # which keeps a trace of every feature
-                own = lasting(own, own[0], axis.surviving(axis.wait(0, later))[0])
-            nodes.append(np.union1d(known, own))
+        nodes = survey.of_initial.nodes
+        if not survey.data.caputo.has_memory:  # which keeps a trace of every feature
+            numbers = (axis.surviving(axis.wait(0, later))[0] for axis in waves.axes)
+            nodes = [lasting(own, own[0], wave) for own, wave in zip(nodes, numbers, strict=True)]
+        nodes = list(map(np.union1d, nodes, survey.lasting))
         self.max_unknowns = most_unknowns(survey, len(kept))
         grid = first_grid(nodes, survey.needed, self.max_unknowns)
         self.first_cells = require_room(grid, self.max_unknowns, ", or keep fewer times")
