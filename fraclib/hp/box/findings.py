@@ -13,6 +13,8 @@ from ..survey import Survey
 from .grid import Grid
 
 FIRST_UNKNOWNS = 40  # of an axis: cells are never joined, so with many the degree starts low
+FIRST_DEGREE = 7  # at most; at an even one, the terms of an even u seem to shrink too quickly
+IN_TIME = 0.5  # times the target: a check in time finds up to five times the tails, and costs much
 ROOM = 0.5  # share of the limit that the first cells may take, if leaving out features helps
 
 
@@ -31,7 +33,8 @@ def first_grid(nodes: Sequence[Array], needed: Sequence[Array], most: int) -> Gr
 def _first_cells(nodes: Array, dimension: int) -> Cells:
     """In three dimensions, a feature needs the room that a face may not."""
     ladder = FIRST_LADDER[:1] if dimension == 3 and len(nodes) > 2 else FIRST_LADDER
-    return first_cells(nodes, unknowns=FIRST_UNKNOWNS, ladder=ladder)
+    unknowns = min(FIRST_UNKNOWNS, FIRST_DEGREE * len(nodes))
+    return first_cells(nodes, unknowns=unknowns, ladder=ladder)
 
 
 class BoxFindings:
@@ -47,8 +50,9 @@ class BoxFindings:
             Evidence(cells, sizes, known, axis.k, axis.data.alpha, unexplained)
             for cells, sizes, known, axis in parts
         ]
+        self._margin = IN_TIME if axes[0].data.t_end else 1
         tails = np.concatenate([each.tails for each in self._evidence])
         self.count, self.tails = len(tails), math.hypot(*tails)
 
     def refined(self, target: float) -> Grid:
-        return Grid(tuple(each.refined(target) for each in self._evidence))
+        return Grid(tuple(each.refined(self._margin * target) for each in self._evidence))
