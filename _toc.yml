@@ -26,6 +26,7 @@ parts:
       - file: chapters/17_applications
       - file: chapters/18_performance
       - file: chapters/19_memory
+      - file: chapters/20_boxes
   - caption: Reference
     chapters:
       - file: chapters/notation

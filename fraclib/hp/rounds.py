@@ -41,7 +41,7 @@ class Check(NamedTuple):
 class Task(Protocol):
     first_cells: AnyCells
     max_unknowns: int
-    far_fault: str = ""  # what it means if most of u lies at a horizon
+    far_fault: str  # what it means if most of u lies at a horizon
 
     @property
     def survey(self) -> Surveying: ...

@@ -144,9 +144,8 @@ class Survey(Surveying):
             along_x, along_t = field.lines(data.along_x, data.along_t.x)
             profiles += along_x
             histories += along_t
-        return self._scan_space(profiles, corners, data.along_x), self._scan_time(
-            histories, moments
-        )
+        in_time = self._scan_time(histories, moments)
+        return self._scan_space(profiles, corners, data.along_x), in_time
 
     def _scan_outside(self) -> tuple[dict[int, Pieces], list[Line]]:
         """Also the functions of t that show what those data do in time."""

@@ -4,7 +4,7 @@ from ... import checks
 from .grid import Grid
 from .survey import BoxSurvey
 
-# Unknowns in two and in three dimensions. Past these, a round takes over a minute.
+# Unknowns in two and in three dimensions. These keep a hard solve to a minute or two.
 STEADY, IN_TIME = {2: 800**2, 3: 150**3}, {2: 400**2, 3: 75**3}
 CURVED = 6  # times fewer do what can be done for a jump along a curve
 # Bytes for each unknown: of any solve, with a reaction, in time, and with a memory.
