@@ -40,11 +40,8 @@ class Evolution:
     far_fault = "the solution does not decay quickly enough"
 
     def __init__(self, integration: Integration, keeps_start: bool, margin: float = 1) -> None:
-        self.integration, self.survey, self.later = (
-            integration,
-            integration.survey,
-            integration.kept,
-        )
+        self.integration = integration
+        self.survey, self.later = integration.survey, integration.kept
         self.start, self.waves, self._margin = integration.start, integration.waves, margin
         self._least_scale = self.start.norm if keeps_start else 0
 

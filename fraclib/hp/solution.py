@@ -10,6 +10,7 @@ from .. import checks
 from ..numerics import Array
 from ..problem import Solution
 from .cells import RATIO, Cells
+from .contract import AnyCells
 from .data import STEADY, Data
 from .far_field import OUTER
 from .restart import note_reading
@@ -56,20 +57,14 @@ class PolynomialSolution(Solution):
     def _ends(self) -> Array:
         return np.where(np.isin([0, 1], self.infinite), [-np.inf, np.inf], self.x[[0, -1]])
 
-    def _series(self, row: int) -> Part:
-        cells, series = self.parts[0]
-        if row >= len(series):
-            row, (cells, series) = row - len(series), self.parts[1]
-        return cells, series[row]
-
     def _values(self, x: Array, row: int) -> Array:
         if self.has_memory and self.t is not None:
             note_reading(self.t[row])
-        u, (cells, series) = np.atleast_2d(self.u)[row], self._series(row)
+        u, (cells, series) = np.atleast_2d(self.u)[row], row_of(self.parts, row)
         return np.select([x == self.x[0], x == self.x[-1]], u[[0, -1]], cells.evaluate(series, x))
 
     def _slopes(self, x: Array, row: int) -> Array:
-        cells, series = self._series(row)
+        cells, series = row_of(self.parts, row)
         slopes = legder(cells.padded(series), axis=1) * (2 / cells.widths[:, None])
         return cells.evaluate(np.pad(slopes, ((0, 0), (0, 1)))[cells.terms], x)
 
@@ -80,7 +75,7 @@ class PolynomialSolution(Solution):
                     "this solution was stored without the mass of its Point; ask for a later time"
                 )
             return self.point_mass
-        cells, series = self._series(row)
+        cells, series = row_of(self.parts, row)
         masses = series[cells.terms[1] == 0] * cells.widths
         middles = cells.nodes[:-1].real + cells.widths / 2 - self.x[[0, -1]].mean()
         outer = sum(
@@ -99,6 +94,14 @@ class PolynomialSolution(Solution):
 
     def __repr__(self) -> str:
         return f"<Solution {self._when()}, with an estimated error of {self.estimate:.1e}>"
+
+
+def row_of(parts: list[tuple[AnyCells, Array]], row: int) -> tuple[AnyCells, Array]:
+    """The cells and the series of one row, counted through the parts."""
+    cells, series = parts[0]
+    if row >= len(series):
+        row, (cells, series) = row - len(series), parts[1]
+    return cells, series[row]
 
 
 def _samples(parts: list[Part], data: Data) -> Array:

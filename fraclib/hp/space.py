@@ -14,6 +14,12 @@ FEWEST_POINTS = 14  # of a rule: enough for a piece of the data times a cell of 
 CHECK_MARGIN = 8  # a check stays this much further from the corners, to show what that loses
 
 
+def points_past(start: Array, distance: Array, pieces: Pieces, check: bool) -> Array:
+    """The floats that far past each position, moved off the corners."""
+    below = start.real - (start.imag < 0) * np.spacing(abs(start.real))
+    return pieces.inside(start.real + (start.imag + distance), below, CHECK_MARGIN if check else 1)
+
+
 class Space:
     """A Gauss rule lies on each overlap of a cell with a piece of the data.
 
@@ -32,9 +38,7 @@ class Space:
         start, stop, degree = edges[:-1], edges[1:], cells.degrees.max()
         t, w = gauss(max(degree + 2, FEWEST_POINTS) - check)
         width, cell = gap(start, stop), np.searchsorted(cells.nodes, start, side="right") - 1
-        below = start.real - (start.imag < 0) * np.spacing(abs(start.real))
-        x = start.real + (start.imag + width * t)
-        self.x = pieces.inside(x, below, widen=CHECK_MARGIN if check else 1).ravel()
+        self.x = points_past(start, width * t, pieces, check).ravel()
         self.x.flags.writeable = False
         self.weights, self._cell = (width * w).ravel(), cell.repeat(len(t))
         self._roots = np.sqrt(self.weights / (cells.unit or self.weights.sum()))

@@ -20,6 +20,7 @@ from .signatures import (
     is_from_library,
     is_placed,
     is_required,
+    is_untyped_vectorize,
     parameters_of,
     solution_in,
 )
@@ -41,13 +42,12 @@ class Reading(NamedTuple):
 
     def at(self, points: Array, t: float, *u: Array) -> Any:
         columns = [*u, *points.T] if self.takes_place else [*u]
-        if not isinstance(self.f, np.vectorize) or self.f.otypes or self.f.signature:
+        if not is_untyped_vectorize(self.f):
             try:
                 return self(*columns, t=t)
             except (TypeError, ValueError):  # it may accept only scalars
                 if points.ndim == 1:
                     raise
-        # Unless it is told a type, np.vectorize casts every value to the type of the first.
         plain = self._replace(f=self.f.pyfunc) if isinstance(self.f, np.vectorize) else self
         if points.ndim == 1:
             return plain(*columns, t=t)

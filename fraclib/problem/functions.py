@@ -9,7 +9,7 @@ import numpy as np
 from .. import checks
 from ..numerics import Array
 from .names import position
-from .signatures import ignores_argument, vet, with_time
+from .signatures import ignores_argument, is_untyped_vectorize, vet, with_time
 
 Field = Callable[..., Any] | complex
 
@@ -32,8 +32,7 @@ class Sampler:
         self, name: str, f: Any, variable: str = "x", trial: tuple[Array, float] | None = None
     ) -> None:
         self.name, self.variable = name, variable
-        # Unless it is told a type, np.vectorize casts every value to the type of the first.
-        self._scalar_only = isinstance(f, np.vectorize) and not (f.otypes or f.signature)
+        self._scalar_only = is_untyped_vectorize(f)
         f = f.pyfunc if self._scalar_only else f
         timed = with_time(name, f, *trial) if trial and callable(f) else None
         self.function, self.takes_time = timed or f, timed is not None

@@ -10,7 +10,7 @@ import numpy as np
 from ..numerics import EPS, Array
 from .functions import Sampler, Undefined
 from .names import FOR_SLOPES, position
-from .signatures import as_reaction, ignores_argument
+from .signatures import as_reaction, ignores_argument, is_untyped_vectorize
 
 # The slope at 0 of the polynomial through the values at 1, 2, ... 6, and through 0 at 0.
 _ONE_SIDED = np.array([6, -15 / 2, 20 / 3, -15 / 4, 6 / 5, -1 / 6])
@@ -31,7 +31,7 @@ class Reaction:
     low, high = -math.inf, math.inf  # see `confined`
 
     def __init__(self, r: Any, x: Array) -> None:
-        scalar_only = isinstance(r, np.vectorize) and not (r.otypes or r.signature)
+        scalar_only = is_untyped_vectorize(r)
         placed, variables = as_reaction(r.pyfunc if scalar_only else r, np.ones(len(x)), x)
         self.takes_place, self.takes_time = "x" in variables, "t" in variables
         self._sampler = _ByIndex(placed, scalar_only, ignores_argument(r) and not self.takes_place)

@@ -126,6 +126,11 @@ def with_time(name: str, f: Any, x: Array, t: float) -> Callable[[Any, float], A
     return None
 
 
+def is_untyped_vectorize(f: Any) -> bool:
+    """Unless it is told a type, np.vectorize casts every value to the type of the first."""
+    return isinstance(f, np.vectorize) and not (f.otypes or f.signature)
+
+
 def ignores_argument(f: Any, count: int = 1) -> bool:
     """Whether f is a plain function whose code never mentions its first `count` arguments."""
     if not inspect.isfunction(f) or f.__code__.co_argcount < count:

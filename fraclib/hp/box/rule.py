@@ -9,7 +9,7 @@ import numpy as np
 from ...numerics import Array, by_parts, gauss
 from ..cells import Cells, gap, legendre
 from ..scan import Pieces
-from ..space import CHECK_MARGIN
+from ..space import points_past
 from .grid import Grid, along_axes, lattice, outer
 
 BLOCK = 2**18  # points at which a function is held at once
@@ -93,10 +93,7 @@ class _Overlaps:
         t, w = np.hstack([gauss(count) for count in counts])
         cell, start = self._cell.repeat(counts), self._edges[:-1].repeat(counts)
         width = gap(start, self._edges[1:].repeat(counts))
-        below = start.real - (start.imag < 0) * np.spacing(abs(start.real))
-        x = pieces.inside(
-            start.real + (start.imag + width * t), below, CHECK_MARGIN if check else 1
-        )
+        x = points_past(start, width * t, pieces, check)
         shares = (gap(cells.nodes[cell], start) + width * t) / cells.widths[cell]
         terms = cells.by_cell(cell, legendre(shares, cells.degrees.max()))
         return x, width * w / cells.widths.sum(), terms

@@ -13,6 +13,7 @@ from ...problem.names import AXES
 from ...problem.solution import within
 from ..cells import Cells
 from ..restart import note_reading
+from ..solution import row_of
 from .data import BoxData, thinned
 from .grid import Grid, outer
 
@@ -68,7 +69,7 @@ class BoxSolution(Solution):
                 f"the coordinates have the shapes {shapes}, which do not broadcast; for a table, "
                 "pass x[:, None] and y"
             ) from None
-        grid, series = self._series(row := self._row(given.get("t")))
+        grid, series = row_of(self.parts, row := self._row(given.get("t")))
         if self.has_memory and self.t is not None:
             note_reading(self.t[row])
         values = grid.evaluate(series, np.column_stack([each.ravel() for each in coordinates]))
@@ -84,7 +85,7 @@ class BoxSolution(Solution):
     ) -> "Axes":
         import matplotlib.pyplot as plt  # slow to load, and many users never plot
 
-        grid, series = self._series(row := self._row(t))
+        grid, series = row_of(self.parts, row := self._row(t))
         names, plane = AXES[: len(self.x)], self._plane(plane)
         axes = [
             self._on_axis(i, [plane[name]]) if name in plane else _plotted(x)
@@ -113,14 +114,8 @@ class BoxSolution(Solution):
         ends = self.x[i][[0, -1]]
         return within(AXES[i], values, ends, abs(ends).max())
 
-    def _series(self, row: int) -> Part:
-        grid, series = self.parts[0]
-        if row >= len(series):
-            row, (grid, series) = row - len(series), self.parts[1]
-        return grid, series[row]
-
     def _mass(self, row: int) -> Any:
-        grid, series = self._series(row)
+        grid, series = row_of(self.parts, row)
         return grid.means(series) @ outer(np.multiply, [cells.widths for cells in grid.axes])
 
     def __repr__(self) -> str:
