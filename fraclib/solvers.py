@@ -12,9 +12,9 @@ from .numerics import Array
 from .operators import SchemeLike
 from .problem.dimensions import require_one_dimension
 from .problem.equation import Diffusion, require_problem
+from .problem.misread_times import warn_of_misread_times
 from .problem.request import corners_of, is_box, longest_step, sides_of, tolerance
 from .problem.solution import Solution
-from .problem.timeless import warn_of_misread_times
 
 MAX_MODES = 100
 
@@ -92,7 +92,7 @@ def solve(
         return transient_on_box(problem, sides, t_end, times, tolerance(tol), longest, progress)
     require_one_dimension(problem, on_mesh=isinstance(mesh, Mesh))
     if isinstance(mesh, tuple):
-        from .hp.transient import transient_to_tolerance
+        from .hp.interval.transient import transient_to_tolerance
 
         _refuse_mesh_options(sampling, method, steps=steps, scheme=scheme, stepper=stepper)
         corners, longest = corners_of("mesh", mesh), longest_step(max_step, t_end)
@@ -143,7 +143,7 @@ def solve_steady(
     require_one_dimension(problem, on_mesh=isinstance(mesh, Mesh))
     warn_of_misread_times(problem, coefficients_take_time=isinstance(mesh, tuple))
     if isinstance(mesh, tuple):
-        from .hp.steady import steady_to_tolerance
+        from .hp.interval.steady import steady_to_tolerance
 
         _refuse_mesh_options(sampling, method, scheme=None if scheme == "spline" else scheme)
         return steady_to_tolerance(problem, corners_of("mesh", mesh), tolerance(tol))
@@ -185,7 +185,7 @@ def eigenmodes(
     >>> print(values.round(8), f"{modes[0](np.pi / 2):.6f}")   # sqrt(2 / pi)
     [1. 4. 9.] 0.797885
     """
-    from .hp.modes import modes_to_tolerance
+    from .hp.interval.modes import modes_to_tolerance
 
     tol = tolerance(tol)
     if (count := checks.count("count", count, 1)) > MAX_MODES:

@@ -5,8 +5,8 @@ import math
 import numpy as np
 import pytest
 
-from fraclib.problem.allowed import Crossable, confined
-from fraclib.problem.reaction import Reaction
+from fraclib.reaction.invariant_region import Crossable, confined
+from fraclib.reaction.term import Reaction
 
 X = np.linspace(0.05, 0.95, 10)
 

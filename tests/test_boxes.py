@@ -11,11 +11,11 @@ from scipy.sparse.linalg import lobpcg
 import fraclib as fl
 from benchmarks import boxed, differences
 from fraclib import Diffusion
+from fraclib.hp.box.analysis import BoxSurvey
 from fraclib.hp.box.data import BoxData
-from fraclib.hp.box.krylov import gmres
+from fraclib.hp.box.gmres import gmres
 from fraclib.hp.box.laplacian import layers
-from fraclib.hp.box.survey import BoxSurvey
-from fraclib.problem.reaction import Breakdown
+from fraclib.reaction.term import Breakdown
 
 riesz = Diffusion.riesz
 SQUARE, CUBE, WAVES = ((-1, 1),) * 2, ((-1, 1),) * 3, ((0, np.pi),) * 2

@@ -12,7 +12,7 @@ from scipy import interpolate
 
 import fraclib as fl
 from fraclib import Diffusion, checks
-from fraclib.hp import decision
+from fraclib.hp.adapt import stopping as decision
 from fraclib.hp.box import grid, limits
 
 riesz = Diffusion.riesz

@@ -4,10 +4,10 @@ import mpmath
 import numpy as np
 import pytest
 
-from fraclib.hp.cells import gap, shifted
-from fraclib.hp.elements import left_integral
-from fraclib.hp.kernel import Kernel
-from fraclib.hp.tableau import tableau
+from fraclib.hp.fem.cells import gap, shifted
+from fraclib.hp.fem.elements import left_integral
+from fraclib.hp.fem.kernel import Kernel
+from fraclib.hp.time.tableau import tableau
 
 
 @pytest.mark.parametrize("alpha", [1.001, 1.5, 1.999])

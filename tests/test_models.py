@@ -12,7 +12,7 @@ from scipy import integrate, linalg, optimize, special, stats
 
 import fraclib as fl
 from fraclib import Diffusion, Flux, Outflow, Point, Reservoir
-from fraclib.hp import decision
+from fraclib.hp.adapt import stopping as decision
 from fraclib.numerics import power
 from fraclib.paper.experiments.models import cases
 from fraclib.paper.experiments.tolerance import masses, true_error

@@ -8,16 +8,16 @@ import numpy as np
 import pytest
 
 import fraclib as fl
-from fraclib.hp import decision
-from fraclib.hp.cells import Cells, legendre
-from fraclib.hp.data import Data
-from fraclib.hp.decision import Estimate, Plan, Round, Status, Trial, decide
-from fraclib.hp.elements import MAX_DEGREE
-from fraclib.hp.refinement import RATIO, Evidence, first_cells
-from fraclib.hp.rounds import Check, search, workspace
-from fraclib.hp.survey import Survey
+from fraclib.hp.adapt import stopping as decision
+from fraclib.hp.adapt.loop import Check, search, workspace
+from fraclib.hp.adapt.refinement import RATIO, Evidence, first_cells
+from fraclib.hp.adapt.stopping import Estimate, Plan, Round, Status, Trial, decide
+from fraclib.hp.fem.cells import Cells, legendre
+from fraclib.hp.fem.elements import MAX_DEGREE
+from fraclib.hp.interval.analysis import Survey
+from fraclib.hp.interval.data import Data
 from fraclib.numerics import gauss
-from fraclib.problem.reaction import Breakdown
+from fraclib.reaction.term import Breakdown
 
 TOL, ENDS = 1e-6, np.array([0.0, 1.0])
 AIM = TOL / 2

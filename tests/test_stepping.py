@@ -10,18 +10,19 @@ from scipy import stats
 
 import fraclib as fl
 from fraclib import Diffusion, Flux, Point
-from fraclib.hp import doubling, stepping
-from fraclib.hp.data import Data
-from fraclib.hp.growth import FOLLOWED, outgrows
-from fraclib.hp.path import follow, have_parted
-from fraclib.hp.radau import STAGES, Radau, has_converged
-from fraclib.hp.refinement import first_cells
-from fraclib.hp.rounds import workspace
-from fraclib.hp.start import Start
-from fraclib.hp.stepping import Control, Setbacks, divide, judge, march
-from fraclib.hp.survey import Survey
-from fraclib.hp.system import System, factorised
-from fraclib.problem.reaction import Breakdown
+from fraclib.hp.adapt.loop import workspace
+from fraclib.hp.adapt.refinement import first_cells
+from fraclib.hp.interval.analysis import Survey
+from fraclib.hp.interval.data import Data
+from fraclib.hp.interval.initial_value import Start
+from fraclib.hp.interval.system import System, factorised
+from fraclib.hp.time import squaring as doubling
+from fraclib.hp.time import step_control as stepping
+from fraclib.hp.time.growth import FOLLOWED, outgrows
+from fraclib.hp.time.radau import STAGES, Radau, has_converged
+from fraclib.hp.time.step_control import Control, Setbacks, divide, judge, march
+from fraclib.hp.time.trajectory import follow, have_parted
+from fraclib.reaction.term import Breakdown
 
 
 @workspace()

@@ -12,9 +12,9 @@ from scipy import special
 
 import fraclib as fl
 from benchmarks import growing, inversion, remembering
-from fraclib.hp.caputo import Caputo
-from fraclib.hp.memory import Memory
-from fraclib.hp.tableau import tableau
+from fraclib.hp.time.caputo import Caputo
+from fraclib.hp.time.memory import Memory
+from fraclib.hp.time.tableau import tableau
 
 D, LINE, HALF_WAVE = fl.Diffusion, (-np.inf, np.inf), (0, np.pi)
 WALLS, MIDDLE = fl.Flux(0), np.pi / 2

@@ -8,7 +8,8 @@ import numpy as np
 import pytest
 
 import fraclib as fl
-from fraclib.hp import decision, transient
+from fraclib.hp.adapt import stopping as decision
+from fraclib.hp.interval import transient
 from fraclib.paper.experiments.manufactured import unit_source
 from fraclib.paper.experiments.tolerance import true_error
 

@@ -6,8 +6,8 @@ from collections.abc import Callable
 import numpy as np
 
 from ..numerics import Array
-from ..problem.newton import Newton, Solver, no_steady_state, steady_values
-from ..problem.reaction import Breakdown
+from ..reaction.newton import Newton, Solver, no_steady_state, steady_values
+from ..reaction.term import Breakdown
 from .system import System
 
 TOL = 1e-11  # of Newton's method, far below the error of a mesh

@@ -10,15 +10,15 @@ from .. import checks
 from ..meshes import Mesh
 from ..numerics import Array
 from ..operators import SchemeLike
+from ..problem.callables.sampler import Sampler
+from ..problem.callables.signatures import vet
 from ..problem.coefficients import require_diffusion
 from ..problem.equation import Diffusion, require_initial, require_one_initial
-from ..problem.functions import Sampler
-from ..problem.signatures import vet
 from ..problem.solution import Solution
-from .advice import announce_growth, check_rounding
-from .history import History
+from .before_solve import announce_growth, check_rounding
 from .implicit import steady_state
-from .review import Review
+from .kept_times import History
+from .monitor import Review
 from .scope import require_any_mesh
 from .steppers import STEPPERS, Step
 from .system import System

@@ -4,10 +4,10 @@ from inspect import Parameter
 
 from .. import checks
 from ..operators.schemes import USE_GRADED, Discretisation, SplineScheme
+from ..problem.callables.signatures import time_parameter
 from ..problem.coefficients import NAMES, Coefficient
 from ..problem.conditions import Point, Reservoir, is_plain
 from ..problem.equation import Diffusion
-from ..problem.signatures import time_parameter
 from ..problem.time_order import is_ordinary
 
 USE_INTERVAL = "pass the interval (lower, upper) as a tuple, to solve to a tolerance"

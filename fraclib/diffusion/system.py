@@ -12,12 +12,12 @@ from ..meshes import Mesh, lumped_mass
 from ..numerics import Array, by_parts, gauss, power
 from ..operators import SchemeLike
 from ..operators.schemes import discretise, row_scale
-from ..problem.allowed import POLE_LOOKS, Crossable, confined
+from ..problem.callables.sampler import Sampler
 from ..problem.coefficients import Coefficient
 from ..problem.conditions import is_plain, samplers
 from ..problem.equation import Diffusion
-from ..problem.functions import Sampler
-from ..problem.reaction import NOT_POINTWISE, Reaction
+from ..reaction.invariant_region import POLE_LOOKS, Crossable, confined
+from ..reaction.term import NOT_POINTWISE, Reaction
 from .scope import require_scheme
 
 

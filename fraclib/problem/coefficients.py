@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..numerics import Array
-from .functions import Field, Sampler
+from .callables.sampler import Field, Sampler
 
 NAMES = ("k_left", "k_right", "drift")
 

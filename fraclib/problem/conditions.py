@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from .. import checks
-from .functions import Field, Sampler, check_field
+from .callables.sampler import Field, Sampler, check_field
 
 
 @dataclass(frozen=True)

@@ -3,11 +3,11 @@
 from typing import Any
 
 from .. import checks
+from .callables.names import axis_of
+from .callables.signatures import is_from_library, second_coordinate, vet
 from .coefficients import NAMES, Coefficient
 from .conditions import Exterior, Point, datum, is_held
 from .equation import Diffusion, riesz_of
-from .names import axis_of
-from .signatures import is_from_library, second_coordinate, vet
 
 PER_AXIS = ("alpha", *NAMES)
 _USE_BOX = "pass a box such as ((0, 2), (-1, 1))"

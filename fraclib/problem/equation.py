@@ -9,12 +9,12 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .. import checks
+from .callables.names import BY_HAND
+from .callables.sampler import Field, check_field
+from .callables.signatures import second_coordinate, vet
 from .coefficients import NAMES, Coefficient, RieszSide
 from .conditions import End, Point, is_held, pair_of
-from .functions import Field, check_field
-from .names import BY_HAND
 from .request import DIMENSIONS
-from .signatures import second_coordinate, vet
 from .time_order import TimeOrder, check_time_order
 
 PerAxis = Any  # a number for each axis of a box; any other solve refuses it at once

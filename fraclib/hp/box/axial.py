@@ -8,11 +8,11 @@ import numpy as np
 from scipy import linalg, sparse
 
 from ...numerics import Array, by_parts
-from ..cells import Cells
-from ..contract import Solver
-from ..survey import Survey
-from ..system import System
-from .graded import orthonormalised
+from ..adapt.contract import Solver
+from ..fem.cells import Cells
+from ..interval.analysis import Survey
+from ..interval.system import System
+from .eigenbasis import orthonormalised
 from .grid import Grid, along_axes, outer
 
 

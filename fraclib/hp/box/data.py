@@ -8,14 +8,14 @@ import numpy as np
 from ... import checks
 from ...numerics import Array
 from ...problem import Diffusion
-from ...problem.coordinates import Reading, field_of, reaction_of, read
+from ...problem.callables.coordinates import Reading, field_of, reaction_of, read
+from ...problem.callables.sampler import Sampler
 from ...problem.dimensions import axes_of
 from ...problem.equation import require_one_initial
-from ...problem.functions import Sampler
-from ...problem.reaction import NOT_POINTWISE, Reaction
-from .. import lookout
-from ..data import STEADY, Data
-from ..lookout import Lookout
+from ...reaction.term import NOT_POINTWISE, Reaction
+from ..interval.data import STEADY, Data
+from ..sampling import probes as lookout
+from ..sampling.probes import Lookout
 from .grid import lattice
 
 # Witnesses along each axis, in two and in three dimensions. Every time gets the second number.

@@ -9,8 +9,8 @@ import numpy as np
 from scipy import linalg
 
 from ...numerics import Array
-from ..cells import Cells, gap, legendre
-from ..elements import MAX_DEGREE
+from ..fem.cells import Cells, gap, legendre
+from ..fem.elements import MAX_DEGREE
 
 MAX_ALONG = 1200  # unknowns of one axis, whose modes take time as the cube of this
 BLOCK = 2**21  # numbers that are gathered at a time, to evaluate at scattered points

@@ -12,9 +12,9 @@ from typing import NamedTuple
 import numpy as np
 
 from ...numerics import Array, by_parts
-from ..basis import Basis
-from ..cells import Cells, shifted
-from .graded import modes_of, orthonormalised
+from ..fem.basis import Basis
+from ..fem.cells import Cells, shifted
+from .eigenbasis import modes_of, orthonormalised
 from .grid import Grid, along_axes, outer
 
 FINER = 4  # the first cell outside is this much narrower than the finest detail inside

@@ -1,8 +1,8 @@
 """How large a solve on a box may grow."""
 
 from ... import checks
+from .analysis import BoxSurvey
 from .grid import Grid
-from .survey import BoxSurvey
 
 # Unknowns in two and in three dimensions. These keep a hard solve to a minute or two.
 STEADY, IN_TIME = {2: 800**2, 3: 150**3}, {2: 400**2, 3: 75**3}

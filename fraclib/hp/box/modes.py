@@ -6,18 +6,18 @@ import numpy as np
 
 from ...numerics import Array
 from ...problem import Diffusion, Solution
-from ..decision import Plan, Trial
-from ..modes import FIRST_ORDER, ROUNDING, step_at_zero, upright
-from ..rounds import Check, search, workspace
-from ..shortfall import announce
-from ..waves import Waves
+from ..adapt.loop import Check, search, workspace
+from ..adapt.shortfall import announce
+from ..adapt.stopping import Plan, Trial
+from ..interval.dispersion import Waves
+from ..interval.modes import FIRST_ORDER, ROUNDING, step_at_zero, upright
+from .analysis import BoxSurvey
 from .data import BoxData
 from .davidson import Spectrum, block_size, slowest_modes
-from .findings import first_grid
 from .grid import Grid, outer
+from .indicators import first_grid
 from .limits import most_unknowns, require_room
 from .solution import BoxSolution
-from .survey import BoxSurvey
 from .system import BoxSystem
 
 PRECISION = 0.03  # times the accuracy, of the iteration

@@ -9,11 +9,11 @@ import numpy as np
 from ... import checks
 from ...numerics import Array
 from ...problem import Solution
-from ...problem.names import AXES
+from ...problem.callables.names import AXES
 from ...problem.solution import within
-from ..cells import Cells
-from ..restart import note_reading
-from ..solution import row_of
+from ..fem.cells import Cells
+from ..interval.solution import row_of
+from ..time.restart import note_reading
 from .data import BoxData, thinned
 from .grid import Grid, outer
 

@@ -7,10 +7,10 @@ import numpy as np
 from scipy import linalg
 
 from ...numerics import Array, by_parts
+from .analysis import BoxSurvey
+from .edge_detection import Detail
 from .grid import Grid, along_axes
-from .lines import Detail
-from .rule import Rule
-from .survey import BoxSurvey
+from .quadrature import Rule
 
 MAX_POINTS = 3e7  # of a rule for data, which takes about a second
 

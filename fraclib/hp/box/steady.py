@@ -4,19 +4,19 @@ import numpy as np
 
 from ...numerics import Array
 from ...problem import Diffusion
-from ...problem.newton import steady_values
-from ...problem.reaction import Breakdown
-from ..contract import Solver
-from ..data import STEADY
-from ..decision import Plan, Trial
-from ..rounds import Check, to_tolerance, workspace
-from ..shortfall import announce
-from ..steady import GUESS_CELLS, NEWTON, NEWTON_FINEST, failed
+from ...reaction.newton import steady_values
+from ...reaction.term import Breakdown
+from ..adapt.contract import Solver
+from ..adapt.loop import Check, to_tolerance, workspace
+from ..adapt.shortfall import announce
+from ..adapt.stopping import Plan, Trial
+from ..interval.data import STEADY
+from ..interval.steady import GUESS_CELLS, NEWTON, NEWTON_FINEST, failed
+from .analysis import BoxSurvey
 from .data import BoxData, thinned
-from .findings import first_grid
+from .indicators import first_grid
 from .limits import most_unknowns, require_room
 from .solution import BoxSolution
-from .survey import BoxSurvey
 from .system import BoxSystem
 
 PRECISION = 0.01  # times the accuracy, of a linear solve

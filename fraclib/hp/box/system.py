@@ -9,14 +9,14 @@ import numpy as np
 from ... import checks
 from ...numerics import Array
 from ...problem.equation import riesz_of
-from ..contract import Solver
-from ..radau import SLOPE_NOISE
+from ..adapt.contract import Solver
+from ..time.radau import SLOPE_NOISE
+from .analysis import BoxSurvey
 from .axial import Axial
+from .gmres import gmres
 from .grid import Grid
-from .krylov import gmres
 from .laplacian import Laplacian
 from .space import MAX_POINTS, BoxSpace, by_columns
-from .survey import BoxSurvey
 
 OUTSIDE = 0.05, 0.3  # times the accuracy: the error of what lies outside, in a solve and in a check
 MAX_IN_TIME = 3e6  # points of the rule for a source that changes with time

@@ -8,20 +8,20 @@ from numpy.typing import ArrayLike
 
 from ...numerics import Array
 from ...problem.equation import Diffusion, require_initial
-from ..decision import Plan
-from ..evolution import Evolution, evolve, kept_times
-from ..integration import Integration
-from ..rounds import workspace
-from ..shortfall import announce
-from ..start import lasting
-from ..waves import FADED, Waves
+from ..adapt.loop import workspace
+from ..adapt.shortfall import announce
+from ..adapt.stopping import Plan
+from ..interval.dispersion import FADED, Waves
+from ..interval.initial_value import lasting
+from ..time.evolution import Evolution, evolve, kept_times
+from ..time.integrator import Integration
+from .analysis import BoxSurvey
 from .data import BoxData
-from .findings import first_grid
 from .grid import Grid
+from .indicators import first_grid
+from .initial_value import BoxStart
 from .limits import most_unknowns, require_room
 from .solution import BoxSolution
-from .start import BoxStart
-from .survey import BoxSurvey
 from .system import BoxSystem
 
 # A step solves twice, and the eigenvectors of its tableau magnify the error each time.

@@ -10,8 +10,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...hp.cells import Cells
-from ...hp.solution import PolynomialSolution
+from ...hp.fem.cells import Cells
+from ...hp.interval.solution import PolynomialSolution
 from ...numerics import Array, gauss
 from ...problem import Solution
 from ...solvers import solve, solve_steady

@@ -1,0 +1,1 @@
+"""Cells, basis, kernel and element integrals."""

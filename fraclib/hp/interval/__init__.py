@@ -1,0 +1,1 @@
+"""The solver in one dimension."""

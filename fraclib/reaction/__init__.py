@@ -1,0 +1,1 @@
+"""The reaction, Newton's method, and the invariant region."""
