@@ -5,7 +5,7 @@ import math
 import numpy as np
 import pytest
 
-from fraclib.reaction.invariant_region import Crossable, confined
+from fraclib.reaction.invariant_region import Crossable, restricted
 from fraclib.reaction.term import Reaction
 
 X = np.linspace(0.05, 0.95, 10)
@@ -13,7 +13,7 @@ X = np.linspace(0.05, 0.95, 10)
 
 def within(r, given, source=0, **options):
     with np.errstate(all="ignore"):
-        return confined(
+        return restricted(
             Reaction(r, X), X, np.zeros(1), np.array(given), [source + 0 * X], **options
         )
 
@@ -67,4 +67,4 @@ def test_a_confined_reaction_is_unchanged_inside_and_pushes_back_outside():
     reaction, inside = within(uptake, [1]), np.linspace(0, 1, 10)
     assert (reaction(inside, X, 0) == uptake(inside)).all()
     assert (reaction(-X, X, 0) > 0).all()
-    assert reaction.stray(-X) == pytest.approx(-X, abs=1e-5)
+    assert reaction.violation(-X) == pytest.approx(-X, abs=1e-5)

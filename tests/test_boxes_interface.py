@@ -12,7 +12,7 @@ from scipy import interpolate
 
 import fraclib as fl
 from fraclib import Diffusion, checks
-from fraclib.hp.adapt import stopping as decision
+from fraclib.hp.adapt import stopping
 from fraclib.hp.box import grid, limits
 
 riesz = Diffusion.riesz
@@ -341,7 +341,7 @@ def test_interpolated_samples_are_not_taken_for_a_curve():
 
 
 def test_a_solve_that_runs_out_of_work(monkeypatch):
-    monkeypatch.setattr(decision, "MAX_WORK", 1e6)
+    monkeypatch.setattr(stopping, "MAX_WORK", 1e6)
     with pytest.warns(RuntimeWarning, match="limit on time steps"):
         sol = fl.solve(riesz(1.5, 1), BOX, 1, times=[1])
     assert 1e-8 < sol.error < 0.1

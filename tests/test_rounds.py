@@ -8,14 +8,14 @@ import numpy as np
 import pytest
 
 import fraclib as fl
-from fraclib.hp.adapt import stopping as decision
-from fraclib.hp.adapt.loop import Check, search, workspace
-from fraclib.hp.adapt.refinement import RATIO, Evidence, first_cells
-from fraclib.hp.adapt.stopping import Estimate, Plan, Round, Status, Trial, decide
+from fraclib.hp.adapt import stopping
+from fraclib.hp.adapt.loop import Comparison, search, workspace
+from fraclib.hp.adapt.refinement import RATIO, CellIndicators, first_cells
+from fraclib.hp.adapt.stopping import DiscreteSolution, Estimate, Iteration, Plan, Status, decide
 from fraclib.hp.fem.cells import Cells, legendre
 from fraclib.hp.fem.elements import MAX_DEGREE
-from fraclib.hp.interval.analysis import Survey
-from fraclib.hp.interval.data import Data
+from fraclib.hp.interval.analysis import IntervalAnalysis
+from fraclib.hp.interval.data import IntervalData
 from fraclib.numerics import gauss
 from fraclib.reaction.term import Breakdown
 
@@ -27,20 +27,20 @@ def cells_on(nodes, degree):
     return Cells(np.array(nodes) + 0j, np.full(len(nodes) - 1, degree))
 
 
-def played(*rounds):
+def played(*iterations):
     """Each round gets more unknowns than the last, unless it says otherwise."""
-    return [record(**{"degree": 5 + i, **each}) for i, each in enumerate(rounds)]
+    return [record(**{"degree": 5 + i, **each}) for i, each in enumerate(iterations)]
 
 
-def record(degree, tails=AIM, error=None, aim=AIM, largest=False, magnified=False, **trial):
+def record(degree, tails=AIM, error=None, aim=AIM, largest=False, magnified=False, **solution):
     cells = cells_on(ENDS, degree)
-    failure = Breakdown() if "reached" in trial else None
-    solved = Trial(cells, np.zeros(0), np.zeros(0), 1, failure=failure, **trial)
+    failure = Breakdown() if "reached" in solution else None
+    solved = DiscreteSolution(cells, np.zeros(0), np.zeros(0), 1, failure=failure, **solution)
     estimate = None if error is None else Estimate(error, (0.5,), 0, magnified)
-    return Round(Plan(cells, aim, aim, largest), solved, tails, estimate)
+    return Iteration(Plan(cells, aim, aim, largest), solved, tails, estimate)
 
 
-SPENT = 1.1 * decision.MAX_WORK
+SPENT = 1.1 * stopping.MAX_WORK
 HISTORIES = {
     "an estimate within tol": (Status.MET, [dict(error=TOL)]),
     "the same at every limit": (Status.MET, [dict(error=TOL, work=SPENT, largest=True)]),
@@ -53,7 +53,7 @@ HISTORIES = {
     "no progress": (Status.STALLED, [dict(error=e) for e in (1e-3, 8e-4, 7e-4, 6e-4)]),
     "errors that stay magnified": (Status.SENSITIVE, [dict(error=1, magnified=True)] * 4),
     "the same plan again": (Status.STALLED, [dict(tails=1e-3, degree=5)] * 2),
-    "too many rounds": (Status.STALLED, [dict(tails=1e-3)] * decision.MAX_ROUNDS),
+    "too many rounds": (Status.STALLED, [dict(tails=1e-3)] * stopping.MAX_ADAPTIVE_ITERATIONS),
     "one failure": (Status.RETRY, [dict(reached=1)]),
     "a failure that comes later": (Status.RETRY, [dict(reached=1), dict(reached=2)]),
     "two failures at one time": (Status.BROKEN, [dict(reached=1), dict(reached=1.001)]),
@@ -65,8 +65,8 @@ HISTORIES = {
 
 @pytest.mark.parametrize("name", HISTORIES)
 def test_the_decision(name):
-    status, rounds = HISTORIES[name]
-    assert decide(played(*rounds), TOL) is status
+    status, iterations = HISTORIES[name]
+    assert decide(played(*iterations), TOL) is status
 
 
 def projected(f, cells):
@@ -77,9 +77,11 @@ def projected(f, cells):
     return (values * w @ legendre(t, top) * (2 * np.arange(top + 1) + 1))[cells.terms]
 
 
-def evidence(f, cells, corners=ENDS, unexplained=0):
+def evidence(f, cells, breakpoints=ENDS, unexplained=0):
     heat = np.tile([1.0, 0, 0], (1, 2, 1))
-    return Evidence(cells, abs(projected(f, cells)) * cells.sizes, corners, heat, 2, unexplained)
+    return CellIndicators(
+        cells, abs(projected(f, cells)) * cells.term_norms, breakpoints, heat, 2, unexplained
+    )
 
 
 def test_cells_that_suffice_are_left_alone():
@@ -105,8 +107,8 @@ def test_a_cell_is_halved_if_no_degree_would_do():
 
 
 def test_a_cell_is_cut_at_a_corner_inside_it():
-    cells, corners = cells_on(np.arange(5) / 4, 8), np.array([0, 0.3, 1])
-    assert 0.3 in evidence(lambda x: 1.0 * (x > 0.3), cells, corners).refined(1e-12).nodes
+    cells, breakpoints = cells_on(np.arange(5) / 4, 8), np.array([0, 0.3, 1])
+    assert 0.3 in evidence(lambda x: 1.0 * (x > 0.3), cells, breakpoints).refined(1e-12).nodes
 
 
 @pytest.mark.parametrize("power", [0.2, 0.5, 0.8])
@@ -125,8 +127,8 @@ def test_cells_that_form_no_ladder_do_not_pass_for_a_singularity():
     def u(x):
         return np.cos(x) + abs(x - 0.5) ** 2.5 + 3 * np.tanh(30 * (x - 0.5))
 
-    cells, corners = cells_on([0, 0.5, 0.51, 0.52, 0.7, 1], 12), np.array([0, 0.5, 1])
-    nodes = evidence(u, cells, corners).refined(1e-14).nodes.real
+    cells, breakpoints = cells_on([0, 0.5, 0.51, 0.52, 0.7, 1], 12), np.array([0, 0.5, 1])
+    nodes = evidence(u, cells, breakpoints).refined(1e-14).nodes.real
     assert 1e-9 < nodes[nodes > 0.5].min() - 0.5 < 1e-3
 
 
@@ -149,16 +151,18 @@ class Projection:
 
     max_unknowns, first_cells = 600, first_cells(ENDS)
 
-    def __init__(self, f, tol, spoil=lambda trial, count: trial):
+    def __init__(self, f, tol, spoil=lambda solution, count: solution):
         self.f, self.spoil = f, spoil
-        self.survey = Survey(Data(fl.Diffusion(2), ENDS), tol)
+        self.analysis = IntervalAnalysis(IntervalData(fl.Diffusion(2), ENDS), tol)
 
     def solve(self, plan, earlier):
         series = projected(self.f, plan.cells)
-        return self.spoil(Trial(plan.cells, series[None], abs(series), 1), len(earlier) + 1)
+        return self.spoil(
+            DiscreteSolution(plan.cells, series[None], abs(series), 1), len(earlier) + 1
+        )
 
-    def check(self, plan, trial):
-        return Check(trial.cells.raised(projected(self.f, plan.cells)[None], plan.cells))
+    def compare(self, plan, solution):
+        return Comparison(solution.cells.raised(projected(self.f, plan.cells)[None], plan.cells))
 
 
 @workspace()
@@ -176,13 +180,13 @@ def test_the_loop_meets_a_tolerance_without_overshooting_far(tol):
 def test_the_loop_keeps_to_the_limit_of_unknowns():
     outcome = outcome_of(lambda x: np.sin(3000 * x), 1e-6)
     assert outcome.status is Status.UNKNOWNS
-    assert outcome.trial.cells.unknowns <= Projection.max_unknowns
+    assert outcome.solution.cells.unknowns <= Projection.max_unknowns
     assert outcome.estimate.error >= 1
 
 
 def test_the_loop_gets_past_a_failure_on_coarse_cells():
-    def spoil(trial, count):
-        return replace(trial, failure=Breakdown(), reached=1) if count == 1 else trial
+    def spoil(solution, count):
+        return replace(solution, failure=Breakdown(), reached=1) if count == 1 else solution
 
     assert outcome_of(np.sqrt, 1e-6, spoil).status is Status.MET
 

@@ -12,15 +12,14 @@ import fraclib as fl
 from fraclib import Diffusion, Flux, Point
 from fraclib.hp.adapt.loop import workspace
 from fraclib.hp.adapt.refinement import first_cells
-from fraclib.hp.interval.analysis import Survey
-from fraclib.hp.interval.data import Data
-from fraclib.hp.interval.initial_value import Start
-from fraclib.hp.interval.system import System, factorised
-from fraclib.hp.time import squaring as doubling
-from fraclib.hp.time import step_control as stepping
+from fraclib.hp.interval.analysis import IntervalAnalysis
+from fraclib.hp.interval.data import IntervalData
+from fraclib.hp.interval.initial_value import IntervalInitialValue
+from fraclib.hp.interval.system import IntervalSystem, factorised
+from fraclib.hp.time import squaring, step_control
 from fraclib.hp.time.growth import FOLLOWED, outgrows
 from fraclib.hp.time.radau import STAGES, Radau, has_converged
-from fraclib.hp.time.step_control import Control, Setbacks, divide, judge, march
+from fraclib.hp.time.step_control import NewtonFailures, StepControl, divide, judge, march
 from fraclib.hp.time.trajectory import follow, have_parted
 from fraclib.reaction.term import Breakdown
 
@@ -28,15 +27,17 @@ from fraclib.reaction.term import Breakdown
 @workspace()
 def prepared(problem, t_end, stages=STAGES):
     """A stepper on (0, pi), and the state at time 0."""
-    survey = Survey(Data(problem, np.array([0, np.pi]), np.array([t_end])), 1e-8)
-    system = System(survey, first_cells(np.linspace(0, np.pi, 5)), check=False)
+    analysis = IntervalAnalysis(
+        IntervalData(problem, np.array([0, np.pi]), np.array([t_end])), 1e-8
+    )
+    system = IntervalSystem(analysis, first_cells(np.linspace(0, np.pi, 5)), is_comparison=False)
     radau = Radau(system, stages, 1e-13, floor=0, kept=np.array([system.data.t_end]))
-    return radau, radau.start(*Start(survey).on(system))
+    return radau, radau.start(*IntervalInitialValue(analysis).on(system))
 
 
 @workspace()
 def steps_of(problem, t_end, tol=1e-8, longest=math.inf, extra=0):
-    control = Control(tol, longest, lambda t, slope: 0, math.inf, extra)
+    control = StepControl(tol, longest, lambda t, slope: 0, math.inf, extra)
     return list(march(*prepared(problem, t_end), control))
 
 
@@ -62,7 +63,7 @@ def lengths(steps):
     ],
 )
 def test_the_division_of_what_is_left(wanted, left, extra, count):
-    assert divide(1, wanted, left, extra, price=0) == count
+    assert divide(1, wanted, left, extra, factorisation_cost=0) == count
 
 
 def test_the_longest_step_is_not_shortened_to_a_power_of_two():
@@ -71,7 +72,7 @@ def test_the_longest_step_is_not_shortened_to_a_power_of_two():
 
 
 def test_short_steps_are_kept_if_a_change_would_cost_more_than_it_saves():
-    assert [divide(1, 0.3, 20, 0, price) for price in (5, 15)] == [4, 20]
+    assert [divide(1, 0.3, 20, 0, factorisation_cost) for factorisation_cost in (5, 15)] == [4, 20]
 
 
 @pytest.mark.parametrize("excess", [1e-3, 0.9, 1.1, 1e3, 1e9])
@@ -82,7 +83,7 @@ def test_the_next_step_would_pass_and_is_not_much_too_short(excess):
 
 
 def test_a_step_without_error_grows_by_a_bounded_factor():
-    assert judge(1, 0, 0, 0, 7) == (True, stepping.MAX_GROWTH)
+    assert judge(1, 0, 0, 0, 7) == (True, step_control.MAX_GROWTH)
 
 
 def test_an_error_that_will_die_counts_only_as_far_as_it_is_handed_on():
@@ -93,7 +94,7 @@ def test_an_error_that_will_die_counts_only_as_far_as_it_is_handed_on():
 
 
 def test_failures_shorten_the_step_ever_faster_and_are_forgotten_as_time_passes():
-    setbacks = Setbacks()
+    setbacks = NewtonFailures()
     assert (setbacks.fail(1, 8), setbacks.longest) == (1, 4)
     assert (setbacks.fail(1, 4), setbacks.longest) == (2, 1)
     setbacks.succeed()
@@ -194,8 +195,8 @@ def test_when_two_solves_have_parted(gaps, expected):
 
 def doubling_factor(z):
     """What a step of `doubling` makes of a mode whose rate times the step is z."""
-    w = z / (doubling.SHIFT + z)
-    return (1 - w) * np.polynomial.polynomial.polyval(w, doubling.SERIES)
+    w = z / (squaring.SHIFT + z)
+    return (1 - w) * np.polynomial.polynomial.polyval(w, squaring.SERIES)
 
 
 def test_a_doubled_step_has_the_order_eight_and_lets_no_wave_grow():
@@ -208,11 +209,11 @@ def test_a_doubled_step_has_the_order_eight_and_lets_no_wave_grow():
 def test_doubling_between_and_far_beyond_its_first_steps():
     radau, state = prepared(Diffusion(2, np.sin, source=np.sin, k_left=0.5), 100)
     system, times = radau.system, np.geomspace(0.01, 100, 30)
-    steps = doubling.stretches(system, state.moments, 0 * state.slope, times, count=64)
-    path = follow(steps, times, len(system.space.cells.sizes))
-    values = system.space.cells.evaluate(path.series, np.array([np.pi / 2]))[:, 0]
+    steps = squaring.squared_steps(system, state.mass_vector, 0 * state.slope, times, count=64)
+    trajectory = follow(steps, times, len(system.space.cells.term_norms))
+    values = system.space.cells.evaluate(trajectory.series, np.array([np.pi / 2]))[:, 0]
     assert values == pytest.approx(2 - np.exp(-times / 2), abs=1e-9)
-    assert path.steps < 150
+    assert trajectory.steps < 150
 
 
 def test_a_plume_that_travels_is_a_stable_density():

@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 
 import fraclib as fl
-from fraclib.hp.adapt import stopping as decision
+from fraclib.hp.adapt import stopping
 from fraclib.hp.interval import transient
 from fraclib.paper.experiments.manufactured import unit_source
 from fraclib.paper.experiments.tolerance import true_error
@@ -124,7 +124,7 @@ def test_too_many_unknowns():
 
 
 def test_too_many_steps(monkeypatch):
-    monkeypatch.setattr(decision, "MAX_WORK", 1e7)
+    monkeypatch.setattr(stopping, "MAX_WORK", 1e7)
     problem = fl.Diffusion(2, 0, source=lambda x, t: np.sin(x) * np.exp(3000j * t))
     with pytest.warns(RuntimeWarning, match="and t = 1.*limit on time steps"):
         sol = fl.solve(problem, (0, np.pi), 1, tol=1e-12)

@@ -53,7 +53,7 @@ def steady_state(system: System, u: Array, ends: Array) -> tuple[Array, Array]:
         u, _ = steady_values(reaction, x, weights, factorise, u, TOL, load, real=True)
     except Breakdown as cause:
         raise no_steady_state(cause) from None
-    return u, f + reaction.confined(-math.inf, math.inf)(u, x, 0)
+    return u, f + reaction.restricted(-math.inf, math.inf)(u, x, 0)
 
 
 def _setting(system: System, diagonal: float) -> tuple[Array, Array, Callable[[Array], Solver]]:

@@ -8,7 +8,7 @@ from ..numerics import Array
 from ..problem.request import listed_times
 
 
-class History:
+class KeptValues:
     """``u[i]`` will hold all the nodes at time ``t[i]``. Between two steps it is interpolated."""
 
     def __init__(self, times: ArrayLike | None, t_end: float, steps: int, nodes: int) -> None:

@@ -11,7 +11,7 @@ from .steppers import Step
 from .system import System
 
 
-class Review:
+class Monitor:
     """`initial` holds the values at all the nodes at time 0."""
 
     def __init__(self, system: System, initial: Array) -> None:

@@ -17,8 +17,8 @@ from ..problem.equation import Diffusion, require_initial, require_one_initial
 from ..problem.solution import Solution
 from .before_solve import announce_growth, check_rounding
 from .implicit import steady_state
-from .kept_times import History
-from .monitor import Review
+from .kept_times import KeptValues
+from .monitor import Monitor
 from .scope import require_any_mesh
 from .steppers import STEPPERS, Step
 from .system import System
@@ -41,11 +41,11 @@ def transient_on_mesh(
     require_any_mesh(problem, in_time=True)
     require_initial(problem)
     system = System(problem, mesh, scheme, method, sampling)
-    history = History(times, t_end, steps, len(mesh.nodes))
+    kept = KeptValues(times, t_end, steps, len(mesh.nodes))
     stepper = system.scheme.stepper if stepper is None else stepper
     u, ends = _initial(problem, mesh), system.boundary(np.zeros(1))[0]
     if system.reaction:
-        system.confine(u, np.linspace(0, t_end, min(2 * steps, MAX_LOOKS) + 1))
+        system.restrict_reaction(u, np.linspace(0, t_end, min(2 * steps, MAX_LOOKS) + 1))
     march = STEPPERS[checks.choice("stepper", stepper, STEPPERS)](system, u, t_end, steps)
     check_rounding(system, t_end)
     announce_growth(system)
@@ -54,15 +54,15 @@ def transient_on_mesh(
 
         march = iter(tqdm(march, total=steps, unit="step"))
 
-    review = Review(system, _joined(u, ends))
+    monitor = Monitor(system, _joined(u, ends))
     for count, step in enumerate(march, start=1):
-        review.follow(step)
-        while history.is_due(count):
-            t, values = history.keep(count, _joined(u, ends), _joined(step.u, step.ends))
-            review.check(values, t, starting=t <= 1.5 * t_end / steps < t_end)
+        monitor.follow(step)
+        while kept.is_due(count):
+            t, values = kept.keep(count, _joined(u, ends), _joined(step.u, step.ends))
+            monitor.check(values, t, starting=t <= 1.5 * t_end / steps < t_end)
         u, ends = step.u, step.ends
-    review.announce()
-    return Solution(mesh.nodes, history.t, history.u)
+    monitor.announce()
+    return Solution(mesh.nodes, kept.t, kept.u)
 
 
 def steady_on_mesh(
@@ -79,12 +79,12 @@ def steady_on_mesh(
     guessed = system.reaction and problem.initial is not None
     g = system.boundary(np.zeros(1))[0]
     guess = _initial(problem, mesh) if guessed else np.zeros(system.n)
-    system.confine(guess, np.zeros(1))
+    system.restrict_reaction(guess, np.zeros(1))
     u, f = steady_state(system, guess, g)
-    review = Review(system, _joined(np.zeros(system.n), g))
-    review.follow(Step(u, g, [(0.0, f, g, math.inf)]))
-    review.check(values := _joined(u, g), None)
-    review.announce()
+    monitor = Monitor(system, _joined(np.zeros(system.n), g))
+    monitor.follow(Step(u, g, [(0.0, f, g, math.inf)]))
+    monitor.check(values := _joined(u, g), None)
+    monitor.announce()
     return Solution(mesh.nodes, None, values)
 
 

@@ -16,7 +16,7 @@ from ..problem.callables.sampler import Sampler
 from ..problem.coefficients import Coefficient
 from ..problem.conditions import is_plain, samplers
 from ..problem.equation import Diffusion
-from ..reaction.invariant_region import POLE_LOOKS, Crossable, confined
+from ..reaction.invariant_region import POLE_LOOKS, Crossable, restricted
 from ..reaction.term import NOT_POINTWISE, Reaction
 from .scope import require_scheme
 
@@ -97,7 +97,7 @@ class System:
             return self.average(self.f(self.points, t))
         return self._steady_source
 
-    def confine(self, u: Array, t: Array) -> None:
+    def restrict_reaction(self, u: Array, t: Array) -> None:
         """Confine the reaction to the range that these initial values and times allow.
 
         Data that depend on time may cross any level between two samples, so only a pole counts.
@@ -111,7 +111,7 @@ class System:
         crossable = Crossable.ALL if is_timed else Crossable.NONE
         sources = [np.zeros(self.n) if is_timed else self.source(0)]
         x = self.mesh.nodes[1:-1]
-        self.reaction = confined(self.reaction, x, times, given, sources, crossable=crossable)
+        self.reaction = restricted(self.reaction, x, times, given, sources, crossable=crossable)
 
     def load(self, source: Array, boundary: Array) -> Array:
         """The source, plus the effect of the two boundary values."""

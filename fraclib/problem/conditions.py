@@ -115,7 +115,7 @@ CONDITIONS = Reservoir, Exterior, Flux, Robin, Outflow
 End = Field | Reservoir | Exterior | Flux | Robin | Outflow
 
 
-def is_held(end: End) -> bool:
+def is_essential(end: End) -> bool:
     """Whether the value of u is given there."""
     return not isinstance(end, Flux | Robin | Outflow)
 

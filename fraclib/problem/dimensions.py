@@ -6,7 +6,7 @@ from .. import checks
 from .callables.names import axis_of
 from .callables.signatures import is_from_library, second_coordinate, vet
 from .coefficients import NAMES, Coefficient
-from .conditions import Exterior, Point, datum, is_held
+from .conditions import Exterior, Point, datum, is_essential
 from .equation import Diffusion, riesz_of
 
 PER_AXIS = ("alpha", *NAMES)
@@ -73,7 +73,7 @@ def axes_of(problem: Diffusion, dimension: int) -> list[Diffusion]:
 
 def _require_box_takes(problem: Diffusion) -> None:
     for i, end in enumerate(problem.boundary):
-        if not is_held(end) or callable(datum(end)) or datum(end) != 0:
+        if not is_essential(end) or callable(datum(end)) or datum(end) != 0:
             raise ValueError(
                 f"a box cannot take boundary[{i}] = {end!r}, since u is 0 all around it; leave "
                 "boundary out"

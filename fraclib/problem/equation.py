@@ -13,7 +13,7 @@ from .callables.names import BY_HAND
 from .callables.sampler import Field, check_field
 from .callables.signatures import second_coordinate, vet
 from .coefficients import NAMES, Coefficient, RieszSide
-from .conditions import End, Point, is_held, pair_of
+from .conditions import End, Point, is_essential, pair_of
 from .request import DIMENSIONS
 from .time_order import TimeOrder, check_time_order
 
@@ -261,7 +261,7 @@ def _rates(tempering: Any) -> tuple[float, float]:
 def _check_low_order(problem: Diffusion) -> None:
     why = f"alpha = {problem.alpha:g} is at most 1, where"
     for i, end in enumerate(problem.boundary):
-        if not is_held(end):
+        if not is_essential(end):
             raise ValueError(
                 f"boundary[{i}] is {end!r}, but {why} the flux through an end is not defined; "
                 "use a Reservoir, or alpha > 1"

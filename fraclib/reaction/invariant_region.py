@@ -38,7 +38,7 @@ class Crossable(Enum):
     ALL = auto()
 
 
-def confined(
+def restricted(
     reaction: Reaction,
     x: Array,
     times: Array,
@@ -66,7 +66,7 @@ def confined(
         if math.isinf(level) or (level and crossable is Crossable.ALL_BUT_ZERO):
             level = side.guard()
         limits.append(sign * level + 0.0)  # not -0
-    return reaction.confined(*limits)
+    return reaction.restricted(*limits)
 
 
 class _Side:

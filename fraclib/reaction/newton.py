@@ -69,7 +69,7 @@ class Newton:
         raise Breakdown(f"it has not converged after {MAX_ITERATIONS} steps")
 
     def _linearise(self, u: Array, t: float) -> bool:
-        slope = self.reaction.slope(u, self.x, t, self._size)
+        slope = self.reaction.derivative(u, self.x, t, self._size)
         self.slope = slope.real if self._real else slope
         try:
             self._solve = self.factorise(self.slope)
@@ -102,20 +102,20 @@ def steady_values(
 
     def attempt(r: Reaction) -> tuple[Array, float]:
         u = Newton(r, x, weights, factorise, real)(guess, 0, tol, load)
-        return u, math.sqrt(weights @ reaction.stray(u) ** 2 / (weights @ abs(u) ** 2 or 1))
+        return u, math.sqrt(weights @ reaction.violation(u) ** 2 / (weights @ abs(u) ** 2 or 1))
 
     try:
-        free, outside = attempt(reaction.confined(-math.inf, math.inf))
+        free, outside = attempt(reaction.restricted(-math.inf, math.inf))
     except Breakdown:
-        u, stray = attempt(reaction)
-        if stray > NEAR:
+        u, violation = attempt(reaction)
+        if violation > NEAR:
             raise
-        return u, stray
+        return u, violation
     if outside > tol:
         with suppress(Breakdown):
-            u, stray = attempt(reaction)
-            if stray < min(outside / 10, NEAR):
-                return u, stray
+            u, violation = attempt(reaction)
+            if violation < min(outside / 10, NEAR):
+                return u, violation
     return free, 0
 
 

@@ -28,7 +28,7 @@ class Breakdown(RuntimeError):
 class Reaction:
     """r(u, x, t) for arrays u and x of one length. Where it fails, it raises `Breakdown`."""
 
-    low, high = -math.inf, math.inf  # see `confined`
+    low, high = -math.inf, math.inf  # see `restricted`
 
     def __init__(self, r: Any, x: Array) -> None:
         scalar_only = is_untyped_vectorize(r)
@@ -49,7 +49,7 @@ class Reaction:
             return False
         return bool((abs(after - before) > 1e-9 * abs(before))[~is_moved].any())
 
-    def confined(self, low: float, high: float) -> "Reaction":
+    def restricted(self, low: float, high: float) -> "Reaction":
         """The same between two levels that u cannot cross, and its odd reflection beyond them.
 
         A computed u does cross them a little, and must not meet a pole or a blow-up out there.
@@ -58,12 +58,12 @@ class Reaction:
         other.low, other.high = low, high
         return other
 
-    def stray(self, u: Array) -> Array:
+    def violation(self, u: Array) -> Array:
         """How far each value lies outside those levels."""
         return u.real - u.real.clip(self.low, self.high)
 
     def __call__(self, u: Array, x: Array, t: float) -> Array:
-        if (self.low, self.high) == (-math.inf, math.inf) or not self.stray(u).any():
+        if (self.low, self.high) == (-math.inf, math.inf) or not self.violation(u).any():
             return self._given(u, x, t)
         edge = u.clip(self.low, self.high)
         mirrored = (2 * edge - u).clip(self.low, self.high)
@@ -93,7 +93,9 @@ class Reaction:
         columns = np.broadcast_to(u.T, (len(t), len(x)))
         return np.column_stack([self(each, x, time) for each, time in zip(columns, t, strict=True)])
 
-    def slope(self, u: Array, x: Array, t: float, size: float, direction: complex = 1) -> Array:
+    def derivative(
+        self, u: Array, x: Array, t: float, size: float, direction: complex = 1
+    ) -> Array:
         """To about seven digits, if u is typically of this size or larger."""
         step = 1e-8 * direction * (abs(u) + (max(size, abs(u).mean()) or 1))
         here = self(u, x, t)
@@ -102,7 +104,7 @@ class Reaction:
         except Breakdown:  # u is at the top of the range where r is defined
             return (here - self(u - step, x, t)) / step
 
-    def linear_slope(self, x: Array, t: float) -> Array:
+    def linear_coefficient(self, x: Array, t: float) -> Array:
         """To rounding, if r is linear in u."""
         return (self(np.full(len(x), _HUGE), x, t) - self(np.zeros(len(x)), x, t)) / _HUGE
 
@@ -111,7 +113,7 @@ class Reaction:
         count = np.arange(len(x))
         scattered = (-1.0) ** count * _HUGE ** np.sin(count)
         try:
-            offset, slope = self(np.zeros(len(x)), x, t), self.linear_slope(x, t)
+            offset, slope = self(np.zeros(len(x)), x, t), self.linear_coefficient(x, t)
             for u in (scattered, *np.outer(levels, np.ones(len(x)))):
                 rounding = 100 * EPS * (abs(offset) + abs(slope * u))
                 if (abs(self(u, x, t) - offset - slope * u) > rounding).any():
@@ -129,12 +131,12 @@ class Reaction:
         return float(np.diff(np.log10(r)).min() / 2) if r.all() else 0.0
 
     def step_at_zero(self, x: Array) -> float:
-        """The step for `slope_at_zero`: the one at which the slope is most settled."""
+        """The step for `derivative_at_zero`: the one at which the slope is most settled."""
         steps, changes, slopes = [], [np.inf], [np.zeros(len(x))] * 2
         offset = abs(self(np.zeros(len(x)), x, 0)).max()
         for step in np.exp(-np.arange(1, 90)):  # with a rational ratio, rounding errors may repeat
             try:
-                slopes = [slopes[1], self.slope_at_zero(x, step)]
+                slopes = [slopes[1], self.derivative_at_zero(x, step)]
             except Breakdown:  # the step is too long
                 continue
             gap, size = abs(slopes[1] - slopes[0]).max() + EPS * offset / step, abs(slopes[1]).max()
@@ -153,7 +155,7 @@ class Reaction:
             "give its linear part alone"
         )
 
-    def slope_at_zero(self, x: Array, step: float) -> Array:
+    def derivative_at_zero(self, x: Array, step: float) -> Array:
         """To near rounding. It looks only at u >= 0, where a concentration is defined."""
         values = np.array([self(np.full(len(x), j * step), x, 0) for j in range(7)])
         return _ONE_SIDED @ (values[1:] - values[0]) / step

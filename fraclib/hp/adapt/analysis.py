@@ -10,23 +10,23 @@ import numpy as np
 from ...numerics import Array
 from ...problem.callables.sampler import Sampler
 from ...reaction.term import Breakdown, Reaction
-from ..sampling.edge_detection import Pieces, Scan
+from ..sampling.edge_detection import EdgeDetector, Partition
 from ..sampling.low_rank import Field, Line, side_by_side
-from ..sampling.probes import Lookout
+from ..sampling.probes import Probes
 from ..time.caputo import Caputo
-from .contract import AnyCells, AnyFindings
-from .stopping import Status, Trial
+from .contract import AnyCells, Indicators
+from .stopping import DiscreteSolution, Status
 
 SAMPLES_IN_TIME = 3e5  # at most, in one sweep of a scan
 LINEAR_LOOKS = 8  # times at which a reaction is tried for linearity
 FIRST_LEVELS = np.array([0, 0.37])  # of u, at which a reaction is scanned until a solve knows more
 
 
-class AnyData(Protocol):
-    """As in `Data`."""
+class Data(Protocol):
+    """As in `IntervalData`."""
 
     x: Array
-    along_t: Lookout
+    t_probes: Probes
     t_end: float
     max_step: float
     caputo: Caputo
@@ -38,13 +38,13 @@ class AnyData(Protocol):
     def rounding(self) -> float: ...
 
 
-class Surveying(ABC):
+class Analysis(ABC):
     """`in_time` resolves the data in time, to `scan_tol`. The samples `x` and `t` show them."""
 
-    data: AnyData
+    data: Data
     tol: float
     scan_tol: float
-    in_time: Pieces
+    in_time: Partition
     x: Array
     t: Array
     is_linear: bool
@@ -55,7 +55,7 @@ class Surveying(ABC):
         """Confined to the range that the data allow."""
 
     @abstractmethod
-    def findings(self, trial: Trial, unexplained: float = 0) -> AnyFindings:
+    def indicators(self, solution: DiscreteSolution, unexplained: float = 0) -> Indicators:
         """A check may have found an error that is `unexplained`."""
 
     @abstractmethod
@@ -82,13 +82,13 @@ class Surveying(ABC):
         return bool(fields) and self._are_unseen(fields)
 
     @property
-    def seeds(self) -> bool:
+    def grows_from_zero(self) -> bool:
         """Whether the reaction makes a small u grow, at some place and time."""
         if (reaction := self.data.reaction) is None:
             return False
         try:
             times, zero = self._times(reaction.takes_time), np.zeros(len(self.x))
-            return any(reaction.slope(zero, self.x, t, 0).real.max() > 0 for t in times)
+            return any(reaction.derivative(zero, self.x, t, 0).real.max() > 0 for t in times)
         except Breakdown:  # it is not defined at 0
             return False
 
@@ -110,9 +110,11 @@ class Surveying(ABC):
             return []
         return [Field(partial(reaction.at_level, u), reaction.takes_time) for u in levels]
 
-    def _scan_time(self, histories: Sequence[Line], moments: Array) -> Pieces:
+    def _scan_time(self, histories: Sequence[Line], moments: Array) -> Partition:
         """Given the corners that are known."""
         if not self.data.t_end:
-            return Pieces(moments, moments, 0)
-        f, lookout = partial(side_by_side, histories), self.data.along_t.without(moments)
-        return Scan(f, lookout, self.scan_tol, exponent=1, budget=SAMPLES_IN_TIME).pieces(moments)
+            return Partition(moments, moments, 0)
+        f, probes = partial(side_by_side, histories), self.data.t_probes.without(moments)
+        return EdgeDetector(f, probes, self.scan_tol, exponent=1, budget=SAMPLES_IN_TIME).pieces(
+            moments
+        )

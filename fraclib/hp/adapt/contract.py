@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any, Protocol
 from ...numerics import Array
 
 if TYPE_CHECKING:
-    from .analysis import Surveying
+    from .analysis import Analysis
     from .stopping import Estimate
 
 Solver = Callable[[Array], Array]
@@ -15,7 +15,7 @@ Solver = Callable[[Array], Array]
 AnyCells = Any
 
 
-class AnySpace(Protocol):
+class Space(Protocol):
     """Of the `width` coefficients of u, the first `size` are unknown. A reaction acts at `x`."""
 
     cells: AnyCells
@@ -32,10 +32,11 @@ class AnySpace(Protocol):
     def norm(self, values: Array) -> float: ...
 
 
-class AnyTransport(Protocol):
-    """A at some times. `pace` has its strength at each, or one entry if it does not `change`."""
+class Stiffness(Protocol):
+    """A at some times. `strength` has its strength at each, or one entry if it does not
+    `change`."""
 
-    pace: Array
+    strength: Array
 
     @property
     def change(self) -> float: ...
@@ -43,38 +44,39 @@ class AnyTransport(Protocol):
     def __call__(self, c: Array) -> Array: ...
 
 
-class AnySystem(Protocol):
+class System(Protocol):
     """M c' + A c = load(t) + moments(r).
 
-    A step adds `cost` to the work that `decision` limits. New `solvers` take as long as `price`
+    A step adds `step_cost` to the work that `decision` limits. New `solvers` take as long
+    as `factorisation_cost`
     steps, and hold about `solver_bytes` for each stage.
     """
 
-    cost: float
-    price: float
+    step_cost: float
+    factorisation_cost: float
     solver_bytes: int
 
     @property
-    def survey(self) -> "Surveying": ...
+    def analysis(self) -> "Analysis": ...
 
     @property
-    def space(self) -> AnySpace: ...
+    def space(self) -> Space: ...
 
     def mass(self, c: Array) -> Array: ...
 
-    def transport(self, t: Array) -> AnyTransport: ...
+    def stiffness(self, t: Array) -> Stiffness: ...
 
     def forcing(self, t: Array) -> tuple[Array, Array]: ...
 
-    def moments(self, values: Array) -> Array: ...
+    def load_vector(self, values: Array) -> Array: ...
 
-    def jacobian(self, transport: Any, slope: Array) -> Array: ...
+    def jacobian(self, stiffness: Any, slope: Array) -> Array: ...
 
     def solvers(self, jacobian: Array, shifts: Iterable[complex]) -> list[Solver]: ...
 
 
-class AnyStart(Protocol):
-    """The initial value, as in `Start`."""
+class InitialValue(Protocol):
+    """The initial value, as in `IntervalInitialValue`."""
 
     cells: AnyCells
     series: Array
@@ -86,8 +88,8 @@ class AnyStart(Protocol):
     def estimate(self, scale: float) -> "Estimate": ...
 
 
-class AnyWaves(Protocol):
-    """As in `Waves`."""
+class Dispersion(Protocol):
+    """As in `IntervalDispersion`."""
 
     def wait(self, t: Array | float, kept: Array) -> Array: ...
 
@@ -96,12 +98,12 @@ class AnyWaves(Protocol):
     def damping_of_terms(self, cells: AnyCells) -> Array: ...
 
 
-class AnyFindings(Protocol):
-    """What a trial says about its `count` cells. The rest is as in a `Round`."""
+class Indicators(Protocol):
+    """What a trial says about its `count` cells. The rest is as in a `Iteration`."""
 
     count: int
     tails: float
-    stranded: float
+    truncation_error: float
 
     def refined(self, target: float) -> AnyCells:
         """Cells of which each should have an error below the target."""

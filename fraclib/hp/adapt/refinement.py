@@ -9,7 +9,7 @@ from ...numerics import Array
 from ..fem.cells import RATIO, Cells, shifted
 from ..fem.elements import MAX_DEGREE
 from ..interval.data import DRIFT
-from ..sampling.edge_detection import NEAREST, Pieces
+from ..sampling.edge_detection import NEAREST, Partition
 
 LOWEST = 3  # degree; the check has two less
 TELLING = 6  # the least degree whose terms show how quickly they shrink
@@ -33,12 +33,16 @@ FIRST_LADDER = [LOWEST, 5, 6, 7]
 CLOSING_IN = 4.5  # an edge over this many of its pieces away from a corner marks a feature
 
 
-def features(pieces: Pieces) -> Array:
+def features(pieces: Partition) -> Array:
     """The corners, and the edges that do more than close in on one."""
-    edges, corners = pieces.edges[1:-1], pieces.corners
-    distance = abs(edges - corners[np.searchsorted((corners[:-1] + corners[1:]) / 2, edges)])
-    widths = np.diff(pieces.edges)
-    return np.union1d(corners, edges[CLOSING_IN * np.maximum(widths[:-1], widths[1:]) < distance])
+    knots, breakpoints = pieces.knots[1:-1], pieces.breakpoints
+    distance = abs(
+        knots - breakpoints[np.searchsorted((breakpoints[:-1] + breakpoints[1:]) / 2, knots)]
+    )
+    widths = np.diff(pieces.knots)
+    return np.union1d(
+        breakpoints, knots[CLOSING_IN * np.maximum(widths[:-1], widths[1:]) < distance]
+    )
 
 
 def first_cells(
@@ -72,10 +76,11 @@ def spreads(alpha: float, k: Array) -> Array:
     return np.where(a > alpha - 1 + 1e-9, np.maximum(a - 0.5, 0), 0).max(axis=1)
 
 
-class Evidence:
+class CellIndicators:
     """What a solution says about its cells. `tails` estimates each one's share of the error.
 
-    `sizes` holds the L2 norm of each term of u, relative to u, and `k` is as in `Survey`. A
+    `sizes` holds the L2 norm of each term of u, relative to u, and `k` is as in
+    `IntervalAnalysis`. A
     check may have found an `unexplained` error. Every inner cell then gets a degree more. An end
     cell takes it as its tail: a layer there may be gone by the next kept time, and yet leave an
     error like h^alpha.
@@ -85,21 +90,21 @@ class Evidence:
         self,
         cells: Cells,
         sizes: Array,
-        corners: Array,
+        breakpoints: Array,
         k: Array,
         alpha: float,
         unexplained: float = 0,
     ) -> None:
-        self.cells, self._corners, self._alpha = cells, corners, alpha
-        self._is_corner = np.isin(cells.nodes, corners)
+        self.cells, self._breakpoints, self._alpha = cells, breakpoints, alpha
+        self._is_breakpoint = np.isin(cells.nodes, breakpoints)
         padded, p = cells.padded(sizes.clip(*SIZES)), cells.degrees
         self._slopes = padded[:, 1]
         self._pairs = np.hypot(padded, np.roll(padded, 1, axis=1))  # u may be even or odd
         self._local = self._pairs[np.arange(len(p)), p]
         # Below this, a tail may be no more than the echo of a corner that is not yet resolved.
-        self._echo = self._local[self._is_corner[:-1] | self._is_corner[1:]].max(initial=0)
+        self._echo = self._local[self._is_breakpoint[:-1] | self._is_breakpoint[1:]].max(initial=0)
 
-        self._shares = cells.shares
+        self._shares = cells.relative_widths
         reach = np.array([self._shares.cumsum(), self._shares[::-1].cumsum()[::-1]])
         is_end = np.isin(np.arange(len(p)), [0, len(p) - 1])
         powers = spreads(alpha, k)[reach.argmin(axis=0)]
@@ -128,7 +133,7 @@ class Evidence:
         excess, gain = math.log(self.tails[i] / target), GAIN
         if p >= TELLING:
             gain = max(np.log(pairs[p - 3] / pairs[p]) / 3, LEAST_GAIN)
-        lower, upper = self._is_corner[i : i + 2]
+        lower, upper = self._is_breakpoint[i : i + 2]
         if not (lower or upper) and self._local[i] < self._echo:
             gain = max(gain, GAIN)
         needed = p + math.ceil(excess / gain)
@@ -139,7 +144,7 @@ class Evidence:
         if len(cuts := self._towards_narrow_neighbours(i)):
             return cuts, [HALVED[0]] * (len(cuts) + 1)
         start, stop = self.cells.nodes[i : i + 2]
-        inside = self._corners[(start < self._corners) & (self._corners < stop)]
+        inside = self._breakpoints[(start < self._breakpoints) & (self._breakpoints < stop)]
         cut = inside[len(inside) // 2] if len(inside) else shifted(start, self.cells.widths[i] / 2)
         degree = (excess + gain * p) / (gain + math.log(2))  # a narrower cell gains more
         return np.array([cut]), [int(np.clip(degree + 1, min(p, HALVED[0]), max(p, HALVED[1])))] * 2
@@ -148,7 +153,7 @@ class Evidence:
         """Geometric cuts. Halving would take a round for each factor of 2 between the widths."""
         h, cuts = self.cells.widths, [np.empty(0)]
         for node, other, inwards in ((i, i - 1, 1), (i + 1, i + 1, -1)):
-            if 0 <= other < len(h) and h[i] > ABRUPT * h[other] and not self._is_corner[node]:
+            if 0 <= other < len(h) and h[i] > ABRUPT * h[other] and not self._is_breakpoint[node]:
                 count = math.log(h[other] / h[i]) // math.log(RATIO)
                 steps = inwards * h[i] * RATIO ** np.arange(1, count)
                 cuts.append(shifted(self.cells.nodes[node], steps))

@@ -22,16 +22,16 @@ MENDS = {
 
 
 def announce(task: Task, outcome: Outcome, when: str = "") -> None:
-    survey, status, error = task.survey, outcome.status, outcome.estimate.error
+    analysis, status, error = task.analysis, outcome.status, outcome.estimate.error
     estimate = f"the error is estimated at {error:.1e}"
-    faults = survey.faults(outcome.trial.scale, error)
+    faults = analysis.faults(outcome.solution.scale, error)
     for fault in faults:
         checks.warn(f"{fault}, {estimate}", RuntimeWarning)
-    if error > survey.tol and not faults:
+    if error > analysis.tol and not faults:
         cause = status.value.replace("more", f"more than {task.max_unknowns:,}")
         checks.warn(
-            f"tol = {survey.tol:g} was not reached: {estimate}, and is largest near "
+            f"tol = {analysis.tol:g} was not reached: {estimate}, and is largest near "
             f"{position(outcome.estimate.place, '.4g')}{when}. The search ended because {cause}; "
-            f"{survey.mend(status) or MENDS[status]}",
+            f"{analysis.mend(status) or MENDS[status]}",
             RuntimeWarning,
         )

@@ -10,7 +10,7 @@ from ...reaction.term import Breakdown
 from .contract import AnyCells
 
 APART = 0.1  # a relative error past this is no longer a small disturbance
-MAX_ROUNDS = 24
+MAX_ADAPTIVE_ITERATIONS = 24
 MAX_FAILURES = 3  # a fourth solve, at the level of rounding, gets no further
 SAME_TIME = 1e-2  # two solves that break down this close together are believed
 PATIENCE = 3  # checks in which the estimate must halve
@@ -46,7 +46,7 @@ class Plan:
 
 
 @dataclass(frozen=True)
-class Trial:
+class DiscreteSolution:
     """One solve: a series for each kept time or mode, and what the task wants to remember."""
 
     cells: AnyCells
@@ -63,7 +63,7 @@ class Trial:
     @property
     def sizes(self) -> Array:
         """The norm of each of the terms, relative to the scale."""
-        return self.terms * self.cells.sizes / (self.scale or 1)
+        return self.terms * self.cells.term_norms / (self.scale or 1)
 
 
 @dataclass(frozen=True)
@@ -77,52 +77,54 @@ class Estimate:
 
 
 @dataclass(frozen=True)
-class Round:
+class Iteration:
     plan: Plan
-    trial: Trial
+    solution: DiscreteSolution
     tails: float
     estimate: Estimate | None = None  # only a promising trial is checked
-    stranded: float = 0  # the part of the tails that is at a horizon
+    truncation_error: float = 0  # the part of the tails that is at a horizon
 
     @property
     def error(self) -> float:
         return self.estimate.error if self.estimate else math.inf
 
 
-def decide(rounds: list[Round], tol: float, finest: float = FINEST) -> Status:
-    last = rounds[-1]
-    is_spent = sum(each.trial.work for each in rounds) > MAX_WORK
-    if last.trial.failure:
-        return _after_failure(rounds, is_spent)
+def decide(iterations: list[Iteration], tol: float, finest: float = FINEST) -> Status:
+    last = iterations[-1]
+    is_spent = sum(each.solution.work for each in iterations) > MAX_WORK
+    if last.solution.failure:
+        return _after_failure(iterations, is_spent)
     if last.error <= tol:
         return Status.MET
     if is_spent:
         return Status.WORK
-    if last.stranded > max(tol, last.tails / 2):
+    if last.truncation_error > max(tol, last.tails / 2):
         return Status.FAR
     if last.plan.is_largest:
         return Status.UNKNOWNS
     is_resolved = last.tails <= last.plan.aim == last.plan.accuracy
-    if _has_stalled(rounds) or (is_resolved and last.plan.aim <= finest):
+    if _has_stalled(iterations) or (is_resolved and last.plan.aim <= finest):
         is_magnified = last.estimate and last.estimate.is_magnified
         return Status.SENSITIVE if is_magnified else Status.STALLED
     return Status.TIGHTEN if is_resolved else Status.REFINE
 
 
-def _after_failure(rounds: list[Round], is_spent: bool) -> Status:
+def _after_failure(iterations: list[Iteration], is_spent: bool) -> Status:
     """Coarse cells can blow up where the equation does not. Finer ones then get further."""
-    *earlier, time = [each.trial.reached for each in rounds if each.trial.failure]
+    *earlier, time = [each.solution.reached for each in iterations if each.solution.failure]
     if earlier and abs(time - earlier[-1]) < SAME_TIME * time:
         return Status.BROKEN
-    if is_spent and len(earlier) + 1 < len(rounds):  # it failed in a hurry, and another did not
+    if is_spent and len(earlier) + 1 < len(iterations):  # it failed in a hurry, and another did not
         return Status.WORK
-    is_over = is_spent or len(earlier) + 1 >= MAX_FAILURES or len(rounds) >= MAX_ROUNDS
+    is_over = (
+        is_spent or len(earlier) + 1 >= MAX_FAILURES or len(iterations) >= MAX_ADAPTIVE_ITERATIONS
+    )
     return Status.BROKEN if is_over else Status.RETRY
 
 
-def _has_stalled(rounds: list[Round]) -> bool:
-    errors = [each.error for each in rounds if each.estimate]
+def _has_stalled(iterations: list[Iteration]) -> bool:
+    errors = [each.error for each in iterations if each.estimate]
     if len(errors) > PATIENCE and errors[-1] > errors[-1 - PATIENCE] / 2:
         return True
-    asked = [(each.plan.cells.unknowns, each.plan.accuracy) for each in rounds]
-    return len(rounds) >= MAX_ROUNDS or asked[-1] in asked[:-1]
+    asked = [(each.plan.cells.unknowns, each.plan.accuracy) for each in iterations]
+    return len(iterations) >= MAX_ADAPTIVE_ITERATIONS or asked[-1] in asked[:-1]

@@ -10,8 +10,8 @@ from scipy import linalg, sparse
 from ...numerics import Array, by_parts
 from ..adapt.contract import Solver
 from ..fem.cells import Cells
-from ..interval.analysis import Survey
-from ..interval.system import System
+from ..interval.analysis import IntervalAnalysis
+from ..interval.system import IntervalSystem
 from .eigenbasis import orthonormalised
 from .grid import Grid, along_axes, outer
 
@@ -38,8 +38,10 @@ class Axial:
 
     is_symmetric, is_inverse_close = False, True
 
-    def __init__(self, axes: Sequence[Survey], grid: Grid, check: bool) -> None:
-        self._axes = made = [_axis(*each, check) for each in zip(axes, grid.axes, strict=True)]
+    def __init__(self, axes: Sequence[IntervalAnalysis], grid: Grid, is_comparison: bool) -> None:
+        self._axes = made = [
+            _axis(*each, is_comparison) for each in zip(axes, grid.axes, strict=True)
+        ]
         self.to_series, self._matrices = [a.to_series for a in made], [a.matrix for a in made]
 
     def __call__(self, c: Array) -> Array:
@@ -75,12 +77,12 @@ class Axial:
         return sums[chosen], np.array([outer(np.multiply, each) for each in factors]), condition
 
 
-def _axis(survey: Survey, cells: Cells, check: bool) -> Axis:
-    system = System(survey, cells, check)
+def _axis(analysis: IntervalAnalysis, cells: Cells, is_comparison: bool) -> Axis:
+    system = IntervalSystem(analysis, cells, is_comparison)
     size = system.space.size
-    A = system.transport().matrix[:, :size] * (system.divisor[0] / survey.data.length)
+    A = system.stiffness().matrix[:, :size] * (system.divisor[0] / analysis.data.length)
     series = system.space.basis.to_series.toarray()[:, :size]
-    combined = orthonormalised(cells.sizes[:, None] * series, abs(A.diagonal()))
+    combined = orthonormalised(cells.term_norms[:, None] * series, abs(A.diagonal()))
     A = combined.T @ A @ combined
     blocks, vectors = linalg.schur(A)
     triangle, rotation = linalg.rsf2csf(blocks, np.eye(size))

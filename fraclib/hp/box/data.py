@@ -13,9 +13,9 @@ from ...problem.callables.sampler import Sampler
 from ...problem.dimensions import axes_of
 from ...problem.equation import require_one_initial
 from ...reaction.term import NOT_POINTWISE, Reaction
-from ..interval.data import STEADY, Data
-from ..sampling import probes as lookout
-from ..sampling.probes import Lookout
+from ..interval.data import STEADY, IntervalData
+from ..sampling import probes
+from ..sampling.probes import Probes
 from .grid import lattice
 
 # Witnesses along each axis, in two and in three dimensions. Every time gets the second number.
@@ -29,8 +29,8 @@ ROUNDING = 2e-14  # of the modes of the axes
 class BoxData:
     """`sides` holds the ends and breakpoints of each axis, and `axes` the operator along it.
 
-    `witnesses` says where on each axis to look at the data first. The rows of `x` are a sparser
-    lattice of points. The rest is as in `Data`.
+    `probes` says where on each axis to look at the data first. The rows of `x` are a sparser
+    lattice of points. The rest is as in `IntervalData`.
     """
 
     k_takes_time = False
@@ -51,17 +51,17 @@ class BoxData:
             )
         self.t_end, self.max_step = float(kept[-1]), max_step
         pairs = zip(axes_of(problem, self.dimension), sides, strict=True)
-        self.axes = [Data(axis, side[[0, -1]], kept[-1:]) for axis, side in pairs]
+        self.axes = [IntervalData(axis, side[[0, -1]], kept[-1:]) for axis, side in pairs]
         self.caputo = self.axes[0].caputo
         self.volume = math.prod(axis.length for axis in self.axes)
         self.rounding = max(ROUNDING, *(axis.rounding for axis in self.axes))
 
         fine, coarse = FINE[self.dimension], COARSE[self.dimension]
-        self.witnesses = [lookout.in_space(side, False, fine, fine // NEAR_ZERO) for side in sides]
-        sparse = (lookout.in_space(side, False, coarse, coarse // NEAR_ZERO) for side in sides)
+        self.probes = [probes.in_space(side, False, fine, fine // NEAR_ZERO) for side in sides]
+        sparse = (probes.in_space(side, False, coarse, coarse // NEAR_ZERO) for side in sides)
         self.x = lattice([thinned(x, MOST_COARSE * coarse) for x in sparse])
-        t = lookout.in_time(kept, max_step) if self.t_end else STEADY
-        self.along_t = Lookout(t, *[np.array([0, self.t_end])] * 2)
+        t = probes.in_time(kept, max_step) if self.t_end else STEADY
+        self.t_probes = Probes(t, *[np.array([0, self.t_end])] * 2)
 
         self._readings: dict[str, Reading] = {}
         starts = is_driven and (self.t_end or problem.reaction is not None)

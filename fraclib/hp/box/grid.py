@@ -38,14 +38,14 @@ class Grid:
     """A `series` has a coefficient for each product of one term from each axis, flattened.
 
     The cells of an axis are judged by the `magnitudes` of its own terms. Those of all the axes
-    stand in one array, and so do their `sizes`.
+    stand in one array, and so do their `term_norms`.
     """
 
     axes: tuple[Cells, ...]
 
     @property
     def shape(self) -> tuple[int, ...]:
-        return tuple(len(cells.sizes) for cells in self.axes)
+        return tuple(len(cells.term_norms) for cells in self.axes)
 
     @property
     def series_length(self) -> int:
@@ -61,16 +61,16 @@ class Grid:
         return self.unknowns if all(each.unknowns <= MAX_ALONG for each in self.axes) else math.inf
 
     @cached_property
-    def sizes(self) -> Array:
-        return np.concatenate([cells.sizes for cells in self.axes])
+    def term_norms(self) -> Array:
+        return np.concatenate([cells.term_norms for cells in self.axes])
 
     def by_axis(self, values: Array) -> list[Array]:
-        """Split an array that is laid out as `sizes` is."""
+        """Split an array that is laid out as `term_norms` is."""
         return np.split(values, np.cumsum(self.shape)[:-1])
 
     def weighted(self, series: Array) -> Array:
         """The coefficients in an orthonormal basis, for the mean over the box."""
-        return series * outer(np.multiply, [cells.sizes for cells in self.axes])
+        return series * outer(np.multiply, [cells.term_norms for cells in self.axes])
 
     def norm(self, series: Array) -> Array:
         """The root mean square of each function. BLAS guards against overflow."""
@@ -80,14 +80,14 @@ class Grid:
 
     def magnitudes(self, series: Array) -> Array:
         """For each row, the root mean square of each term's coefficient over the other axes."""
-        result, everything = np.zeros((len(series), len(self.sizes))), range(len(self.axes))
+        result, everything = np.zeros((len(series), len(self.term_norms))), range(len(self.axes))
         for i, row in enumerate(series):
             weighted = abs(self.weighted(row)).reshape(self.shape)
             unit = weighted.max() or 1
             squares = (weighted / unit) ** 2
             sums = [np.einsum(squares, everything, [axis]) for axis in everything]
             result[i] = unit * np.sqrt(np.concatenate(sums))
-        return result / self.sizes
+        return result / self.term_norms
 
     def place(self, series: Array) -> tuple[float, ...]:
         """The middle of the cell with the largest term."""

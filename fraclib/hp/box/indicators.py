@@ -6,10 +6,10 @@ from collections.abc import Sequence
 import numpy as np
 
 from ...numerics import Array
-from ..adapt.refinement import FIRST_LADDER, Evidence, first_cells
-from ..adapt.stopping import Trial
+from ..adapt.refinement import FIRST_LADDER, CellIndicators, first_cells
+from ..adapt.stopping import DiscreteSolution
 from ..fem.cells import Cells
-from ..interval.analysis import Survey
+from ..interval.analysis import IntervalAnalysis
 from .grid import Grid
 
 FIRST_UNKNOWNS = 40  # of an axis: cells are never joined, so with many the degree starts low
@@ -37,17 +37,27 @@ def _first_cells(nodes: Array, dimension: int) -> Cells:
     return first_cells(nodes, unknowns=unknowns, ladder=ladder)
 
 
-class BoxFindings:
-    """`axes` and `corners` are as in `BoxSurvey`."""
+class BoxIndicators:
+    """`axes` and `breakpoints` are as in `BoxAnalysis`."""
 
-    stranded = 0.0
+    truncation_error = 0.0
 
     def __init__(
-        self, axes: list[Survey], corners: list[Array], trial: Trial, unexplained: float
+        self,
+        axes: list[IntervalAnalysis],
+        breakpoints: list[Array],
+        solution: DiscreteSolution,
+        unexplained: float,
     ) -> None:
-        parts = zip(trial.cells.axes, trial.cells.by_axis(trial.sizes), corners, axes, strict=True)
+        parts = zip(
+            solution.cells.axes,
+            solution.cells.by_axis(solution.sizes),
+            breakpoints,
+            axes,
+            strict=True,
+        )
         self._evidence = [
-            Evidence(cells, sizes, known, axis.k, axis.data.alpha, unexplained)
+            CellIndicators(cells, sizes, known, axis.k, axis.data.alpha, unexplained)
             for cells, sizes, known, axis in parts
         ]
         self._margin = IN_TIME if axes[0].data.t_end else 1

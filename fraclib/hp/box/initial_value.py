@@ -6,7 +6,7 @@ from ... import checks
 from ...numerics import Array
 from ..adapt.stopping import Estimate
 from ..interval.initial_value import SLOW
-from .analysis import BoxSurvey
+from .analysis import BoxAnalysis
 from .grid import Grid, outer
 from .quadrature import Rule
 from .system import BoxSystem
@@ -16,22 +16,22 @@ BYTES = 50  # for each term, with its copies
 SPARE = 2  # degrees beyond those that the survey asks for; their terms show the error
 
 
-class BoxStart:
+class BoxInitialValue:
     """`cells` and `series` hold the function."""
 
-    def __init__(self, survey: BoxSurvey) -> None:
-        self._initial, self._detail = survey.data.initial, survey.of_initial
+    def __init__(self, analysis: BoxAnalysis) -> None:
+        self._initial, self._detail = analysis.data.initial, analysis.of_initial
         self.cells = _affordable(self._detail.grid)
-        bases = [np.diag(1 / cells.sizes) for cells in self.cells.axes]
+        bases = [np.diag(1 / cells.term_norms) for cells in self.cells.axes]
         rule = Rule(self.cells, bases, self.cells, self._detail.pieces)
-        sizes = outer(np.multiply, [cells.sizes for cells in self.cells.axes])
+        sizes = outer(np.multiply, [cells.term_norms for cells in self.cells.axes])
         self.series = rule.project(self._initial) / sizes
         self.size = self.norm = float(self.cells.norm(self.series))
 
     def on(self, system: BoxSystem) -> tuple[Array, Array]:
         """Its moments, and its values at the points."""
         moments = system.space.rule_for(self._detail).project(self._initial)
-        if system.survey.reaction is None:  # then only their shape matters
+        if system.analysis.reaction is None:  # then only their shape matters
             return moments, np.zeros(system.space.rule.count)
         return moments, self._initial(system.space.x)
 

@@ -88,9 +88,9 @@ def _axis(cells: Cells, alpha: float, reach: float, accuracy: float) -> Axis:
     line_rates, line_modes = _long_line(cells, reach, accuracy)
     basis = Basis(cells, [0, 1], np.zeros(2), hats=False)
     series = basis.to_series.toarray()[:, : basis.size]
-    to_line = line_modes.T @ (cells.sizes[:, None] * series)
+    to_line = line_modes.T @ (cells.term_norms[:, None] * series)
     root = line_rates[:, None] ** (alpha / 4) * to_line
-    combined = orthonormalised(cells.sizes[:, None] * series, (root**2).sum(axis=0))
+    combined = orthonormalised(cells.term_norms[:, None] * series, (root**2).sum(axis=0))
     rates, modes = modes_of(root @ combined)
     combined = combined @ modes
     return Axis(series @ combined, rates, to_line @ combined, line_rates)
@@ -106,8 +106,10 @@ def _long_line(cells: Cells, reach: float, accuracy: float) -> tuple[Array, Arra
     basis, (cell, n) = Basis(line, [0, 1], np.zeros(2), hats=False), line.terms
 
     is_inside = (len(below) <= cell) & (cell < len(below) + len(cells.degrees))
-    values = line.sizes[:, None] * basis.to_series.toarray()[:, : basis.size]
-    slopes = line.sizes[:, None] * (line.mode_series @ basis.to_modes).toarray()[:, : basis.size]
+    values = line.term_norms[:, None] * basis.to_series.toarray()[:, : basis.size]
+    slopes = (
+        line.term_norms[:, None] * (line.mode_series @ basis.to_modes).toarray()[:, : basis.size]
+    )
     combined = orthonormalised(values[is_inside | (n == 0)], (slopes**2).sum(axis=0))
     rates, modes = modes_of(slopes[n < degrees[cell]] @ combined)
     return rates, values[is_inside] @ combined @ modes

@@ -1,7 +1,7 @@
 """How large a solve on a box may grow."""
 
 from ... import checks
-from .analysis import BoxSurvey
+from .analysis import BoxAnalysis
 from .grid import Grid
 
 # Unknowns in two and in three dimensions. These keep a hard solve to a minute or two.
@@ -13,14 +13,14 @@ PER_ROW = 100  # and for each kept time or mode
 TABLE = {2: 700_000, 3: 5_000_000}  # bytes of the values to plot at a kept time, and of their copy
 
 
-def most_unknowns(survey: BoxSurvey, rows: int = 1) -> int:
+def most_unknowns(analysis: BoxAnalysis, rows: int = 1) -> int:
     """For a solve that holds u at this many times, or this many modes."""
-    data = survey.data
+    data = analysis.data
     each = ANY + PER_ROW * rows + REACTION * bool(data.reaction)
     each += STEPS * bool(data.t_end) + TRACES * data.caputo.has_memory
     quick = (IN_TIME if data.t_end else STEADY)[data.dimension]
     room = max(checks.MAX_BYTES - rows * TABLE[data.dimension] * bool(data.t_end), 0)
-    return min(quick // CURVED if survey.is_curved else quick, room // each)
+    return min(quick // CURVED if analysis.is_curved else quick, room // each)
 
 
 def require_room(grid: Grid, most: int, mend: str) -> Grid:

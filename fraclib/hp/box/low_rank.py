@@ -39,20 +39,20 @@ class Sight(NamedTuple):
     extremes: Array
 
 
-def sight_of(data: BoxData, field: Field, witnesses: list[Array]) -> tuple[Sight, list[Line]]:
+def sight_of(data: BoxData, field: Field, probes: list[Array]) -> tuple[Sight, list[Line]]:
     """A few times show where to watch the field, and its history there shows when else to look."""
-    t = data.along_t.x
+    t = data.t_probes.x
     if not field.takes_time or len(t) == 1:
-        return _look(field, witnesses, t[:1]), []
+        return _look(field, probes, t[:1]), []
     first = thinned(t, FIRST_TIMES)
-    points = np.vstack([data.x, _look(field, witnesses, first).peaks])
+    points = np.vstack([data.x, _look(field, probes, first).peaks])
     times, history = field.telling(points, np.ones(len(points)), t)
-    return _look(field, witnesses, np.union1d(first, times)), [history]
+    return _look(field, probes, np.union1d(first, times)), [history]
 
 
-def _look(field: Field, witnesses: list[Array], times: Array) -> Sight:
-    points, shape = lattice(witnesses), [len(x) for x in witnesses]
-    lines: list[list[tuple[float, Array, Array]]] = [[] for _ in witnesses]
+def _look(field: Field, probes: list[Array], times: Array) -> Sight:
+    points, shape = lattice(probes), [len(x) for x in probes]
+    lines: list[list[tuple[float, Array, Array]]] = [[] for _ in probes]
     extremes = []
     for t in times:
         table = field.f(points, t).reshape(shape)

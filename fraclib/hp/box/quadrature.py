@@ -9,7 +9,7 @@ import numpy as np
 from ...numerics import Array, by_parts, gauss
 from ..fem.cells import Cells, gap, legendre
 from ..interval.space import points_past
-from ..sampling.edge_detection import Pieces
+from ..sampling.edge_detection import Partition
 from .grid import Grid, along_axes, lattice, outer
 
 BLOCK = 2**18  # points at which a function is held at once
@@ -20,7 +20,7 @@ class Rule:
 
     Each of the `bases` has the series of a function of its axis in each column, and they are
     orthonormal for the mean. So the moments of a function are the coefficients of its projection.
-    `pieces` says which corners to keep off, and a `check` keeps further off.
+    `pieces` says which corners to keep off, and a `is_comparison` keeps further off.
     """
 
     def __init__(
@@ -28,15 +28,18 @@ class Rule:
         grid: Grid,
         bases: Sequence[Array],
         data: Grid,
-        pieces: list[Pieces],
-        check: bool = False,
+        pieces: list[Partition],
+        is_comparison: bool = False,
         most: float = math.inf,
     ) -> None:
         overlaps = [_Overlaps(*each) for each in zip(grid.axes, data.axes, strict=True)]
         highest = max(cells.degrees.max() for cells in data.axes)
         while highest > 0 and math.prod(each.counts(highest).sum() for each in overlaps) > most:
             highest -= 1
-        rules = [each.rule(highest, own, check) for each, own in zip(overlaps, pieces, strict=True)]
+        rules = [
+            each.rule(highest, own, is_comparison)
+            for each, own in zip(overlaps, pieces, strict=True)
+        ]
         self.axes, self._weights = [x for x, _, _ in rules], [w for _, w, _ in rules]
         self.count = math.prod(map(len, self.axes))
         self._values = [terms @ basis for (_, _, terms), basis in zip(rules, bases, strict=True)]
@@ -53,7 +56,7 @@ class Rule:
     def values(self, c: Array) -> Array:
         return by_parts(lambda part: along_axes(self._values, part), c)
 
-    def moments(self, values: Array) -> Array:
+    def load_vector(self, values: Array) -> Array:
         return by_parts(lambda part: along_axes(self._tests, part), values)
 
     def project(self, f: Callable[..., Array], *t: float) -> Array:
@@ -77,9 +80,9 @@ class _Overlaps:
     """Of the cells of one axis with those of the data."""
 
     def __init__(self, cells: Cells, data: Cells) -> None:
-        self._cells, self._edges = cells, np.union1d(cells.nodes, data.nodes)
+        self._cells, self._knots = cells, np.union1d(cells.nodes, data.nodes)
         self._cell, piece = (
-            each.nodes.searchsorted(self._edges[:-1], side="right") - 1 for each in (cells, data)
+            each.nodes.searchsorted(self._knots[:-1], side="right") - 1 for each in (cells, data)
         )
         self._of_data = data.degrees[piece]
 
@@ -87,13 +90,15 @@ class _Overlaps:
         """One point more than it takes, for what the lines through the data have missed."""
         return (self._cells.degrees[self._cell] + self._of_data.clip(max=highest)) // 2 + 2
 
-    def rule(self, highest: int, pieces: Pieces, check: bool) -> tuple[Array, Array, Array]:
+    def rule(
+        self, highest: int, pieces: Partition, is_comparison: bool
+    ) -> tuple[Array, Array, Array]:
         """The points, their weights, and the terms of a series at them."""
         cells, counts = self._cells, self.counts(highest)
         t, w = np.hstack([gauss(count) for count in counts])
-        cell, start = self._cell.repeat(counts), self._edges[:-1].repeat(counts)
-        width = gap(start, self._edges[1:].repeat(counts))
-        x = points_past(start, width * t, pieces, check)
+        cell, start = self._cell.repeat(counts), self._knots[:-1].repeat(counts)
+        width = gap(start, self._knots[1:].repeat(counts))
+        x = points_past(start, width * t, pieces, is_comparison)
         shares = (gap(cells.nodes[cell], start) + width * t) / cells.widths[cell]
         terms = cells.by_cell(cell, legendre(shares, cells.degrees.max()))
         return x, width * w / cells.widths.sum(), terms

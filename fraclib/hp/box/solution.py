@@ -130,7 +130,7 @@ def _samples(every: tuple[Cells, ...], count: int) -> Array:
     even, more = np.linspace(lower, upper, count), list[float]()
     for cells in every:
         cell, n = cells.terms
-        share, degree = cells.shares[cell], cells.degrees[cell]
+        share, degree = cells.relative_widths[cell], cells.degrees[cell]
         inside = cells.nodes[cell].real + cells.widths[cell] * (n + 0.5) / (degree + 1)
         more.extend(inside[(share > NARROWEST) & (share < degree / count)])
     return np.union1d(even, thinned(np.unique(more), count) if more else [])

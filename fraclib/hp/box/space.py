@@ -7,8 +7,8 @@ import numpy as np
 from scipy import linalg
 
 from ...numerics import Array, by_parts
-from .analysis import BoxSurvey
-from .edge_detection import Detail
+from .analysis import BoxAnalysis
+from .edge_detection import BoxPartition
 from .grid import Grid, along_axes
 from .quadrature import Rule
 
@@ -22,17 +22,24 @@ def by_columns(f: Callable[[Array], Array], c: Array) -> Array:
 class BoxSpace:
     """The `rule` is that of the reaction, which is taken to need the degrees of u and two more."""
 
-    def __init__(self, cells: Grid, bases: list[Array], survey: BoxSurvey, check: bool) -> None:
-        self.cells, self._bases, self._survey, self._check = cells, bases, survey, check
+    def __init__(
+        self, cells: Grid, bases: list[Array], analysis: BoxAnalysis, is_comparison: bool
+    ) -> None:
+        self.cells, self._bases, self._analysis, self._is_comparison = (
+            cells,
+            bases,
+            analysis,
+            is_comparison,
+        )
         self.size = self.width = cells.unknowns
 
     @cached_property
     def rule(self) -> Rule:
-        detail = self._survey.of_reaction._replace(grid=self.cells.with_degrees(2))
+        detail = self._analysis.of_reaction._replace(grid=self.cells.with_degrees(2))
         return self.rule_for(detail, np.inf)
 
-    def rule_for(self, detail: Detail, most: float = MAX_POINTS) -> Rule:
-        return Rule(self.cells, self._bases, detail.grid, detail.pieces, self._check, most)
+    def rule_for(self, detail: BoxPartition, most: float = MAX_POINTS) -> Rule:
+        return Rule(self.cells, self._bases, detail.grid, detail.pieces, self._is_comparison, most)
 
     @property
     def x(self) -> Array:
@@ -47,7 +54,7 @@ class BoxSpace:
 
     def taken(self, cells: Grid, series: Array) -> Array:
         """The coefficients of a function on other cells, or nearly so."""
-        return self.rule.moments(cells.tabulate(series, self.rule.axes).ravel())
+        return self.rule.load_vector(cells.tabulate(series, self.rule.axes).ravel())
 
     def norm(self, values: Array) -> float:
         weighted = (values.T * self._roots).ravel()

@@ -7,12 +7,12 @@ from ...problem import Diffusion
 from ...reaction.newton import steady_values
 from ...reaction.term import Breakdown
 from ..adapt.contract import Solver
-from ..adapt.loop import Check, to_tolerance, workspace
+from ..adapt.loop import Comparison, to_tolerance, workspace
 from ..adapt.shortfall import announce
-from ..adapt.stopping import Plan, Trial
+from ..adapt.stopping import DiscreteSolution, Plan
 from ..interval.data import STEADY
 from ..interval.steady import GUESS_CELLS, NEWTON, NEWTON_FINEST, failed
-from .analysis import BoxSurvey
+from .analysis import BoxAnalysis
 from .data import BoxData, thinned
 from .indicators import first_grid
 from .limits import most_unknowns, require_room
@@ -29,32 +29,36 @@ class Steady:
 
     far_fault = ""
 
-    def __init__(self, survey: BoxSurvey) -> None:
-        self.survey, self.max_unknowns = survey, most_unknowns(survey)
-        guessed = (thinned(each, GUESS_CELLS) for each in survey.of_initial.nodes)
-        nodes = list(map(np.union1d, survey.lasting, guessed))
-        grid = first_grid(nodes, survey.needed, self.max_unknowns)
+    def __init__(self, analysis: BoxAnalysis) -> None:
+        self.analysis, self.max_unknowns = analysis, most_unknowns(analysis)
+        guessed = (thinned(each, GUESS_CELLS) for each in analysis.of_initial.nodes)
+        nodes = list(map(np.union1d, analysis.lasting, guessed))
+        grid = first_grid(nodes, analysis.needed, self.max_unknowns)
         self.first_cells = require_room(grid, self.max_unknowns, "")
 
-    def solve(self, plan: Plan, earlier: list[Trial]) -> Trial:
-        grid, sound = plan.cells, [trial for trial in earlier if not trial.failure]
+    def solve(self, plan: Plan, earlier: list[DiscreteSolution]) -> DiscreteSolution:
+        grid, sound = plan.cells, [solution for solution in earlier if not solution.failure]
         try:
             series, error = self._series(plan, False, sound[-1:])
         except Breakdown as cause:
             degrees = np.concatenate([cells.terms[1] for cells in grid.axes])
             return failed(plan, degrees, cause, DOUBT)
         terms = grid.magnitudes(series)[0]
-        return Trial(grid, series, terms, grid.norm(series)[0], error, grid.extremes(series))
+        return DiscreteSolution(
+            grid, series, terms, grid.norm(series)[0], error, grid.extremes(series)
+        )
 
-    def check(self, plan: Plan, trial: Trial) -> Check:
-        series, _ = self._series(plan, True, [trial])
-        return Check(trial.cells.raised(series, plan.cells), trial.details)
+    def compare(self, plan: Plan, solution: DiscreteSolution) -> Comparison:
+        series, _ = self._series(plan, True, [solution])
+        return Comparison(solution.cells.raised(series, plan.cells), solution.details)
 
-    def _series(self, plan: Plan, check: bool, guesses: list[Trial]) -> tuple[Array, float]:
+    def _series(
+        self, plan: Plan, is_comparison: bool, guesses: list[DiscreteSolution]
+    ) -> tuple[Array, float]:
         """Also the error that Newton's method or a confined reaction leaves."""
-        reaction, accuracy = self.survey.reaction, plan.accuracy
+        reaction, accuracy = self.analysis.reaction, plan.accuracy
         precision = NEWTON_PRECISION if reaction else PRECISION * accuracy
-        system = BoxSystem(self.survey, plan.cells, check, accuracy, precision)
+        system = BoxSystem(self.analysis, plan.cells, is_comparison, accuracy, precision)
         space, load = system.space, system.forcing(STEADY)[0][:, 0]
         if reaction is None:
             (solve,) = system.solvers(np.zeros(1), [0.0])
@@ -63,11 +67,11 @@ class Steady:
         if guesses:
             u = guesses[0].cells.tabulate(guesses[0].series[0], space.rule.axes).ravel()
         else:
-            u = self.survey.data.initial(space.x)
+            u = self.analysis.data.initial(space.x)
         newton = _Corrections(system, load)
         tol = max(accuracy / NEWTON, NEWTON_FINEST)
-        u, stray = steady_values(reaction, space.x, space.rule.weights, newton, u, tol)
-        return space.series(system.moments(u))[None], max(stray, tol)
+        u, violation = steady_values(reaction, space.x, space.rule.weights, newton, u, tol)
+        return space.series(system.load_vector(u))[None], max(violation, tol)
 
 
 class _Corrections:
@@ -81,7 +85,7 @@ class _Corrections:
         (solve,) = system.solvers(slope, [0.0])
 
         def values(r: Array) -> Array:
-            known = self._load + system.moments(r)
+            known = self._load + system.load_vector(r)
             self._c = self._c + solve(known - system.product(slope, self._c))
             return system.space.values(self._c)
 
@@ -91,7 +95,7 @@ class _Corrections:
 @workspace()
 def steady_on_box(problem: Diffusion, sides: list[Array], tol: float) -> BoxSolution:
     data = BoxData(problem, sides)
-    task, outcome = to_tolerance(lambda levels: Steady(BoxSurvey(data, tol, levels)))
+    task, outcome = to_tolerance(lambda levels: Steady(BoxAnalysis(data, tol, levels)))
     announce(task, outcome)
-    parts = [(outcome.trial.cells, outcome.trial.series)]
+    parts = [(outcome.solution.cells, outcome.solution.series)]
     return BoxSolution.of(parts, data, None, outcome.estimate.error)

@@ -11,7 +11,7 @@ from ...numerics import Array
 from ...problem.equation import riesz_of
 from ..adapt.contract import Solver
 from ..time.radau import SLOPE_NOISE
-from .analysis import BoxSurvey
+from .analysis import BoxAnalysis
 from .axial import Axial
 from .gmres import gmres
 from .grid import Grid
@@ -45,40 +45,45 @@ class BoxSystem:
     Its operator has the given `accuracy`, and its solvers the `precision`.
     """
 
-    pace, change = np.ones(1), 0.0
-    price = 0.0
+    strength, change = np.ones(1), 0.0
+    factorisation_cost = 0.0
 
     def __init__(
-        self, survey: BoxSurvey, cells: Grid, check: bool, accuracy: float, precision: float
+        self,
+        analysis: BoxAnalysis,
+        cells: Grid,
+        is_comparison: bool,
+        accuracy: float,
+        precision: float,
     ) -> None:
-        self.survey, self._precision = survey, precision
+        self.analysis, self._precision = analysis, precision
         self.operator: Operator
-        if riesz := riesz_of(survey.data.problem):
+        if riesz := riesz_of(analysis.data.problem):
             alpha, k = riesz[0], checks.number("k", riesz[1])
-            self.operator = Laplacian(alpha, k, cells, accuracy * OUTSIDE[check])
+            self.operator = Laplacian(alpha, k, cells, accuracy * OUTSIDE[is_comparison])
         else:
-            self.operator = Axial(survey.axes, cells, check)
-        self.space = BoxSpace(cells, self.operator.to_series, survey, check)
-        changes = survey.data.f.takes_time and bool(survey.data.t_end)
+            self.operator = Axial(analysis.axes, cells, is_comparison)
+        self.space = BoxSpace(cells, self.operator.to_series, analysis, is_comparison)
+        changes = analysis.data.f.takes_time and bool(analysis.data.t_end)
         most = MAX_IN_TIME if changes else MAX_POINTS
-        self._of_source = self.space.rule_for(survey.of_source, most)
-        self.cost = PER_UNKNOWN * cells.unknowns + PER_POINT * self._of_source.count * changes
+        self._of_source = self.space.rule_for(analysis.of_source, most)
+        self.step_cost = PER_UNKNOWN * cells.unknowns + PER_POINT * self._of_source.count * changes
         self.solver_bytes = 16 * cells.unknowns
 
     def __call__(self, c: Array) -> Array:
         return by_columns(self.operator, c)
 
-    def transport(self, t: Array) -> "BoxSystem":
+    def stiffness(self, t: Array) -> "BoxSystem":
         return self
 
     def mass(self, c: Array) -> Array:
         return c
 
-    def moments(self, values: Array) -> Array:
-        return by_columns(self.space.rule.moments, values)
+    def load_vector(self, values: Array) -> Array:
+        return by_columns(self.space.rule.load_vector, values)
 
     def forcing(self, t: Array) -> tuple[Array, Array]:
-        f = self.survey.data.f
+        f = self.analysis.data.f
         if f.takes_time:
             load = np.array([self._of_source.project(f, time) for time in t]).T
         else:
@@ -87,16 +92,16 @@ class BoxSystem:
 
     @cached_property
     def _fixed_load(self) -> Array:
-        return self._of_source.project(self.survey.data.f)
+        return self._of_source.project(self.analysis.data.f)
 
-    def jacobian(self, transport: "BoxSystem", slope: Array) -> Array:
+    def jacobian(self, stiffness: "BoxSystem", slope: Array) -> Array:
         return slope
 
     def product(self, slope: Array, c: Array) -> Array:
         """With A, less the part of the reaction that has this slope, or this one slope."""
         if len(slope) == 1:
             return self.operator(c) - slope * c
-        return self.operator(c) - self.moments(slope * self.space.values(c))
+        return self.operator(c) - self.load_vector(slope * self.space.values(c))
 
     def solvers(self, jacobian: Array, shifts: Iterable[complex]) -> list[Solver]:
         is_flat = abs(jacobian - jacobian[0]).max() <= SLOPE_NOISE * abs(jacobian[0])
@@ -110,7 +115,7 @@ class BoxSystem:
             usual = 0
         inverse = self.operator.inverse(shift - usual)
         b = b.astype(np.result_type(b, shift, slope), copy=False)
-        if self.operator.is_inverse_close and self.survey.data.t_end and (slope == usual).all():
+        if self.operator.is_inverse_close and self.analysis.data.t_end and (slope == usual).all():
             return inverse(b)
 
         def apply(c: Array) -> Array:

@@ -11,15 +11,15 @@ from ...problem.equation import Diffusion, require_initial
 from ..adapt.loop import workspace
 from ..adapt.shortfall import announce
 from ..adapt.stopping import Plan
-from ..interval.dispersion import FADED, Waves
+from ..interval.dispersion import FADED, IntervalDispersion
 from ..interval.initial_value import lasting
 from ..time.evolution import Evolution, evolve, kept_times
-from ..time.integrator import Integration
-from .analysis import BoxSurvey
+from ..time.integrator import Integrator
+from .analysis import BoxAnalysis
 from .data import BoxData
 from .grid import Grid
 from .indicators import first_grid
-from .initial_value import BoxStart
+from .initial_value import BoxInitialValue
 from .limits import most_unknowns, require_room
 from .solution import BoxSolution
 from .system import BoxSystem
@@ -28,11 +28,11 @@ from .system import BoxSystem
 PRECISION = 0.03  # times the root of the accuracy
 
 
-class BoxWaves:
-    """What the `Waves` of the axes come to together."""
+class BoxDispersion:
+    """What the `IntervalDispersion` of the axes come to together."""
 
-    def __init__(self, survey: BoxSurvey) -> None:
-        self.axes = [Waves(axis) for axis in survey.axes]
+    def __init__(self, analysis: BoxAnalysis) -> None:
+        self.axes = [IntervalDispersion(axis) for axis in analysis.axes]
         self.wait = self.axes[0].wait
 
     def fastest(self, duration: Array) -> float:
@@ -42,29 +42,31 @@ class BoxWaves:
         return math.hypot(decay, turning.sum())
 
     def damping_of_terms(self, cells: Grid) -> Array:
-        return np.concatenate(list(map(Waves.damping_of_terms, self.axes, cells.axes)))
+        return np.concatenate(list(map(IntervalDispersion.damping_of_terms, self.axes, cells.axes)))
 
 
-class OnBox(Integration):
-    survey: BoxSurvey
-    hurried = 30  # each takes up to a few seconds
+class OnBox(Integrator):
+    analysis: BoxAnalysis
+    steps_to_finish = 30  # each takes up to a few seconds
 
-    def system(self, plan: Plan, check: bool) -> BoxSystem:
+    def system(self, plan: Plan, is_comparison: bool) -> BoxSystem:
         precision = PRECISION * math.sqrt(plan.accuracy)
-        return BoxSystem(self.survey, plan.cells, check, plan.accuracy, precision)
+        return BoxSystem(self.analysis, plan.cells, is_comparison, plan.accuracy, precision)
 
 
 class Transient(Evolution):
-    def __init__(self, survey: BoxSurvey, kept: Array, progress: bool) -> None:
-        waves, later = BoxWaves(survey), kept[kept > 0]
-        super().__init__(OnBox(survey, BoxStart(survey), waves, later, progress), kept[0] == 0)
-        nodes = survey.of_initial.nodes
-        if not survey.data.caputo.has_memory:  # which keeps a trace of every feature
-            numbers = (axis.surviving(axis.wait(0, later))[0] for axis in waves.axes)
+    def __init__(self, analysis: BoxAnalysis, kept: Array, progress: bool) -> None:
+        dispersion, later = BoxDispersion(analysis), kept[kept > 0]
+        super().__init__(
+            OnBox(analysis, BoxInitialValue(analysis), dispersion, later, progress), kept[0] == 0
+        )
+        nodes = analysis.of_initial.nodes
+        if not analysis.data.caputo.has_memory:  # which keeps a trace of every feature
+            numbers = (axis.surviving(axis.wait(0, later))[0] for axis in dispersion.axes)
             nodes = [lasting(own, own[0], wave) for own, wave in zip(nodes, numbers, strict=True)]
-        nodes = list(map(np.union1d, nodes, survey.lasting))
-        self.max_unknowns = most_unknowns(survey, len(kept))
-        grid = first_grid(nodes, survey.needed, self.max_unknowns)
+        nodes = list(map(np.union1d, nodes, analysis.lasting))
+        self.max_unknowns = most_unknowns(analysis, len(kept))
+        grid = first_grid(nodes, analysis.needed, self.max_unknowns)
         self.first_cells = require_room(grid, self.max_unknowns, ", or keep fewer times")
 
 
@@ -81,7 +83,7 @@ def transient_on_box(
     require_initial(problem)
     data = BoxData(problem, sides, kept_times(times, t_end), max_step)
     task, outcome, kept, parts, when = evolve(
-        data, partial(BoxSurvey, data, tol), Transient, times, progress
+        data, partial(BoxAnalysis, data, tol), Transient, times, progress
     )
     announce(task, outcome, when)
     return BoxSolution.of(parts, data, kept, outcome.estimate.error)

@@ -50,7 +50,7 @@ class Cells:
         return gap(self.nodes[:-1], self.nodes[1:])
 
     @cached_property
-    def shares(self) -> Array:
+    def relative_widths(self) -> Array:
         """The widths in that unit."""
         return self.widths / (self.unit or self.widths.sum())
 
@@ -66,7 +66,7 @@ class Cells:
 
     @property
     def series_length(self) -> int:
-        return len(self.sizes)
+        return len(self.term_norms)
 
     @cached_property
     def terms(self) -> tuple[Array, Array]:
@@ -75,10 +75,10 @@ class Cells:
         return cell, n
 
     @cached_property
-    def sizes(self) -> Array:
+    def term_norms(self) -> Array:
         """The L2 norm of each term."""
         cell, n = self.terms
-        return np.sqrt(self.shares[cell] / (2 * n + 1))
+        return np.sqrt(self.relative_widths[cell] / (2 * n + 1))
 
     @cached_property
     def mode_series(self) -> sparse.csr_array:
@@ -90,7 +90,7 @@ class Cells:
 
     def norm(self, series: Array) -> Array:
         """The L2 norm of each function. On a finite interval that is its root mean square."""
-        return np.hypot.reduce(abs(series) * self.sizes, axis=-1)  # squares could overflow
+        return np.hypot.reduce(abs(series) * self.term_norms, axis=-1)  # squares could overflow
 
     def magnitudes(self, series: Array) -> Array:
         """Of the terms, for each row."""
@@ -98,7 +98,7 @@ class Cells:
 
     def place(self, series: Array) -> tuple[float, ...]:
         """The middle of the cell with the largest term."""
-        worst = self.terms[0][(abs(series) * self.sizes).argmax()]
+        worst = self.terms[0][(abs(series) * self.term_norms).argmax()]
         return (float(self.nodes[worst : worst + 2].real.mean()),)
 
     def peak(self, series: Array) -> float:
@@ -113,7 +113,7 @@ class Cells:
         """A series on these cells, for each row of series on some of them with lower degrees."""
         cell, n = lower.terms
         firsts = np.flatnonzero(self.terms[1] == 0)[self.nodes.searchsorted(lower.nodes[0]) :]
-        result = np.zeros((len(series), len(self.sizes)), series.dtype)
+        result = np.zeros((len(series), len(self.term_norms)), series.dtype)
         result[:, firsts[cell] + n] = series
         return result
 
@@ -135,7 +135,7 @@ class Cells:
         used = n < counts[:, None]
         columns = np.searchsorted(self.terms[0], cell)[:, None] + n
         parts = values[used], columns[used], np.append(0, counts.cumsum())
-        return sparse.csr_array(parts, shape=(len(cell), len(self.sizes)))
+        return sparse.csr_array(parts, shape=(len(cell), len(self.term_norms)))
 
     def at(self, x: Array) -> sparse.csr_array:
         """The map from a series to its values at the points x, which are 0 outside the cells."""

@@ -9,27 +9,27 @@ import numpy as np
 
 from ...numerics import Array
 from ...problem.conditions import Robin, is_flux, is_plain
-from ...reaction.invariant_region import Crossable, confined
+from ...reaction.invariant_region import Crossable, restricted
 from ...reaction.term import Reaction
-from ..adapt.analysis import FIRST_LEVELS, Surveying
-from ..adapt.stopping import Trial
+from ..adapt.analysis import FIRST_LEVELS, Analysis
+from ..adapt.stopping import DiscreteSolution
 from ..fem.cells import Cells
-from ..sampling.edge_detection import Pieces, Scan
+from ..sampling.edge_detection import EdgeDetector, Partition
 from ..sampling.low_rank import Field, Line, side_by_side
-from ..sampling.probes import Lookout
-from .data import DRIFT, STEADY, Data
-from .end_values import Ends
+from ..sampling.probes import Probes
+from .data import DRIFT, STEADY, IntervalData
+from .end_values import EndValues
 from .exterior_data import warn_if_unseen
-from .exterior_flux import Influence, graded_edges
+from .exterior_flux import ExteriorFlux, graded_edges
 from .far_field import narrowed
-from .indicators import Findings
+from .indicators import IntervalIndicators
 
 SAMPLES_IN_SPACE = 2e6  # at most, in one sweep of a scan
 SCAN_TOLS = 1e-13, 1e-9  # a tighter one meets rounding, and a looser one passes over faint jumps
 SCAN_MARGIN = 1000  # the data are resolved this much better than tol, within those bounds
 
 
-class Survey(Surveying):
+class IntervalAnalysis(Analysis):
     """`in_space` resolves the coefficients, the source, and the reaction at the `levels` of u.
 
     `in_time` resolves those and the ends, `of_initial` the initial value, and `pieces` all of x.
@@ -38,9 +38,9 @@ class Survey(Surveying):
     each end that a derivative sees.
     """
 
-    data: Data
+    data: IntervalData
 
-    def __init__(self, data: Data, tol: float, levels: Array = FIRST_LEVELS) -> None:
+    def __init__(self, data: IntervalData, tol: float, levels: Array = FIRST_LEVELS) -> None:
         self.data, self.tol, self.scan_tol = data, tol, np.clip(tol / SCAN_MARGIN, *SCAN_TOLS)
         fields = [Field(k, k.takes_time) for k in data.k_fields if callable(k.f)]
         if callable(data.f.function):
@@ -49,14 +49,16 @@ class Survey(Surveying):
 
         self.outside, histories = self._scan_outside()
         of_time = [*data.g, data.mass, *histories]
-        self.in_space, self.in_time = self._scan(fields, of_time, data.interval, data.along_t.span)
+        self.in_space, self.in_time = self._scan(fields, of_time, data.interval, data.t_probes.span)
         self.of_initial = self.in_space
         if data.is_driven and (data.t_end or data.reaction):
-            self.of_initial = self._scan_space([data.initial], self.in_space.corners, data.along_x)
+            self.of_initial = self._scan_space(
+                [data.initial], self.in_space.breakpoints, data.x_probes
+            )
         self.pieces = self.in_space.joined(self.of_initial)
         for end in self.outside:
-            edges = np.union1d(self.pieces.edges, graded_edges(data.beyond[end]))
-            self.pieces = replace(self.pieces, edges=edges)
+            knots = np.union1d(self.pieces.knots, graded_edges(data.beyond[end]))
+            self.pieces = replace(self.pieces, knots=knots)
 
         self.x = np.union1d(self.pieces.samples(), data.x[[0, -1]])
         self.t = self.in_time.samples() if data.t_end else STEADY
@@ -65,8 +67,8 @@ class Survey(Surveying):
         self.usual_time = self.t[self.k[..., :DRIFT].sum(axis=2).min(axis=1).argmax()]
         self.is_linear = self._is_linear_at(levels)
 
-    def findings(self, trial: Trial, unexplained: float = 0) -> Findings:
-        return Findings(self.data, trial, self.pieces.corners, self.k, unexplained)
+    def indicators(self, solution: DiscreteSolution, unexplained: float = 0) -> IntervalIndicators:
+        return IntervalIndicators(self.data, solution, self.pieces.breakpoints, self.k, unexplained)
 
     def coarser(self, cells: Cells) -> Cells:
         return narrowed(self.data, cells).lowered()
@@ -76,21 +78,24 @@ class Survey(Surveying):
         return [f"{fault}. Against the solution that jumps there" for fault in faults]
 
     @cached_property
-    def ends(self) -> Ends:
-        return Ends(self.data, self.t, self.usual_time)
+    def ends(self) -> EndValues:
+        return EndValues(self.data, self.t, self.usual_time)
 
     @cached_property
-    def influences(self) -> dict[int, list[Influence]]:
+    def influences(self) -> dict[int, list[ExteriorFlux]]:
         """Of the data beyond each end, for a solve and for a check."""
         return {
-            end: [Influence(self.data.beyond[end], pieces, check) for check in (False, True)]
+            end: [
+                ExteriorFlux(self.data.beyond[end], pieces, is_comparison)
+                for is_comparison in (False, True)
+            ]
             for end, pieces in self.outside.items()
         }
 
     @cached_property
     def end_widths(self) -> Array:
         """Of a cell that is as stiff as each end: 0 where u is held, and infinite at a wall."""
-        widths, free = np.zeros(2), self.data.free
+        widths, free = np.zeros(2), self.data.natural
         if free:
             k, h = self.k[:, [0, -1], :DRIFT].sum(axis=2).max(axis=0)[free], self.data.h[free]
             ratio = np.divide(k, h, out=np.full(len(h), math.inf), where=h > 0)
@@ -105,7 +110,7 @@ class Survey(Surveying):
         beyond = [0] * any(map(is_plain, ends))
         given, inflows = [*data.initial(self.x), *beyond], [data.released, *data.mass(self.t)]
         for i, end in enumerate(ends):
-            is_value = i in data.held or isinstance(end, Robin)
+            is_value = i in data.essential or isinstance(end, Robin)
             (given if is_value else inflows).extend(data.g[i](self.t))
         for i in self.outside:
             g, x = data.beyond[i].sampler, self.outside[i].samples()
@@ -121,10 +126,10 @@ class Survey(Surveying):
             crossable = Crossable.ALL
         sources = (data.f(self.x, t) for t in self._times(data.f.takes_time))
         times = self._times(reaction.takes_time)
-        return confined(reaction, self.x, times, np.array(given), sources, inflows, crossable)
+        return restricted(reaction, self.x, times, np.array(given), sources, inflows, crossable)
 
     @property
-    def is_fixed(self) -> bool:
+    def is_autonomous_linear(self) -> bool:
         """Whether the problem is linear, with plain u_t, and nothing in it changes with time."""
         data = self.data
         takes_time = data.f.takes_time or data.k_takes_time or (data.reaction or data.f).takes_time
@@ -132,34 +137,36 @@ class Survey(Surveying):
         return self.is_linear and data.caputo.is_ordinary and not changes
 
     def _are_unseen(self, fields: list[Field]) -> bool:
-        in_space, in_time = self._scan(fields, [], self.pieces.corners, self.in_time.corners)
+        in_space, in_time = self._scan(
+            fields, [], self.pieces.breakpoints, self.in_time.breakpoints
+        )
         return in_space.is_finer_than(self.pieces) or in_time.is_finer_than(self.in_time)
 
     def _scan(
-        self, fields: list[Field], of_time: Sequence[Line], corners: Array, moments: Array
-    ) -> tuple[Pieces, Pieces]:
+        self, fields: list[Field], of_time: Sequence[Line], breakpoints: Array, moments: Array
+    ) -> tuple[Partition, Partition]:
         """Pieces in x and in t, given the corners that are known in each."""
         data, profiles, histories = self.data, list[Line](), list(of_time)
         for field in fields:
-            along_x, along_t = field.lines(data.along_x, data.along_t.x)
-            profiles += along_x
-            histories += along_t
+            x_probes, t_probes = field.lines(data.x_probes, data.t_probes.x)
+            profiles += x_probes
+            histories += t_probes
         in_time = self._scan_time(histories, moments)
-        return self._scan_space(profiles, corners, data.along_x), in_time
+        return self._scan_space(profiles, breakpoints, data.x_probes), in_time
 
-    def _scan_outside(self) -> tuple[dict[int, Pieces], list[Line]]:
+    def _scan_outside(self) -> tuple[dict[int, Partition], list[Line]]:
         """Also the functions of t that show what those data do in time."""
-        data, outside, histories = self.data, dict[int, Pieces](), list[Line]()
+        data, outside, histories = self.data, dict[int, Partition](), list[Line]()
         for end, beyond in data.beyond.items():
             if data.alpha < 2 and data.k_fields[end].f != 0:  # or else only its end value counts
-                lookout, field = beyond.lookout, Field(beyond.weighted, beyond.g.takes_time)
-                along_x, along_t = field.lines(lookout, data.along_t.x)
-                outside[end] = self._scan_space(along_x, lookout.span, lookout)
-                histories += along_t
-        warn_if_unseen([data.beyond[end] for end in outside], data.x, data.along_t.x)
+                probes, field = beyond.probes, Field(beyond.weighted, beyond.g.takes_time)
+                x_probes, t_probes = field.lines(probes, data.t_probes.x)
+                outside[end] = self._scan_space(x_probes, probes.span, probes)
+                histories += t_probes
+        warn_if_unseen([data.beyond[end] for end in outside], data.x, data.t_probes.x)
         return outside, histories
 
-    def _scan_space(self, lines: Sequence[Line], corners: Array, lookout: Lookout) -> Pieces:
-        f, lookout = partial(side_by_side, lines), lookout.without(corners)
-        scan = Scan(f, lookout, self.scan_tol, exponent=0.5, budget=SAMPLES_IN_SPACE)
-        return scan.pieces(corners)
+    def _scan_space(self, lines: Sequence[Line], breakpoints: Array, probes: Probes) -> Partition:
+        f, probes = partial(side_by_side, lines), probes.without(breakpoints)
+        scan = EdgeDetector(f, probes, self.scan_tol, exponent=0.5, budget=SAMPLES_IN_SPACE)
+        return scan.pieces(breakpoints)

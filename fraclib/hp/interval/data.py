@@ -11,30 +11,30 @@ from ...problem import Diffusion, Exterior, Point, Reservoir, Robin
 from ...problem.callables.sampler import Sampler
 from ...problem.callables.signatures import vet
 from ...problem.coefficients import NAMES, Coefficient
-from ...problem.conditions import End, datum, is_held
+from ...problem.conditions import End, datum, is_essential
 from ...problem.equation import require_one_initial
 from ...reaction.term import NOT_POINTWISE, Reaction
 from ..fem.kernel import Kernel
-from ..sampling import probes as lookout
-from ..sampling.hidden_features import sighted
-from ..sampling.probes import Lookout
+from ..sampling import probes
+from ..sampling.hidden_features import reveal
+from ..sampling.probes import Probes
 from ..time.caputo import Caputo
-from . import infinite_ends as line
-from .exterior_data import Beyond
+from . import infinite_ends
+from .exterior_data import ExteriorData
 
 DRIFT = 2  # its column among the coefficients, after the two sides
-EXCHANGE = 3  # the column that a `System` adds for the h of a `Robin` end
+EXCHANGE = 3  # the column that a `IntervalSystem` adds for the h of a `Robin` end
 NEARLY_ONE = 1.01  # below this order, the fluxes of two equal sides cancel by over two digits
 ROUNDING = 20 * EPS  # of a solve with a kernel that is not flat
 STEADY = np.zeros(1)  # the time at which a steady problem takes its data
 LOOKS = 8  # about this many times show where on the line the data are
 
 
-class Data:
+class IntervalData:
     """`interval` holds the ends and the breakpoints, with a horizon for an `infinite` end.
 
     The ends 0 and 1 are each `held` or `free`, and `g` gives the datum of each at some times.
-    `along_x` and `along_t` say where to look at the data first, and `x` holds those points. The
+    `x_probes` and `t_probes` say where to look at the data first, and `x` holds those points. The
     `kept` times are `STEADY` unless the solve is in time. Modes are not driven by any data.
     """
 
@@ -51,17 +51,17 @@ class Data:
         self.caputo = Caputo(problem.time_order if self.t_end else 1)
         self.kernels = [Kernel(self.alpha, rate * (self.alpha < 2)) for rate in problem.tempering]
         self.infinite = [end for end in (0, 1) if np.isinf(interval[-end])]
-        self.interval = line.with_horizons(interval) if self.infinite else interval
-        x = lookout.in_space(self.interval, bool(self.infinite))
-        t = lookout.in_time(kept, max_step) if self.t_end else STEADY
+        self.interval = infinite_ends.truncated(interval) if self.infinite else interval
+        x = probes.in_space(self.interval, bool(self.infinite))
+        t = probes.in_time(kept, max_step) if self.t_end else STEADY
         looks = t[:: len(t) // LOOKS or 1]
 
         self._read_fields(x)
         if self.infinite:
             self._continue_fields(x, looks)
         self.boundary = [self._condition(end, looks) for end in (0, 1)]
-        self.held = [end for end in (0, 1) if is_held(self.boundary[end])]
-        self.free = [end for end in (0, 1) if end not in self.held]
+        self.essential = [end for end in (0, 1) if is_essential(self.boundary[end])]
+        self.natural = [end for end in (0, 1) if end not in self.essential]
         self.h = np.array([end.h if isinstance(end, Robin) else 0 for end in self.boundary])
         of_ends = [self._sampler_of(end) for end in (0, 1)]
 
@@ -69,24 +69,24 @@ class Data:
         if self.t_end:
             driving += [self.initial, self.mass, *(g for g in of_ends if g.variable == "t")]
         for f in driving:
-            x, t = sighted(f, self.interval, x, t, self.t_end)
+            x, t = reveal(f, self.interval, x, t, self.t_end)
         span = self.interval[[0, -1]]
-        self.along_x = Lookout(x, span, span)
+        self.x_probes = Probes(x, span, span)
         if self.infinite:
-            self.bulk = line.Bulk([self.initial, self.f], x, t)
+            self.bulk = infinite_ends.Bulk([self.initial, self.f], x, t)
             for f in self.bulk.undecaying:
                 if self.t_end or f is self.f:  # a first guess need not decay
-                    raise ValueError(f"{f.name} does not decay. {line.NO_DECAY}")
-            self.along_x = self.bulk.lookout(self.interval, self._diffusion_length(x, looks))
-        self.along_t = Lookout(t, *[np.array([0, self.t_end])] * 2)
-        self.x, self.length = self.along_x.x, self.along_x.length
+                    raise ValueError(f"{f.name} does not decay. {infinite_ends.NO_DECAY}")
+            self.x_probes = self.bulk.probes(self.interval, self._diffusion_length(x, looks))
+        self.t_probes = Probes(t, *[np.array([0, self.t_end])] * 2)
+        self.x, self.length = self.x_probes.x, self.x_probes.length
 
         self.reaction = None if problem.reaction is None else Reaction(problem.reaction, self.x)
         if self.reaction and self.reaction.needs_neighbours(self.x):
             raise ValueError(NOT_POINTWISE)
 
         self.beyond = {
-            end: Beyond(g, end, span[end], self.length, self.kernels[end], looks)
+            end: ExteriorData(g, end, span[end], self.length, self.kernels[end], looks)
             for end, g in enumerate(of_ends)
             if g.variable == "x"
         }
@@ -122,16 +122,18 @@ class Data:
 
     def _continue_fields(self, x: Array, t: Array) -> None:
         origin = np.clip(0, *self.interval[[0, -1]])
-        self.initial, self.f = (line.continued(f, x, t, origin) for f in (self.initial, self.f))
+        self.initial, self.f = (
+            infinite_ends.continued(f, x, t, origin) for f in (self.initial, self.f)
+        )
         for k in self.k_fields:
-            k.sampler = line.continued(k.sampler, x, t, origin)
+            k.sampler = infinite_ends.continued(k.sampler, x, t, origin)
 
     def _condition(self, end: int, t: Array) -> End:
         """In its simplest form."""
         condition = self.problem.boundary[end]
         if end in self.infinite:
             if self.is_driven:
-                line.require_nothing_at(end, condition, self.interval[-end], t)
+                infinite_ends.require_nothing_at(end, condition, self.interval[-end], t)
             return Reservoir(0)
         if isinstance(condition, Exterior) and not (callable(condition.g) and self.is_driven):
             return Reservoir(condition.g if self.is_driven else 0)
@@ -158,17 +160,17 @@ class Data:
         )
 
     @property
-    def is_low(self) -> bool:
+    def avoids_flux(self) -> bool:
         """Whether to do without the flux: at alpha = 1 it is infinite, and nearby it is large."""
         problem = self.problem
-        needs_flux = self.free or problem.conservative or any(problem.tempering)
+        needs_flux = self.natural or problem.conservative or any(problem.tempering)
         cancels = self.alpha < NEARLY_ONE and problem.k_left == problem.k_right
         return self.alpha <= 1 or bool(cancels and not needs_flux)
 
     @property
     def rounding(self) -> float:
         """The error that all solves share. It grows near alpha = 1, where the kernel is flat."""
-        is_flat = not (self.is_low or min(self.problem.tempering))
+        is_flat = not (self.avoids_flux or min(self.problem.tempering))
         return ROUNDING / (self.alpha - 1 if is_flat else 1)
 
     def coefficients(self, x: Array, t: float) -> Array:

@@ -7,7 +7,7 @@ import numpy as np
 from ...numerics import Array
 from ..fem.cells import Cells
 from ..sampling.probes import next_kept
-from .analysis import Survey
+from .analysis import IntervalAnalysis
 from .data import DRIFT
 
 FADED = 25  # a mode is gone once it has shrunk by exp(-FADED)
@@ -17,25 +17,25 @@ BELOW_ONE = 0.9999  # stands for the order 1, at which the symbol is a limit
 SERIES = 0.01  # below this, a tempered symbol cancels and is taken from its series
 
 
-class Waves:
+class IntervalDispersion:
     """Each side damps a wave, and turns it, at the real and the imaginary part of its symbol.
 
     The diffusion is taken as a shape in x times a pace in t, which is at most 1. Durations are on
     a clock that runs at that pace, and that memory slows down as a wait grows long.
     """
 
-    def __init__(self, survey: Survey) -> None:
-        data, k = survey.data, survey.k
+    def __init__(self, analysis: IntervalAnalysis) -> None:
+        data, k = analysis.data, analysis.k
         self._caputo = data.caputo
-        self._x, self._w = survey.x, WAVE_NUMBERS / data.length
+        self._x, self._w = analysis.x, WAVE_NUMBERS / data.length
         # Far out on a line there are no short waves for the drift to carry.
-        is_near = abs(survey.x - data.along_x.core.mean()) < NEAR * data.length
+        is_near = abs(analysis.x - data.x_probes.core.mean()) < NEAR * data.length
         self._speed, diffusion = abs(k[:, is_near, DRIFT]).max(), k[..., :DRIFT].sum(axis=2)
         means = diffusion.mean(axis=1)
-        pace = np.nan_to_num(means / means.max(), nan=1)
-        self._k = np.fmin.reduce(diffusion / pace[:, None])
-        self._ticks = np.hstack([0, survey.t[: len(pace)], data.t_end])
-        slower = np.minimum(np.append(pace[0], pace), np.append(pace, pace[-1]))
+        strength = np.nan_to_num(means / means.max(), nan=1)
+        self._k = np.fmin.reduce(diffusion / strength[:, None])
+        self._ticks = np.hstack([0, analysis.t[: len(strength)], data.t_end])
+        slower = np.minimum(np.append(strength[0], strength), np.append(strength, strength[-1]))
         self._readings = np.append(0, (slower * np.diff(self._ticks)).cumsum())
 
         symbols = np.array([symbol(each.alpha, each.tempering, self._w) for each in data.kernels])

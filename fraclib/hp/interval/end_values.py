@@ -10,15 +10,15 @@ import numpy as np
 from ...numerics import Array
 from ...problem.attainment import NEGLIGIBLE, describe, is_missed, probe_points
 from ...problem.conditions import is_plain
-from .data import Data
+from .data import IntervalData
 
 ROUNDING = 1e-9  # of the value that the source matches
 
 
-class Ends:
+class EndValues:
     """The value or the flux of each end. One is suspect if it misses at one of the times t."""
 
-    def __init__(self, data: Data, t: Array, usual_time: float) -> None:
+    def __init__(self, data: IntervalData, t: Array, usual_time: float) -> None:
         self._data = data
         self._worst: dict[int, tuple[float, str]] = {}
         for end in (0, -1):
@@ -43,13 +43,13 @@ class Ends:
     def _starts_at(self, end: int, t: float) -> bool:
         """Whether a fractional derivative starts there, with a k that does not fade out."""
         data = self._data
-        x = probe_points(data.along_x.core, end, data.length)
+        x = probe_points(data.x_probes.core, end, data.length)
         nearer, farther = data.coefficients(x, t)[:, -end]
         return data.alpha < 2 and nearer > farther / 2
 
     def _attained(self, end: int, t: Array) -> Array:
         data, values = self._data, []
-        x = probe_points(data.along_x.core, end, data.length)
+        x = probe_points(data.x_probes.core, end, data.length)
         term = data.kernels[end](abs(x - data.interval[end]), 1)
         for time, g in zip(t, data.g[end](t), strict=True):
             nearer, farther = -data.f(x, time) / (data.k_fields[-end](x, time) * term)

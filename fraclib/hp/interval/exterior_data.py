@@ -12,8 +12,8 @@ from ...problem.callables.sampler import Sampler, Undefined
 from ...problem.callables.symbolic_zero import is_plainly_zero
 from ..fem.kernel import Kernel
 from ..sampling.hidden_features import CLOSER_ON_A_LINE, nonzero
-from ..sampling.probes import HORIZON, Lookout, logarithmically, with_core
-from . import infinite_ends as line
+from ..sampling.probes import TRUNCATION_RADIUS, Probes, logarithmically, with_core_probes
+from . import infinite_ends
 
 ROUNDINGS = 8  # this near to the end, a point may lie on either side of a jump at it
 OVERFLOWING = 1e200  # a formula that fails just after such a value has only overflowed
@@ -24,14 +24,14 @@ NOISE = 1e-9  # a relative change that makes no turn
 LAST = 50  # witnesses before the horizon, among which such a g still turns
 
 
-class Depths(Lookout):
+class Depths(Probes):
     @property
     def weights(self) -> Array:
         """Of an integral over the logarithm of the depth."""
         return np.gradient(self.x) / (self.length + abs(self.x - self.core.mean()))
 
 
-class Beyond:
+class ExteriorData:
     """A depth z is the point `edge + outwards * z`. `t` holds a few times at which to try g."""
 
     def __init__(
@@ -40,7 +40,7 @@ class Beyond:
         self.g, self.kernel, self.t = g, kernel, t if g.takes_time else t[:1]
         self.edge, self.outwards, self.length = edge, 2 * end - 1, length
         self.shallowest = ROUNDINGS * EPS * max(abs(edge), EPS * length)
-        self.horizon = HORIZON * max(length, 1)
+        self.truncation_radius = TRUNCATION_RADIUS * max(length, 1)
 
     def end_values(self, t: Array) -> Array:
         """If g jumps at the end, these are its limits from outside."""
@@ -53,12 +53,12 @@ class Beyond:
 
     @cached_property
     def _outward_points(self) -> Array:
-        span = np.sort([self.edge, self.edge + self.outwards * self.horizon])
+        span = np.sort([self.edge, self.edge + self.outwards * self.truncation_radius])
         return logarithmically(span)[:: self.outwards]
 
     @cached_property
     def sampler(self) -> Sampler:
-        return line.continued(self.g, np.sort(self._outward_points), self.t, self.edge)
+        return infinite_ends.continued(self.g, np.sort(self._outward_points), self.t, self.edge)
 
     def weighted(self, x: Array, t: float) -> Array:
         """g, times about its weight in an integral over log z."""
@@ -69,8 +69,8 @@ class Beyond:
     @cached_property
     def reach(self) -> float:
         """The depth to which g is sampled: the horizon, unless g overflows or keeps turning."""
-        x, reach = self._outward_points, self.horizon
-        count, failure = line.defined_until(self.sampler, x, self.t)
+        x, reach = self._outward_points, self.truncation_radius
+        count, failure = infinite_ends.defined_until(self.sampler, x, self.t)
         if failure and not count:
             raise failure
         x, z = x[:count], abs(x[:count] - self.edge)
@@ -87,22 +87,22 @@ class Beyond:
         return reach
 
     @cached_property
-    def lookout(self) -> Lookout:
+    def probes(self) -> Probes:
         depths = np.array([[0, self.reach], [0, min(self.length, self.reach / 2)]])
         span, core = np.sort(self.edge + self.outwards * depths)
         x = np.sort(self._outward_points[abs(self._outward_points - self.edge) < self.reach])
-        x = with_core(x, np.array([self.edge]), core)
+        x = with_core_probes(x, np.array([self.edge]), core)
         if not nonzero(self.sampler, x, self.t):
             found = nonzero(self.sampler, logarithmically(span, CLOSER_ON_A_LINE), self.t)
             x = np.union1d(x, found[0]) if found else x
         return Depths(x, span, core)
 
 
-def warn_if_unseen(ends: list[Beyond], inside: Array, t: Array) -> None:
+def warn_if_unseen(ends: list[ExteriorData], inside: Array, t: Array) -> None:
     """A g that shows beyond one end, or inside the interval, may well be 0 elsewhere."""
     for end in ends:
         with suppress(Undefined):  # it need not be defined inside
-            if nonzero(end.sampler, end.lookout.x, t) or nonzero(end.g, inside, t):
+            if nonzero(end.sampler, end.probes.x, t) or nonzero(end.g, inside, t):
                 return
     for end in ends:
         if not is_plainly_zero(end.g.function, end.g.takes_time, at_any_time=len(t) > 1):

@@ -17,8 +17,8 @@ from scipy import special
 from ...numerics import Array, by_parts, gauss
 from ...operators.exponentials import decay, rates
 from ..fem.cells import RATIO
-from ..sampling.edge_detection import Pieces
-from .exterior_data import Beyond
+from ..sampling.edge_detection import Partition
+from .exterior_data import ExteriorData
 from .space import CHECK_MARGIN, FEWEST_POINTS
 
 MIDDLE, WIDTH = 0.65, 0.055  # of the Gaussian window of the fit, as shares of the reach
@@ -29,25 +29,25 @@ LEAST_MARGIN = 1e-3  # of the power, below that at which the integral diverges
 GRADING = 0.2  # of the pieces towards the end, where the result is singular however smooth u is
 
 
-def graded_edges(beyond: Beyond) -> Array:
+def graded_edges(beyond: ExteriorData) -> Array:
     count = math.log(beyond.shallowest / beyond.length) // math.log(GRADING)
     return beyond.edge - beyond.outwards * beyond.length * GRADING ** np.arange(1, count + 1)
 
 
-class Influence:
+class ExteriorFlux:
     """A rule for the depths `z`. That of a check is shorter at both ends, and has other points."""
 
-    def __init__(self, beyond: Beyond, pieces: Pieces, check: bool) -> None:
+    def __init__(self, beyond: ExteriorData, pieces: Partition, is_comparison: bool) -> None:
         self._beyond, reach, shallowest = beyond, beyond.reach, beyond.shallowest
-        if check:
-            reach /= SHORTER[1] if reach == beyond.horizon else SHORTER[0]
+        if is_comparison:
+            reach /= SHORTER[1] if reach == beyond.truncation_radius else SHORTER[0]
             shallowest *= CHECK_MARGIN
-        count = math.ceil(math.log(shallowest / beyond.horizon) / math.log(RATIO))
-        ladder = np.geomspace(shallowest, beyond.horizon, count)
-        others = np.append(abs(pieces.edges - beyond.edge), np.linspace(0, reach, WINDOW_PIECES))
-        edges = np.union1d(ladder, others[(shallowest < others) & (others <= reach)])
-        (t, w), widths = gauss(FEWEST_POINTS - check), np.diff(edges)[:, None]
-        z = edges[:-1, None] + widths * t
+        count = math.ceil(math.log(shallowest / beyond.truncation_radius) / math.log(RATIO))
+        ladder = np.geomspace(shallowest, beyond.truncation_radius, count)
+        others = np.append(abs(pieces.knots - beyond.edge), np.linspace(0, reach, WINDOW_PIECES))
+        knots = np.union1d(ladder, others[(shallowest < others) & (others <= reach)])
+        (t, w), widths = gauss(FEWEST_POINTS - is_comparison), np.diff(knots)[:, None]
+        z = knots[:-1, None] + widths * t
         self.z, self._weights = z.ravel(), (widths * w).ravel()
 
         x = beyond.edge + beyond.outwards * self.z[self.z < reach]
@@ -57,8 +57,8 @@ class Influence:
         self._windows = windows * self._weights[: len(x)]
         self._windows /= self._windows.sum(axis=1)[:, None]
         self._handover = special.erfc((MIDDLE - self._shares) / WIDTH) / 2
-        self._s, self._ds = rates(shallowest, 2 * beyond.horizon)
-        self._transform = decay(self._s, np.append(self.z, beyond.horizon))
+        self._s, self._ds = rates(shallowest, 2 * beyond.truncation_radius)
+        self._transform = decay(self._s, np.append(self.z, beyond.truncation_radius))
 
     def at(self, distance: Array, order: int) -> Callable[[Array], Array]:
         """From times to the flux at these distances, or for `order` 1 to its slope."""
@@ -88,8 +88,8 @@ class Influence:
         fitted = shape * (self._windows[1] @ difference / (self._windows[1] @ shape[:n]))
         values = self._handover * fitted
         values[:n] += (1 - self._handover[:n]) * difference
-        last = fitted[-1] * (beyond.horizon / self.z[-1]) ** power
-        return np.append(values * self._weights, last * beyond.horizon / (limit - power))
+        last = fitted[-1] * (beyond.truncation_radius / self.z[-1]) ** power
+        return np.append(values * self._weights, last * beyond.truncation_radius / (limit - power))
 
     def _power(self, difference: Array) -> float:
         """Of z, by which its size grows from the one window to the other."""

@@ -12,7 +12,7 @@ from ...numerics import EPS, Array
 from ..adapt import refinement
 from ..adapt.refinement import GAIN, LOWEST
 from ..fem.cells import RATIO, Cells
-from .data import Data
+from .data import IntervalData
 
 OUTER = 4  # rungs; a tail of norm x^(-0.08) has as much beyond them as it has on them
 FIRST_RUNGS = 10  # at least
@@ -26,29 +26,29 @@ STRIDE = 36  # rungs that are added at once, at most
 MASS_RUNGS = int(-math.log(EPS) / STEP)
 
 
-def first_cells(data: Data, nodes: Array, tol: float) -> Cells:
+def first_cells(data: IntervalData, nodes: Array, tol: float) -> Cells:
     """On the given nodes, and at an infinite end on rungs well past them and the data."""
     if not data.infinite:
         return refinement.first_cells(nodes)
-    nodes = np.setdiff1d(nodes, np.hstack([*data.along_x.rungs, data.interval[[0, -1]]]))
-    span, rungs = data.interval[[0, -1]], [np.empty(0), np.empty(0)]
+    nodes = np.setdiff1d(nodes, np.hstack([*data.x_probes.layers, data.interval[[0, -1]]]))
+    span, layers = data.interval[[0, -1]], [np.empty(0), np.empty(0)]
     for end in data.infinite:
-        ladder, outwards = data.along_x.rungs[end], 2 * end - 1
+        ladder, outwards = data.x_probes.layers[end], 2 * end - 1
         places = np.hstack([ladder[0], nodes, data.bulk.limits(end, NEGLIGIBLE * tol)])
         farthest = (outwards * places).max()
         needed = int((outwards * ladder < farthest).sum())
-        rungs[end] = ladder[: max(needed + OUTER, FIRST_RUNGS)]
-        span[end] = rungs[end][-1]
+        layers[end] = ladder[: max(needed + OUTER, FIRST_RUNGS)]
+        span[end] = layers[end][-1]
     nodes = nodes[(span[0] < nodes) & (nodes < span[1])]
-    nodes = np.union1d(nodes[:: len(nodes) // FIRST_NODES + 1], np.hstack([span, *rungs]))
+    nodes = np.union1d(nodes[:: len(nodes) // FIRST_NODES + 1], np.hstack([span, *layers]))
     cells = refinement.first_cells(nodes, [end for end in (0, 1) if end not in data.infinite])
     # Far out the tail is faint, and less resolves it.
-    depth = np.log1p(abs(cells.nodes[1:].real - data.along_x.core.mean()) / data.length)
+    depth = np.log1p(abs(cells.nodes[1:].real - data.x_probes.core.mean()) / data.length)
     degrees = np.maximum(cells.degrees - depth // GAIN, LOWEST).astype(int)
     return Cells(cells.nodes, degrees, data.length)
 
 
-def narrowed(data: Data, cells: Cells) -> Cells:
+def narrowed(data: IntervalData, cells: Cells) -> Cells:
     """Without the outermost rungs."""
     start, stop = 0, len(cells.degrees)
     if 0 in data.infinite:
@@ -59,9 +59,10 @@ def narrowed(data: Data, cells: Cells) -> Cells:
 
 
 class FarField:
-    """`sizes` is as in `Evidence`. `tails` holds the norm on the outermost rungs at each end."""
+    """`sizes` is as in `CellIndicators`. `tails` holds the norm on the outermost rungs at
+    each end."""
 
-    def __init__(self, data: Data, cells: Cells, sizes: Array) -> None:
+    def __init__(self, data: IntervalData, cells: Cells, sizes: Array) -> None:
         self._data, self._cells = data, cells
         self._norms = np.hypot.reduce(cells.padded(sizes), axis=1)
         masses = self._norms * np.sqrt(cells.widths)
@@ -75,9 +76,9 @@ class FarField:
         return math.hypot(*self.tails.values())
 
     @property
-    def stranded(self) -> float:
+    def truncation_error(self) -> float:
         """The part of that error which is at the horizon, where no more rungs can be added."""
-        spare = {end: len(self._data.along_x.rungs[end]) - self._used(end) for end in self.tails}
+        spare = {end: len(self._data.x_probes.layers[end]) - self._used(end) for end in self.tails}
         return math.hypot(*(tail for end, tail in self.tails.items() if not spare[end]))
 
     def widened(self, cells: Cells, target: float, unexplained: float) -> Cells:
@@ -108,22 +109,22 @@ class FarField:
 
     def _zone(self, end: int, index: int) -> Array:
         """Which cells lie on the outermost rungs, or for the index 1 on as many before those."""
-        edges = [_rung(self._data, self._cells, end, OUTER * i) for i in (index, index + 1)]
+        knots = [_rung(self._data, self._cells, end, OUTER * i) for i in (index, index + 1)]
         middles = self._cells.nodes[:-1].real + self._cells.widths / 2
-        return (min(edges) < middles) & (middles < max(edges))
+        return (min(knots) < middles) & (middles < max(knots))
 
 
-def _count(data: Data, cells: Cells, end: int) -> int:
+def _count(data: IntervalData, cells: Cells, end: int) -> int:
     """Of the rungs that are nodes."""
-    return int(np.flatnonzero(data.along_x.rungs[end] == cells.nodes[-end].real)[0]) + 1
+    return int(np.flatnonzero(data.x_probes.layers[end] == cells.nodes[-end].real)[0]) + 1
 
 
-def _rung(data: Data, cells: Cells, end: int, back: int) -> float:
-    return data.along_x.rungs[end][max(_count(data, cells, end) - 1 - back, 0)]
+def _rung(data: IntervalData, cells: Cells, end: int, back: int) -> float:
+    return data.x_probes.layers[end][max(_count(data, cells, end) - 1 - back, 0)]
 
 
-def _extended(data: Data, cells: Cells, end: int, degrees: Array) -> Cells:
-    nodes = data.along_x.rungs[end][_count(data, cells, end) :][: len(degrees)]
+def _extended(data: IntervalData, cells: Cells, end: int, degrees: Array) -> Cells:
+    nodes = data.x_probes.layers[end][_count(data, cells, end) :][: len(degrees)]
     outwards = 1 if end else -1
     all_degrees = np.append(cells.degrees[::outwards], degrees[: len(nodes)])[::outwards]
     return Cells(np.union1d(cells.nodes, nodes), all_degrees.astype(int), cells.unit)

@@ -5,24 +5,31 @@ import math
 import numpy as np
 
 from ...numerics import Array
-from ..adapt.refinement import Evidence
-from ..adapt.stopping import Trial
+from ..adapt.refinement import CellIndicators
+from ..adapt.stopping import DiscreteSolution
 from ..fem.cells import Cells
-from .data import Data
+from .data import IntervalData
 from .far_field import FarField
 
 
-class Findings:
-    """The arguments are as in `Evidence`."""
+class IntervalIndicators:
+    """The arguments are as in `CellIndicators`."""
 
     def __init__(
-        self, data: Data, trial: Trial, corners: Array, k: Array, unexplained: float
+        self,
+        data: IntervalData,
+        solution: DiscreteSolution,
+        breakpoints: Array,
+        k: Array,
+        unexplained: float,
     ) -> None:
-        cells, self._unexplained = trial.cells, unexplained
-        self._evidence = Evidence(cells, trial.sizes, corners, k, data.alpha, unexplained)
+        cells, self._unexplained = solution.cells, unexplained
+        self._evidence = CellIndicators(
+            cells, solution.sizes, breakpoints, k, data.alpha, unexplained
+        )
         # A solve that broke down says nothing of the far field.
-        self._far = FarField(data, cells, trial.sizes * (trial.failure is None))
-        self.count, self.stranded = len(cells.degrees), self._far.stranded
+        self._far = FarField(data, cells, solution.sizes * (solution.failure is None))
+        self.count, self.truncation_error = len(cells.degrees), self._far.truncation_error
         self.tails = math.hypot(np.linalg.norm(self._evidence.tails), self._far.error)
 
     def refined(self, target: float) -> Cells:

@@ -13,7 +13,7 @@ import numpy as np
 from ...numerics import EPS, Array
 from ...problem.callables.sampler import Sampler, Undefined
 from ...problem.conditions import End, Exterior, datum
-from ..sampling.probes import FINEST, HORIZON, Lookout, with_core
+from ..sampling.probes import FINEST, TRUNCATION_RADIUS, Probes, with_core_probes
 
 OUTSIDE_BULK = 0.5  # share of the norm of a function, on either side of its bulk
 WIDEST = 1e-10  # share of the horizon, of a core that leaves room for rungs
@@ -25,9 +25,9 @@ NO_DECAY = (
 )
 
 
-def with_horizons(interval: Array) -> Array:
-    horizon = HORIZON * abs(interval[np.isfinite(interval)]).max(initial=1)
-    return interval.clip(-horizon, horizon)
+def truncated(interval: Array) -> Array:
+    truncation_radius = TRUNCATION_RADIUS * abs(interval[np.isfinite(interval)]).max(initial=1)
+    return interval.clip(-truncation_radius, truncation_radius)
 
 
 def require_nothing_at(end: int, condition: End, x: float, t: Array) -> None:
@@ -102,12 +102,12 @@ class Bulk:
         """For each function, the point beyond which it has at most this share of its norm."""
         return [self._x[tails[end] > share][-end] for tails in self._tails]
 
-    def lookout(self, interval: Array, spread: float) -> Lookout:
+    def probes(self, interval: Array, spread: float) -> Probes:
         """The core holds the corners and the bulk. Around a single point it is the `spread`."""
-        corners = interval[abs(interval) < HORIZON]
-        places = [*corners, *self.limits(0, OUTSIDE_BULK), *self.limits(1, OUTSIDE_BULK)]
+        breakpoints = interval[abs(interval) < TRUNCATION_RADIUS]
+        places = [*breakpoints, *self.limits(0, OUTSIDE_BULK), *self.limits(1, OUTSIDE_BULK)]
         lower, upper = min(places, default=0), max(places, default=0)
-        width = upper - lower or min(spread, WIDEST * HORIZON)
+        width = upper - lower or min(spread, WIDEST * TRUNCATION_RADIUS)
         width = max(width, FINEST * max(abs(lower), abs(upper)))
         core = np.array([lower - width, upper + width]).clip(*interval[[0, -1]])
-        return Lookout(with_core(self._x, corners, core), interval[[0, -1]], core)
+        return Probes(with_core_probes(self._x, breakpoints, core), interval[[0, -1]], core)

@@ -6,18 +6,18 @@ import numpy as np
 
 from ...numerics import Array
 from ...problem.coefficients import require_diffusion
-from ...problem.conditions import Point, is_flux, is_held
+from ...problem.conditions import Point, is_essential, is_flux
 from ...problem.equation import Diffusion
 from ..time.caputo import Caputo
-from .data import DRIFT, STEADY, Data
+from .data import DRIFT, STEADY, IntervalData
 
 LEAST_MARGIN = 1e-3  # the power of a reaction is measured to about this
 STILL = 1e-12  # a share of the greatest drift, below which there is none
 
 
-def with_points(problem: Diffusion, corners: Array, *names: str) -> Array:
+def with_points(problem: Diffusion, breakpoints: Array, *names: str) -> Array:
     """The corners, and the place of each of the named data that is a `Point`."""
-    lower, upper = corners[[0, -1]]
+    lower, upper = breakpoints[[0, -1]]
     for name in names:
         if not isinstance(point := getattr(problem, name), Point):
             continue
@@ -26,7 +26,7 @@ def with_points(problem: Diffusion, corners: Array, *names: str) -> Array:
                 f"{name} is a Point at x = {point.x:g}, outside the interval "
                 f"[{lower:g}, {upper:g}]; move it inside"
             )
-        if point.x in (lower, upper) and is_held(problem.boundary[int(point.x == upper)]):
+        if point.x in (lower, upper) and is_essential(problem.boundary[int(point.x == upper)]):
             raise ValueError(
                 f"{name} is a Point at the end x = {point.x:g}, where u is given, so it would be "
                 "lost at once; move it inside, or give that end a Flux"
@@ -37,8 +37,8 @@ def with_points(problem: Diffusion, corners: Array, *names: str) -> Array:
                 f"{name} is a Point,{why} so for alpha <= 1/2 u has no finite L2 norm to measure "
                 "tol against; spread the mass over a short interval"
             )
-        corners = np.union1d(corners, point.x)
-    return corners
+        breakpoints = np.union1d(breakpoints, point.x)
+    return breakpoints
 
 
 def _lasts(problem: Diffusion, name: str) -> bool:
@@ -46,7 +46,7 @@ def _lasts(problem: Diffusion, name: str) -> bool:
     return name == "source" or Caputo(problem.time_order).has_memory
 
 
-def spike_margin(data: Data, name: str) -> float:
+def spike_margin(data: IntervalData, name: str) -> float:
     """The q <= 1 for which a reaction within h of the named `Point` changes its mass like h^q."""
     point, alpha = getattr(data.problem, name), data.alpha
     if not (data.reaction and isinstance(point, Point)) or (name == "source" and alpha >= 1):
@@ -65,17 +65,17 @@ def spike_margin(data: Data, name: str) -> float:
     return min(margin, 1.0)
 
 
-def require_spreading(data: Data, what: str) -> None:
+def require_spreading(data: IntervalData, what: str) -> None:
     require_diffusion(data.coefficients(data.x, 0)[:, :DRIFT].sum(axis=1), data.x, what)
 
 
-def require_level(data: Data, slope: Any) -> None:
+def require_level(data: IntervalData, slope: Any) -> None:
     """Without a held end, an exchange or a reaction with a `slope`, little can fix the level of u.
 
     Two given fluxes leave the mass open, and two outflows leave a constant open. An infinite end
     is as good as a wall if a drift brings all the mass back from it.
     """
-    if set(data.held) - set(data.infinite) or data.h.any() or np.any(slope):
+    if set(data.essential) - set(data.infinite) or data.h.any() or np.any(slope):
         return
     drift = data.coefficients(data.x, 0)[:, DRIFT]
     at_ends = data.coefficients(np.nextafter(data.interval[[0, -1]], data.x[[0, -1]]), 0)

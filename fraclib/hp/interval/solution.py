@@ -12,7 +12,7 @@ from ...problem import Solution
 from ..adapt.contract import AnyCells
 from ..fem.cells import RATIO, Cells
 from ..time.restart import note_reading
-from .data import STEADY, Data
+from .data import STEADY, IntervalData
 from .far_field import OUTER
 
 SAMPLES = 401  # evenly spread, which is enough for a plot
@@ -38,11 +38,11 @@ class PolynomialSolution(Solution):
 
     @classmethod
     def of(
-        cls, parts: list[Part], data: Data, t: Array | None, estimate: float, tol: float
+        cls, parts: list[Part], data: IntervalData, t: Array | None, estimate: float, tol: float
     ) -> "PolynomialSolution":
         x = _samples(parts, data)
         u = np.concatenate([cells.evaluate(series, x) for cells, series in parts])
-        for end in set(data.held) - set(data.infinite):
+        for end in set(data.essential) - set(data.infinite):
             values = data.g[end](STEADY if t is None else t) if data.is_driven else 0
             u = u.astype(np.result_type(u, values), copy=False)
             u[:, -end] = values
@@ -104,19 +104,19 @@ def row_of(parts: list[tuple[AnyCells, Array]], row: int) -> tuple[AnyCells, Arr
     return cells, series[row]
 
 
-def _samples(parts: list[Part], data: Data) -> Array:
+def _samples(parts: list[Part], data: IntervalData) -> Array:
     """Points to plot, which are denser on narrow cells."""
     span = data.interval[[0, -1]]
     for end in data.infinite:
         seen = [_visible(*part)[end] for part in parts if part[1].any()]
-        span[end] = (max if end else min)(seen, default=data.along_x.core[end])
+        span[end] = (max if end else min)(seen, default=data.x_probes.core[end])
     lower, upper = span
     points = [np.linspace(lower, upper, SAMPLES)]
     for cells, _ in parts:
         cell, n = cells.terms
         share, degree = cells.widths[cell] / (upper - lower), cells.degrees[cell]
         inside = cells.nodes[cell].real + cells.widths[cell] * (n + 0.5) / (degree + 1)
-        is_narrow = (cells.shares[cell] > NARROWEST) & (share < 2 * degree / (SAMPLES - 1))
+        is_narrow = (cells.relative_widths[cell] > NARROWEST) & (share < 2 * degree / (SAMPLES - 1))
         points.append(inside[is_narrow & (lower < inside) & (inside < upper)])
     return np.unique(np.concatenate(points))
 

@@ -8,19 +8,21 @@ from scipy import linalg, sparse
 from ...numerics import Array, gauss
 from ..fem.basis import Basis, derivative_matrix
 from ..fem.cells import Cells, gap, legendre
-from ..sampling.edge_detection import Pieces
+from ..sampling.edge_detection import Partition
 
 FEWEST_POINTS = 14  # of a rule: enough for a piece of the data times a cell of low degree
 CHECK_MARGIN = 8  # a check stays this much further from the corners, to show what that loses
 
 
-def points_past(start: Array, distance: Array, pieces: Pieces, check: bool) -> Array:
+def points_past(start: Array, distance: Array, pieces: Partition, is_comparison: bool) -> Array:
     """The floats that far past each position, moved off the corners."""
     below = start.real - (start.imag < 0) * np.spacing(abs(start.real))
-    return pieces.inside(start.real + (start.imag + distance), below, CHECK_MARGIN if check else 1)
+    return pieces.inside(
+        start.real + (start.imag + distance), below, CHECK_MARGIN if is_comparison else 1
+    )
 
 
-class Space:
+class IntervalSpace:
     """A Gauss rule lies on each overlap of a cell with a piece of the data.
 
     At its points `x`, `shapes` and `slopes` hold the shapes of the `Basis` and their derivatives,
@@ -29,16 +31,16 @@ class Space:
     against the test functions. The space of a check has other points.
     """
 
-    def __init__(self, cells: Cells, basis: Basis, pieces: Pieces, check: bool) -> None:
+    def __init__(self, cells: Cells, basis: Basis, pieces: Partition, is_comparison: bool) -> None:
         self.cells, self.basis, self.size = cells, basis, basis.size
         self.width = cells.unknowns + 2
         self.gather = self.basis.to_shapes.T.tocsr()[: self.size]
 
-        edges = np.union1d(cells.nodes, pieces.edges.clip(*cells.nodes[[0, -1]].real))[:, None]
-        start, stop, degree = edges[:-1], edges[1:], cells.degrees.max()
-        t, w = gauss(max(degree + 2, FEWEST_POINTS) - check)
+        knots = np.union1d(cells.nodes, pieces.knots.clip(*cells.nodes[[0, -1]].real))[:, None]
+        start, stop, degree = knots[:-1], knots[1:], cells.degrees.max()
+        t, w = gauss(max(degree + 2, FEWEST_POINTS) - is_comparison)
         width, cell = gap(start, stop), np.searchsorted(cells.nodes, start, side="right") - 1
-        self.x = points_past(start, width * t, pieces, check).ravel()
+        self.x = points_past(start, width * t, pieces, is_comparison).ravel()
         self.x.flags.writeable = False
         self.weights, self._cell = (width * w).ravel(), cell.repeat(len(t))
         self._roots = np.sqrt(self.weights / (cells.unit or self.weights.sum()))
@@ -71,7 +73,7 @@ class Space:
 
     def series_of(self, values: Array) -> Array:
         """Of the function with these values."""
-        return self.terms.T @ (self._roots**2 * values) / self.cells.sizes**2
+        return self.terms.T @ (self._roots**2 * values) / self.cells.term_norms**2
 
     def norm(self, values: Array) -> float:
         """As in `Cells`, with the root mean square over columns. BLAS guards against overflow."""

@@ -1,4 +1,5 @@
-"""A problem on a `Space`: M c' + A c = load(t) + moments(r), for the coefficients c of u."""
+"""A problem on a `IntervalSpace`: M c' + A c = load(t) + moments(r), for the coefficients
+c of u."""
 
 from collections.abc import Iterable
 from functools import cached_property
@@ -11,18 +12,18 @@ from ...reaction.term import Breakdown
 from ..adapt.contract import Solver
 from ..fem.basis import Basis
 from ..fem.cells import Cells
-from .analysis import Survey
+from .analysis import IntervalAnalysis
 from .data import DRIFT, EXCHANGE, STEADY
 from .sources import sources_of
-from .space import Space
-from .terms import Transport, terms_of
+from .space import IntervalSpace
+from .terms import IntervalStiffness, terms_of
 
 VANISHING = 1e-6  # a share of its largest value, below which the diffusion is no fit divisor
 OVERHEAD = 2e5  # of a step, beside the square of its unknowns
 PRICE = 30  # a new Jacobian costs as much as one step for this many unknowns
 
 
-class System:
+class IntervalSystem:
     """The equation is first divided by k_left + k_right, unless that nearly vanishes somewhere.
 
     With one side, or two in a fixed ratio, that leaves constant coefficients and a coercive form.
@@ -30,24 +31,26 @@ class System:
     is given at the points of the space, and then at the two ends.
     """
 
-    def __init__(self, survey: Survey, cells: Cells, check: bool, hats: bool = False) -> None:
-        data, pieces = survey.data, survey.pieces
-        self.survey, self.data, self.is_check = survey, data, check
-        basis = Basis(cells, data.held, survey.end_widths, hats or data.is_low)
-        self.space = space = Space(cells, basis, pieces, check)
-        self.cost, self.price = cells.unknowns**2 + OVERHEAD, space.size / PRICE
+    def __init__(
+        self, analysis: IntervalAnalysis, cells: Cells, is_comparison: bool, hats: bool = False
+    ) -> None:
+        data, pieces = analysis.data, analysis.pieces
+        self.analysis, self.data, self.is_comparison = analysis, data, is_comparison
+        basis = Basis(cells, data.essential, analysis.end_widths, hats or data.avoids_flux)
+        self.space = space = IntervalSpace(cells, basis, pieces, is_comparison)
+        self.step_cost, self.factorisation_cost = cells.unknowns**2 + OVERHEAD, space.size / PRICE
         self.solver_bytes = 8 * space.size * space.width
         ends = cells.nodes[[0, -1]].real
         ends = pieces.inside(ends, ends)
         self._points = np.append(space.x, ends)
 
-        usual = data.coefficients(self._points, survey.usual_time)
+        usual = data.coefficients(self._points, analysis.usual_time)
         total = usual[:, :DRIFT].sum(axis=1)
         self._divides = total.min() > VANISHING * total.max() and not data.problem.conservative
         self.divisor = total if self._divides else np.full(len(total), total.max() or 1)
         self._usual = self._divided([usual])
         self._tests = (space.shapes.T * (space.weights / self.divisor[:-2])).tocsr()
-        self._terms = terms_of(survey, space)
+        self._terms = terms_of(analysis, space)
 
     @cached_property
     def M(self) -> Array:
@@ -72,19 +75,19 @@ class System:
         k[-2:, EXCHANGE] = self.data.h[:, None]
         return k / self.divisor[:, None, None]
 
-    def transport(self, t: Array = STEADY) -> Transport:
+    def stiffness(self, t: Array = STEADY) -> IntervalStiffness:
         """A, at each of the times."""
         if self.data.k_takes_time:
-            return Transport(self.space, self._terms, self.coefficients(t))
-        return self._fixed_transport
+            return IntervalStiffness(self.space, self._terms, self.coefficients(t))
+        return self._fixed_stiffness
 
     @cached_property
-    def _fixed_transport(self) -> Transport:
-        return Transport(self.space, self._terms, self._usual)
+    def _fixed_stiffness(self) -> IntervalStiffness:
+        return IntervalStiffness(self.space, self._terms, self._usual)
 
-    def jacobian(self, transport: Transport, slope: Array) -> Array:
+    def jacobian(self, stiffness: IntervalStiffness, slope: Array) -> Array:
         """A, less the part of the reaction that has this slope in u."""
-        return transport.matrix - self.weighted_mass(slope) if slope.any() else transport.matrix
+        return stiffness.matrix - self.weighted_mass(slope) if slope.any() else stiffness.matrix
 
     def solvers(self, jacobian: Array, shifts: Iterable[complex]) -> list[Solver]:
         """For each shift, the solver of (shift M + jacobian) c = b for the unknowns of c."""
@@ -100,26 +103,26 @@ class System:
 
     def forcing(self, t: Array) -> tuple[Array, Array]:
         """The load, and coefficients that are 0 but for the held ends. Each time has a column."""
-        ends = self.survey.ends(t)
+        ends = self.analysis.ends(t)
         load = sum((source(t, ends) for source in self._sources), np.zeros(len(t)))
-        return load, np.vstack([np.zeros((self.space.size, len(t))), ends[self.data.held]])
+        return load, np.vstack([np.zeros((self.space.size, len(t))), ends[self.data.essential]])
 
     _sources = cached_property(sources_of)
 
-    def moments(self, values: Array) -> Array:
+    def load_vector(self, values: Array) -> Array:
         """The integrals of the test functions against each column of values at the points."""
         return self.space.gather @ (self._tests @ values)
 
-    def end_moments(self, end: int) -> Array:
+    def end_load(self, end: int) -> Array:
         """Those of a unit mass at an end."""
         return self.space.basis.at_ends[end, : self.space.size] / self.divisor[end - 2]
 
-    def point_moments(self, x: float) -> Array:
+    def point_load(self, x: float) -> Array:
         """Those of a unit mass at x. On a jump of k, it goes to the upper side."""
         space, at, divisor = self.space, np.array([x]), self.divisor[0]
         if self._divides:
-            inside = self.survey.pieces.inside(at, at)
-            divisor = self.data.coefficients(inside, self.survey.usual_time)[0, :DRIFT].sum()
+            inside = self.analysis.pieces.inside(at, at)
+            divisor = self.data.coefficients(inside, self.analysis.usual_time)[0, :DRIFT].sum()
         return (space.cells.at(at) @ space.basis.to_series).toarray()[0, : space.size] / divisor
 
 

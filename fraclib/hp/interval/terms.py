@@ -14,9 +14,9 @@ from ...problem.conditions import is_flux
 from ..fem.basis import derivative_matrix
 from ..fem.elements import left_integral
 from ..fem.kernel import Kernel
-from .analysis import Survey
-from .data import DRIFT, EXCHANGE, Data
-from .space import Space
+from .analysis import IntervalAnalysis
+from .data import DRIFT, EXCHANGE, IntervalData
+from .space import IntervalSpace
 
 Integrals = Callable[[Kernel], tuple[Array, Array]]
 
@@ -32,8 +32,8 @@ class Term(Protocol):
         """The product with each column of c, for the same column of k."""
 
 
-def terms_of(survey: Survey, space: Space) -> list[Term]:
-    data, cells, order = survey.data, space.cells, int(survey.data.is_low)
+def terms_of(analysis: IntervalAnalysis, space: IntervalSpace) -> list[Term]:
+    data, cells, order = analysis.data, space.cells, int(analysis.data.avoids_flux)
 
     @cache  # the two sides often have the same kernel
     def integrals(kernel: Kernel) -> tuple[Array, Array]:
@@ -41,11 +41,11 @@ def terms_of(survey: Survey, space: Space) -> list[Term]:
 
     # If the two forms agree, take the one that keeps the mass between walls to the last bit.
     is_given = [is_flux(end) for end in data.boundary]
-    in_flux = data.problem.conservative or (all(is_given) and not survey.varies.any())
+    in_flux = data.problem.conservative or (all(is_given) and not analysis.varies.any())
     terms: list[Term] = [Side(data, space, side, integrals) for side in (0, 1)]
     terms.append(Drift(space, in_flux))
     # Integration by parts leaves v u at an end, unless it is part of a flux that is given.
-    for end in data.free:
+    for end in data.natural:
         if is_given[end] != in_flux:
             terms.append(Crossing(space, DRIFT, end, sign=1 if end == in_flux else -1))
         if data.h[end]:
@@ -56,7 +56,7 @@ def terms_of(survey: Survey, space: Space) -> list[Term]:
 class Integral:
     """Of k, times a test function or its slope, times a `series` that is linear in c."""
 
-    def __init__(self, space: Space, column: int, in_flux: bool) -> None:
+    def __init__(self, space: IntervalSpace, column: int, in_flux: bool) -> None:
         self.space, self.column, self.in_flux = space, column, in_flux
         self._tests = (space.slopes if in_flux else space.shapes).T
 
@@ -75,7 +75,7 @@ class Integral:
 
 
 class Drift(Integral):
-    def __init__(self, space: Space, in_flux: bool) -> None:
+    def __init__(self, space: IntervalSpace, in_flux: bool) -> None:
         super().__init__(space, DRIFT, in_flux)
 
     @cached_property
@@ -89,7 +89,7 @@ class Drift(Integral):
 class Crossing:
     """A flux k u across a free end: what the drift carries, or what a `Robin` end gives off."""
 
-    def __init__(self, space: Space, column: int, end: int, sign: int) -> None:
+    def __init__(self, space: IntervalSpace, column: int, end: int, sign: int) -> None:
         self.column, self._end, self._value = column, end - 2, space.basis.at_ends[end]
         self._tests = sign * self._value[: space.size]
 
@@ -103,12 +103,14 @@ class Crossing:
 class Side(Integral):
     """The left derivative, 0, or the right one, 1. Its flux at a free end is left out."""
 
-    def __init__(self, data: Data, space: Space, side: int, integrals: Integrals) -> None:
-        super().__init__(space, side, data.problem.conservative and not data.is_low)
+    def __init__(
+        self, data: IntervalData, space: IntervalSpace, side: int, integrals: Integrals
+    ) -> None:
+        super().__init__(space, side, data.problem.conservative and not data.avoids_flux)
         self._data, self._integrals = data, integrals
 
     def matrix(self, k: Array) -> Array:
-        if self._data.is_low or np.ptp(k) > 4 * EPS * k.max():
+        if self._data.avoids_flux or np.ptp(k) > 4 * EPS * k.max():
             return super().matrix(k)
         modes = self.space.basis.to_modes  # a constant k needs no quadrature
         return k[0] * (modes.T.tocsr()[: self.space.size] @ self._against @ modes)
@@ -125,7 +127,7 @@ class Side(Integral):
         cells, side = self.space.cells, self.column
         cell, n = cells.terms
         h, is_mode = cells.widths[cell], n < cells.degrees[cell]
-        if self._data.is_low:
+        if self._data.avoids_flux:
             modes = (2 * side - 1) * (2 * n + 1)[:, None] * self._against[:, is_mode]
             left, right = self._data.kernels
             if left != right and side == 0:  # what the kernels' `moments` leave to be added
@@ -147,21 +149,21 @@ class Side(Integral):
         else:
             mirrored = left_integral(kernel, cells.widths[::-1], cells.degrees[::-1])[1]
             at_nodes[:-1] = mirrored[::-1, np.lexsort([m, -mode_cell]).argsort()] * (-1.0) ** m
-        at_nodes[[-end for end in self._data.free]] = 0
+        at_nodes[[-end for end in self._data.natural]] = 0
         slopes = cells.by_cell(mode_cell, derivative_matrix(cells.degrees.max())[m])
         return slopes.T @ self._against + (-1.0) ** n[:, None] * at_nodes[cell] - at_nodes[cell + 1]
 
 
-class Transport:
+class IntervalStiffness:
     """The sum of the terms, for k[point, column, time]. `matrix` is that of the mean over time."""
 
-    def __init__(self, space: Space, terms: list[Term], k: Array) -> None:
+    def __init__(self, space: IntervalSpace, terms: list[Term], k: Array) -> None:
         self._terms, self._k = [term for term in terms if k[:, term.column].any()], k
         self.matrix, mean = np.zeros((space.size, space.cells.unknowns + 2)), k.mean(axis=2)
         for term in self._terms:
             self.matrix += term.matrix(mean[:, term.column])
         strength = abs(k[:, :EXCHANGE]).sum(axis=(0, 1))
-        self.pace = strength / strength.mean() if strength.any() else 1 + strength
+        self.strength = strength / strength.mean() if strength.any() else 1 + strength
 
         # Damp the last mode of each cell where transport outweighs diffusion. Otherwise a layer
         # that is not resolved sends ripples through every cell; see "Orders near 1" in the book.
@@ -180,10 +182,10 @@ class Transport:
 
     def __call__(self, c: Array) -> Array:
         """A c, with a column for each time."""
-        if len(self.pace) == 1:
+        if len(self.strength) == 1:
             return by_parts(self.matrix.dot, c)
         result = np.zeros((len(self.matrix), c.shape[1]), c.dtype)
         for term in self._terms:
             result += term.apply(self._k[:, term.column], c)
-        result[self._last] += np.outer(self._upwind, self.pace) * c[self._last]
+        result[self._last] += np.outer(self._upwind, self.strength) * c[self._last]
         return result

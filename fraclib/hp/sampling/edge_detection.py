@@ -13,7 +13,7 @@ import numpy as np
 from numpy.polynomial.chebyshev import chebvander
 
 from ...numerics import EPS, Array, gauss
-from .probes import Lookout
+from .probes import Probes
 
 DEGREE = 16
 MAX_PIECES = 4096
@@ -38,17 +38,17 @@ _FIT = np.linalg.inv(chebvander(2 * _T - 1, DEGREE))
 
 
 @dataclass(frozen=True, eq=False)
-class Pieces:
-    """The `edges` include the `corners`. Samples keep `margin` away from a corner, at least."""
+class Partition:
+    """The `knots` include the `breakpoints`. Samples keep `margin` away from a corner, at least."""
 
-    corners: Array
-    edges: Array
+    breakpoints: Array
+    knots: Array
     margin: float
 
     def inside(self, x: Array, start: Array, widen: float = 1) -> Array:
         """Move x off the corners around the piece that begins at `start`."""
-        i = np.searchsorted(self.corners[1:-1], start, side="right")
-        lower, upper = self.corners[i], self.corners[i + 1]
+        i = np.searchsorted(self.breakpoints[1:-1], start, side="right")
+        lower, upper = self.breakpoints[i], self.breakpoints[i + 1]
         lo, hi = (
             np.minimum(widen * self.margin_at(end), (upper - lower) / 2) for end in (lower, upper)
         )
@@ -56,39 +56,43 @@ class Pieces:
 
     def samples(self, count: int = 8) -> Array:
         """Gauss points on each piece."""
-        start = self.edges[:-1, None]
-        return self.inside(start + np.outer(np.diff(self.edges), gauss(count)[0]), start).ravel()
+        start = self.knots[:-1, None]
+        return self.inside(start + np.outer(np.diff(self.knots), gauss(count)[0]), start).ravel()
 
-    def joined(self, other: "Pieces") -> "Pieces":
-        corners = np.union1d(self.corners, other.corners)
-        return Pieces(corners, np.union1d(self.edges, other.edges), max(self.margin, other.margin))
+    def joined(self, other: "Partition") -> "Partition":
+        breakpoints = np.union1d(self.breakpoints, other.breakpoints)
+        return Partition(
+            breakpoints, np.union1d(self.knots, other.knots), max(self.margin, other.margin)
+        )
 
-    def is_finer_than(self, other: "Pieces") -> bool:
+    def is_finer_than(self, other: "Partition") -> bool:
         """Whether it has another corner, or cuts a piece of the other more than a few times."""
-        cuts = np.diff(np.searchsorted(self.edges, other.edges))
-        return len(self.corners) > len(other.corners) or bool((cuts > FEW_CUTS).any())
+        cuts = np.diff(np.searchsorted(self.knots, other.knots))
+        return len(self.breakpoints) > len(other.breakpoints) or bool((cuts > FEW_CUTS).any())
 
-    def is_corner(self, x: Array) -> Array:
-        return self.corners.take(self.corners.searchsorted(x), mode="clip") == x
+    def is_breakpoint(self, x: Array) -> Array:
+        return self.breakpoints.take(self.breakpoints.searchsorted(x), mode="clip") == x
 
-    def margin_at(self, corner: Array) -> Array:
-        return np.maximum(self.margin, 2 * np.spacing(abs(corner)))
+    def margin_at(self, point: Array) -> Array:
+        return np.maximum(self.margin, 2 * np.spacing(abs(point)))
 
 
-def _cuts(given: Pieces, lo: Array, hi: Array, cut: float, length: float, in_time: bool) -> Array:
+def _cuts(
+    given: Partition, lo: Array, hi: Array, cut: float, length: float, in_time: bool
+) -> Array:
     """One in each of the pieces that failed, and a stride of them towards a singular corner."""
     is_alone = len(lo) <= 2 and not in_time
     is_near = hi - lo < (STRIDE_ALONE_FROM if is_alone else STRIDE_FROM) * length
     shares = cut ** np.arange(2, STRIDE_IN_TIME if in_time else STRIDE_IN_SPACE)
     cuts = [lo + cut * (hi - lo)]
     for end, other in ((lo, hi), (hi, lo)):
-        for i in np.flatnonzero(given.is_corner(end) & is_near):
+        for i in np.flatnonzero(given.is_breakpoint(end) & is_near):
             steps = (other[i] - end[i]) * shares
             cuts.append(end[i] + steps[abs(steps) > ULPS / 2 * given.margin_at(end[i])])
     return np.concatenate(cuts)
 
 
-class Scan:
+class EdgeDetector:
     """A piece is accepted if its polynomial ends in small terms, and matches the witnesses in it.
 
     `tol` is relative to the size of the data. In time a piece matters by its length, and in space
@@ -98,23 +102,27 @@ class Scan:
     def __init__(
         self,
         f: Callable[[Array], Array],
-        lookout: Lookout,
+        probes: Probes,
         tol: float,
         exponent: float,
         budget: float,
     ) -> None:
         self.f, self.tol, self.exponent, self.budget = f, tol, exponent, budget
-        self.lookout, self.x, self.length = lookout, lookout.x, lookout.length
+        self.probes, self.x, self.length = probes, probes.x, probes.length
         self.values = f(self.x)
-        self.typical = lookout.weights @ abs(self.values)
+        self.typical = probes.weights @ abs(self.values)
 
-    def pieces(self, corners: Array) -> Pieces:
+    def pieces(self, breakpoints: Array) -> Partition:
         length = self.length
-        known = Pieces(corners, corners, NEAREST * length)
+        known = Partition(breakpoints, breakpoints, NEAREST * length)
         try:
-            self.f(known.inside(np.append(corners[:-1], corners[1:]), np.tile(corners[:-1], 2)))
+            self.f(
+                known.inside(
+                    np.append(breakpoints[:-1], breakpoints[1:]), np.tile(breakpoints[:-1], 2)
+                )
+            )
         except ValueError:  # a formula such as 1 - (2x - 1)^2 cannot tell 1e-30 from 0
-            known = Pieces(corners, corners, 2 * EPS * length)
+            known = Partition(breakpoints, breakpoints, 2 * EPS * length)
         tol = self.tol
         while True:
             _, suspects, complete = self._sweep(
@@ -123,49 +131,53 @@ class Scan:
             if complete or tol > NOISY:
                 break
             tol *= LOOSER
-        corners = self._with_located(corners, suspects, POINTLIKE * length, CLEAR)
+        breakpoints = self._with_located(breakpoints, suspects, POINTLIKE * length, CLEAR)
         # On a long interval, one suspect may have held several corners.
         for _ in range(MAX_SWEEPS):
-            found = Pieces(corners, corners, known.margin)
-            edges, suspects, _ = self._sweep(found, tol, 0.5, 0, self.exponent)
-            corners = self._with_located(corners, suspects, math.inf, ISOLATED)
-            if len(corners) == len(found.corners):
+            found = Partition(breakpoints, breakpoints, known.margin)
+            knots, suspects, _ = self._sweep(found, tol, 0.5, 0, self.exponent)
+            breakpoints = self._with_located(breakpoints, suspects, math.inf, ISOLATED)
+            if len(breakpoints) == len(found.breakpoints):
                 break
-        return Pieces(found.corners, edges, known.margin)
+        return Partition(found.breakpoints, knots, known.margin)
 
     def _with_located(
-        self, corners: Array, suspects: list[tuple[float, float]], widest: float, clear: float
+        self, breakpoints: Array, suspects: list[tuple[float, float]], widest: float, clear: float
     ) -> Array:
         """Add a corner for each suspect that is narrow, and `clear` widths from any other."""
         for lower, upper in sorted(suspects, key=lambda span: span[1] - span[0]):
-            room = min(abs(corners - lower).min(), self.length + abs(lower - self.lookout.core[0]))
+            room = min(
+                abs(breakpoints - lower).min(), self.length + abs(lower - self.probes.core[0])
+            )
             if upper - lower < min(widest, room / clear):
-                corners = np.union1d(corners, self._locate(lower, upper))
-        return corners
+                breakpoints = np.union1d(breakpoints, self._locate(lower, upper))
+        return breakpoints
 
     def _sweep(
-        self, given: Pieces, tol: float, cut: float, narrowest: float, exponent: float
+        self, given: Partition, tol: float, cut: float, narrowest: float, exponent: float
     ) -> tuple[Array, list[tuple[float, float]], bool]:
         """Divide what fails. Return the edges, the last pieces to fail, and if it finished."""
-        edges = np.unique(np.hstack([given.corners, *self.lookout.rungs]))
-        live, spent, failed = np.arange(len(edges) - 1), 0, []
+        knots = np.unique(np.hstack([given.breakpoints, *self.probes.layers]))
+        live, spent, failed = np.arange(len(knots) - 1), 0, []
         while len(live) and (spent := spent + len(live) * len(_T)) < self.budget:
-            lo, hi = edges[live], edges[live + 1]
+            lo, hi = knots[live], knots[live + 1]
             bad = ~self._accepted(given, tol, lo, hi, exponent)
             lo, hi = lo[bad], hi[bad]
             failed.append(np.column_stack([lo, hi]))
             wide = hi - lo > np.maximum(narrowest, ULPS * given.margin_at(lo))
             lo, hi = lo[wide], hi[wide]
-            if len(lo) + (0 if narrowest else len(edges)) > MAX_PIECES:
+            if len(lo) + (0 if narrowest else len(knots)) > MAX_PIECES:
                 break
-            edges = np.union1d(edges, _cuts(given, lo, hi, cut, self.length, exponent == 1))
-            opened, closed = (np.searchsorted(end, edges, side="right") for end in (lo, hi))
+            knots = np.union1d(knots, _cuts(given, lo, hi, cut, self.length, exponent == 1))
+            opened, closed = (np.searchsorted(end, knots, side="right") for end in (lo, hi))
             live = np.flatnonzero(opened > closed)
         spans = np.concatenate([np.empty((0, 2)), *failed])
-        last = np.diff(np.searchsorted(edges, spans))[:, 0] <= 2
-        return edges, [(lower, upper) for lower, upper in spans[last]], not len(live)
+        last = np.diff(np.searchsorted(knots, spans))[:, 0] <= 2
+        return knots, [(lower, upper) for lower, upper in spans[last]], not len(live)
 
-    def _accepted(self, given: Pieces, tol: float, lo: Array, hi: Array, exponent: float) -> Array:
+    def _accepted(
+        self, given: Partition, tol: float, lo: Array, hi: Array, exponent: float
+    ) -> Array:
         width = (hi - lo)[:, None]
         x = given.inside(lo[:, None] + width * _T, lo[:, None])
         values = self.f(x.ravel()).reshape(*x.shape, -1)
@@ -173,15 +185,15 @@ class Scan:
         size = np.maximum(abs(values).max(axis=1), self.typical)
         share = width / self.length
         allowed = tol * np.maximum(size, self.typical / share**exponent)
-        at_corner = given.is_corner(lo) | given.is_corner(hi)
-        least = np.where(at_corner, 0, abs(self.lookout.core).max())
+        at_corner = given.is_breakpoint(lo) | given.is_breakpoint(hi)
+        least = np.where(at_corner, 0, abs(self.probes.core).max())
         reach = np.maximum(least, np.maximum(abs(lo), abs(hi)))[:, None]
         allowed += ULPS * EPS * reach / width * abs(terms[:, 1:]).sum(axis=1)
         good = (abs(terms[:, -2:]).max(axis=1) <= allowed).all(axis=1)
 
         piece = np.searchsorted(lo, self.x) - 1
-        witnesses = np.flatnonzero((piece >= 0) & good[piece] & (self.x < hi[piece]))
-        for seen in np.array_split(witnesses, len(witnesses) // BLOCK + 1):
+        probes = np.flatnonzero((piece >= 0) & good[piece] & (self.x < hi[piece]))
+        for seen in np.array_split(probes, len(probes) // BLOCK + 1):
             i = piece[seen]
             basis = chebvander(2 * (self.x[seen] - lo[i]) / width[i, 0] - 1, DEGREE)
             miss = abs(np.einsum("pn,pnc->pc", basis, terms[i]) - self.values[seen])

@@ -15,13 +15,13 @@ TIMES, PLACES = 4, 100  # about this many of the other variable go with them
 SHOWN = 16  # about this many of the points that show something become witnesses
 
 
-def sighted(f: Sampler, corners: Array, x: Array, t: Array, t_end: float) -> tuple[Array, Array]:
+def reveal(f: Sampler, breakpoints: Array, x: Array, t: Array, t_end: float) -> tuple[Array, Array]:
     """The witnesses in x and in t, with any more that it takes to see the function."""
     if nonzero(f, x, t) or is_plainly_zero(f.function, f.takes_time, bool(t_end)):
         return x, t
     looks, mends = [], []
     if f.variable == "x":
-        looks.append((_closer(corners, CLOSER_IN_SPACE * IN_SPACE), _some(t, TIMES)))
+        looks.append((_closer(breakpoints, CLOSER_IN_SPACE * IN_SPACE), _some(t, TIMES)))
         mends.append("its edges as breakpoints of the interval")
     if t_end and (f.takes_time or f.variable == "t"):
         looks.append((_some(x, PLACES), _closer(np.array([0, t_end]), CLOSER_IN_TIME * IN_TIME)))
@@ -47,8 +47,8 @@ def nonzero(f: Sampler, x: Array, t: Array) -> tuple[Array, Array] | None:
     return None
 
 
-def _closer(corners: Array, count: int) -> Array:
-    return np.union1d(evenly(corners, count), logarithmically(corners, count // SPARSER))
+def _closer(breakpoints: Array, count: int) -> Array:
+    return np.union1d(evenly(breakpoints, count), logarithmically(breakpoints, count // SPARSER))
 
 
 def _some(points: Array, count: int) -> Array:

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ...numerics import Array
-from .probes import Lookout
+from .probes import Probes
 
 SHAPES = 24  # of a function in x, at most, that are told apart
 BLOCK = 25  # times at which a function is held at once, so that they fit in the cache
@@ -26,15 +26,15 @@ class Field(NamedTuple):
     def profile(self, t: float, x: Array) -> Array:
         return self.f(x, t)
 
-    def lines(self, lookout: Lookout, t: Array) -> tuple[list[Line], list[Line]]:
+    def lines(self, probes: Probes, t: Array) -> tuple[list[Line], list[Line]]:
         """Functions of x, and functions of t, that span its table at the witnesses and times."""
         if not self.takes_time or len(t) == 1:
             return [partial(self.profile, t[0])], []
-        x = lookout.x
+        x = probes.x
         share = np.linspace(0, 1, len(x) + 2)[1:-1]
         weights = (share * (1 - share)) ** 2  # a singular end must not hide the rest
         sizes = abs(self.histories(x, t[[0, -1]])).max(axis=0)  # nor must growth towards infinity
-        in_core = sizes[(lookout.core[0] < x) & (x < lookout.core[1])].max()
+        in_core = sizes[(probes.core[0] < x) & (x < probes.core[1])].max()
         weights /= np.maximum(sizes / (in_core or np.inf), 1)
         times, history = self.telling(x, weights, t)
         return [partial(self.profile, time) for time in times], [history]

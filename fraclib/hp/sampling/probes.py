@@ -11,7 +11,7 @@ from ..fem.cells import RATIO
 
 IN_SPACE, IN_TIME, IN_CORE = 4000, 400, 1000  # evenly spread witnesses
 UNEVEN = 0.4817, [0.2113, 0.5309, 0.8171]  # their places in a spacing, and between two corners
-HORIZON = 1e30  # stands for infinity
+TRUNCATION_RADIUS = 1e30  # stands for infinity
 CLOSEST = 1e-15  # to a centre, on the logarithmic scale
 FINEST = 1e-9  # share of the core, closer than which a formula may show little but its rounding
 BUSIEST = 3  # decades on either side of the distance 1, which get a third of the witnesses
@@ -23,10 +23,10 @@ JUST_BEFORE = 1 - 1e-9  # a kept time may be the very time of a jump
 
 
 @dataclass(frozen=True, eq=False)
-class Lookout:
+class Probes:
     """The `core` is the whole of a finite interval, and otherwise the part where the data are.
 
-    Beyond it, `rungs` lead out to the horizon in geometric steps.
+    Beyond it, `layers` lead out to the horizon in geometric steps.
     """
 
     x: Array
@@ -37,11 +37,11 @@ class Lookout:
     def length(self) -> float:
         return self.core[1] - self.core[0]
 
-    def without(self, corners: Array) -> "Lookout":
-        return replace(self, x=np.setdiff1d(self.x, corners))
+    def without(self, breakpoints: Array) -> "Probes":
+        return replace(self, x=np.setdiff1d(self.x, breakpoints))
 
     @cached_property
-    def rungs(self) -> tuple[Array, Array]:
+    def layers(self) -> tuple[Array, Array]:
         """For each end, from the core outwards."""
         ladders = []
         for edge, end in zip(self.core, self.span, strict=True):
@@ -57,21 +57,23 @@ class Lookout:
         return 6 * t * (1 - t) * np.gradient(t)
 
 
-def evenly(corners: Array, count: int) -> Array:
+def evenly(breakpoints: Array, count: int) -> Array:
     """Points that avoid round numbers, and a few more between any two corners."""
-    even = corners[0] + (corners[-1] - corners[0]) * (np.arange(count) + UNEVEN[0]) / count
-    between = corners[:-1, None] + np.outer(np.diff(corners), UNEVEN[1])
-    return np.setdiff1d(np.append(even, between), corners)
+    even = (
+        breakpoints[0] + (breakpoints[-1] - breakpoints[0]) * (np.arange(count) + UNEVEN[0]) / count
+    )
+    between = breakpoints[:-1, None] + np.outer(np.diff(breakpoints), UNEVEN[1])
+    return np.setdiff1d(np.append(even, between), breakpoints)
 
 
-def logarithmically(corners: Array, count: int = PER_SIDE) -> Array:
+def logarithmically(breakpoints: Array, count: int = PER_SIDE) -> Array:
     """Points on both sides of 0 and of each corner that is not a horizon."""
-    centres = corners[abs(corners) < HORIZON]
+    centres = breakpoints[abs(breakpoints) < TRUNCATION_RADIUS]
     each = max(count // max(len(centres), 1), FEWEST)
-    farthest = abs(corners).max() + np.ptp(corners)
+    farthest = abs(breakpoints).max() + np.ptp(breakpoints)
     about_centres = centres[:, None] + _offsets(CLOSEST, farthest, each)
     x = np.append(_offsets(CLOSEST, farthest, count), about_centres)
-    return np.setdiff1d(x[(corners[0] < x) & (x < corners[-1])], corners)
+    return np.setdiff1d(x[(breakpoints[0] < x) & (x < breakpoints[-1])], breakpoints)
 
 
 def _offsets(closest: float, farthest: float, count: int) -> Array:
@@ -80,25 +82,30 @@ def _offsets(closest: float, farthest: float, count: int) -> Array:
     return np.append(-distances, distances)
 
 
-def with_core(x: Array, corners: Array, core: Array) -> Array:
+def with_core_probes(x: Array, breakpoints: Array, core: Array) -> Array:
     """Once the core is known, it gets even witnesses, and the closest of the others can go."""
-    centres = np.union1d(corners, 0)
+    centres = np.union1d(breakpoints, 0)
     nearest = centres[np.searchsorted((centres[:-1] + centres[1:]) / 2, x)]
     x = np.union1d(x[abs(x - nearest) > FINEST * np.ptp(core)], evenly(core, IN_CORE))
-    return np.setdiff1d(x, corners)
+    return np.setdiff1d(x, breakpoints)
 
 
 def in_space(
-    corners: Array, is_unbounded: bool = False, count: int = IN_SPACE, near_zero: int = NEAR_ZERO
+    breakpoints: Array,
+    is_unbounded: bool = False,
+    count: int = IN_SPACE,
+    near_zero: int = NEAR_ZERO,
 ) -> Array:
     """However long an interval is, the data are likely to be near 0, and about 1 wide."""
     if is_unbounded:
-        return logarithmically(corners)
-    x, spacing = evenly(corners, count), np.ptp(corners) / count
+        return logarithmically(breakpoints)
+    x, spacing = evenly(breakpoints, count), np.ptp(breakpoints) / count
     if spacing <= UNIT:
         return x
     near = _offsets(UNIT, SPACINGS * spacing, near_zero)
-    return np.union1d(x, np.setdiff1d(near[(corners[0] < near) & (near < corners[-1])], corners))
+    return np.union1d(
+        x, np.setdiff1d(near[(breakpoints[0] < near) & (near < breakpoints[-1])], breakpoints)
+    )
 
 
 def in_time(kept: Array, max_step: float) -> Array:

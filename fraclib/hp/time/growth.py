@@ -26,16 +26,16 @@ def outgrows(radau: Radau, step: Step, rate: float) -> bool:
     excess = np.maximum(step.growth - shift, 0)
     if not excess.any():
         return False
-    (solve,) = system.solvers(system.jacobian(step.transport, step.growth), [shift])
+    (solve,) = system.solvers(system.jacobian(step.stiffness, step.growth), [shift])
     try:
-        v = solve(system.moments(excess))
+        v = solve(system.load_vector(excess))
     except Breakdown:  # the system is singular, or nearly so: a mode grows at about that rate
         return True
     v = np.pad(v, (0, radau.space.width - radau.space.size))
     return radau.space.values(v).min() < -0.5
 
 
-class Growth:
+class GrowthControl:
     """Follows the steps of one solve, whose errors should stay below `tol`."""
 
     def __init__(self, radau: Radau, tol: float) -> None:
@@ -69,7 +69,7 @@ class Growth:
     def _runs_away(self, step: Step, tau: float) -> bool:
         """Whether growth is what keeps the step short, and the data set it no limit."""
         reaction, i = self._radau.reaction, step.growth.argmax()
-        caputo = self._radau.system.survey.data.caputo
+        caputo = self._radau.system.analysis.data.caputo
         if reaction is None or step.growth[i] < caputo.symbol(FELT / tau):
             return False
         rate = reaction(step.state.values, self._radau.space.x, step.stop)[i].real

@@ -9,14 +9,14 @@ from typing import Any
 import numpy as np
 
 from ...numerics import Array
-from ..adapt.analysis import Surveying
-from ..adapt.contract import AnyStart, AnySystem, AnyWaves
+from ..adapt.analysis import Analysis
+from ..adapt.contract import Dispersion, InitialValue, System
 from ..adapt.stopping import Plan
 from ..interval.dispersion import FADED
 from ..sampling.probes import next_kept
 from .radau import STAGES, Radau
-from .step_control import HURRIED, Control, march
-from .trajectory import Path, Stretch, follow, within_range
+from .step_control import STEPS_TO_FINISH, StepControl, march
+from .trajectory import DenseOutput, Trajectory, follow, within_range
 
 REACH = 3  # a trusted step, times the fastest rate that it must follow
 STEPS = 2, 30  # times the accuracy: a last term overstates the error, and more so in a check
@@ -24,28 +24,33 @@ NEWTON = 300, 3000  # its error is this much below the accuracy, in a solve and 
 NOISE = 10  # the last term of a step has this much more rounding than the solution
 
 
-class Integration(ABC):
+class Integrator(ABC):
     """`kept` holds the kept times after 0."""
 
-    hurried = HURRIED
+    steps_to_finish = STEPS_TO_FINISH
 
     def __init__(
-        self, survey: Surveying, start: AnyStart, waves: AnyWaves, kept: Array, progress: bool
+        self,
+        analysis: Analysis,
+        start: InitialValue,
+        dispersion: Dispersion,
+        kept: Array,
+        progress: bool,
     ) -> None:
-        data = survey.data
-        self.survey, self.kept, self._progress = survey, kept, progress
-        self.start, self.waves = start, waves
+        data = analysis.data
+        self.analysis, self.kept, self._progress = analysis, kept, progress
+        self.start, self.dispersion = start, dispersion
         self._ceiling = math.inf
-        if data.reaction and survey.seeds:
+        if data.reaction and analysis.grows_from_zero:
             can_recover = data.reaction.takes_time or data.k_takes_time
             self._ceiling = 0 if can_recover else self.start.size
 
     @abstractmethod
-    def system(self, plan: Plan, check: bool) -> AnySystem: ...
+    def system(self, plan: Plan, is_comparison: bool) -> System: ...
 
     def doubled(
-        self, system: Any, accuracy: float, scale: float, check: bool
-    ) -> Iterator[Stretch] | None:
+        self, system: Any, accuracy: float, scale: float, is_comparison: bool
+    ) -> Iterator[DenseOutput] | None:
         """The short cut, where there is one."""
         return None
 
@@ -56,28 +61,30 @@ class Integration(ABC):
         """
         return min(scale, self._ceiling)
 
-    def path(
+    def trajectory(
         self,
         plan: Plan,
         times: Array,
         scale: float,
         work: float,
-        check: bool,
+        is_comparison: bool,
         may_double: bool = True,
-    ) -> Path:
+    ) -> Trajectory:
         """For the `times`, which include the kept ones. After the given `work`, steps hurry."""
-        survey, cells = self.survey, plan.cells
-        system, tol = self.system(plan, check), plan.accuracy / NEWTON[check]
-        radau = Radau(system, STAGES - check, tol, self.floor(scale), self.kept)
-        steps = self.doubled(system, plan.accuracy, scale, check) if may_double else None
+        analysis, cells = self.analysis, plan.cells
+        system, tol = self.system(plan, is_comparison), plan.accuracy / NEWTON[is_comparison]
+        radau = Radau(system, STAGES - is_comparison, tol, self.floor(scale), self.kept)
+        steps = self.doubled(system, plan.accuracy, scale, is_comparison) if may_double else None
         if steps is None:
-            control = self._control(plan.accuracy, scale, work / system.cost, check)
+            control = self._control(plan.accuracy, scale, work / system.step_cost, is_comparison)
             steps = within_range(march(radau, radau.start(*self.start.on(system)), control), radau)
         if self._progress:
-            steps = _shown(steps, "checking" if check else f"{cells.unknowns} unknowns", times[-1])
-        path = follow(steps, times, cells.series_length)
-        chosen = max(radau.work - times[-1] / survey.data.max_step, 0)  # the user forced the rest
-        return path._replace(work=system.cost * chosen)
+            steps = _shown(
+                steps, "checking" if is_comparison else f"{cells.unknowns} unknowns", times[-1]
+            )
+        trajectory = follow(steps, times, cells.series_length)
+        chosen = max(radau.work - times[-1] / analysis.data.max_step, 0)  # the user forced the rest
+        return trajectory._replace(work=system.step_cost * chosen)
 
     def _fastest(self, rate: float, scale: float, share: float = 1) -> float:
         """That share of the largest |rate| of a wave that is still to be seen.
@@ -89,21 +96,25 @@ class Integration(ABC):
 
     def _trusted(self, scale: float, t: float, slope: Array) -> float:
         """A step that follows the waves that will be seen, and a reaction with this slope."""
-        caputo, decay = self.survey.data.caputo, FADED / (next_kept(t, self.kept) - t)
-        of_waves = caputo.rate(self.waves.fastest(self.waves.wait(t, self.kept)))
+        caputo, decay = self.analysis.data.caputo, FADED / (next_kept(t, self.kept) - t)
+        of_waves = caputo.rate(self.dispersion.fastest(self.dispersion.wait(t, self.kept)))
         of_waves = min(of_waves, math.hypot(decay, caputo.turning(decay)))
         # A slope that is real and positive is left to `growth`.
         angle = abs(np.angle(slope[slope.imag != 0])).min(initial=math.pi / 2)
         of_reaction = min(caputo.rate(abs(slope).max()), caputo.turning(decay, angle))
         return 1 / (self._fastest(of_waves, scale) / REACH + of_reaction)
 
-    def _control(self, accuracy: float, scale: float, work: float, check: bool) -> Control:
+    def _control(
+        self, accuracy: float, scale: float, work: float, is_comparison: bool
+    ) -> StepControl:
         trusted = partial(self._trusted, scale)
-        tol = max(accuracy * STEPS[check], NOISE * self.survey.data.rounding)
-        return Control(tol, self.survey.data.max_step, trusted, work, check, self.hurried)
+        tol = max(accuracy * STEPS[is_comparison], NOISE * self.analysis.data.rounding)
+        return StepControl(
+            tol, self.analysis.data.max_step, trusted, work, is_comparison, self.steps_to_finish
+        )
 
 
-def _shown(steps: Iterable[Stretch], label: str, t_end: float) -> Iterator[Stretch]:
+def _shown(steps: Iterable[DenseOutput], label: str, t_end: float) -> Iterator[DenseOutput]:
     from tqdm.auto import tqdm  # may load IPython
 
     with tqdm(total=100, desc=label, bar_format="{l_bar}{bar}| {elapsed}") as bar:

@@ -17,11 +17,11 @@ from ...numerics import EPS, Array
 from .caputo import Caputo
 from .tableau import Tableau
 
-KEPT_LENGTHS = 8  # of a step, for which the `Recall` is kept
+KEPT_LENGTHS = 8  # of a step, for which the `HistoryUpdate` is kept
 SAME_LENGTH = ".14e"  # lengths that agree in this format differ by rounding
 
 
-class Recall(NamedTuple):
+class HistoryUpdate(NamedTuple):
     """What the traces do in a step, if m has changed by `change[unknown, stage]` since its start.
 
     They add change @ rate.T + traces @ felt to the derivative at the stages, and end the step as
@@ -65,14 +65,16 @@ class Memory:
     def symbol(self, s: Array) -> Array:
         return self.instant * s + (s[:, None] / np.add.outer(s, self.rates)) @ self.weights
 
-    def in_step(self, tau: float) -> Recall:
-        recall = self._recall(float(format(tau, SAME_LENGTH)) if len(self.rates) else 1.0)
-        return recall._replace(rate=self.instant * self._tableau.rate / tau + recall.rate)
+    def in_step(self, tau: float) -> HistoryUpdate:
+        update = self._recall(float(format(tau, SAME_LENGTH)) if len(self.rates) else 1.0)
+        return update._replace(rate=self.instant * self._tableau.rate / tau + update.rate)
 
-    def _new_recall(self, tau: float) -> Recall:
+    def _new_recall(self, tau: float) -> HistoryUpdate:
         """At the stages, each trace is its `filter` times the sum of its start and the change."""
         rate = self._tableau.rate
         shifted = rate + np.multiply.outer(tau * self.rates, np.eye(len(rate)))
         filters = np.linalg.solve(shifted, np.broadcast_to(rate, shifted.shape))
         weighted, last = self.weights[:, None, None] * filters, filters[:, -1]
-        return Recall(weighted.sum(axis=0), weighted.sum(axis=2), last.sum(axis=1), last.T.copy())
+        return HistoryUpdate(
+            weighted.sum(axis=0), weighted.sum(axis=2), last.sum(axis=1), last.T.copy()
+        )

@@ -17,8 +17,8 @@ from scipy import special
 from ...numerics import Array
 from ..fem.cells import legendre
 from ..interval.data import STEADY
-from ..interval.system import System, factorised
-from .trajectory import Stretch
+from ..interval.system import IntervalSystem, factorised
+from .trajectory import DenseOutput
 
 # At a root of L_8 the ninth term vanishes. With the fourth root, no wave grows.
 SHIFT = special.roots_laguerre(8)[0][3]
@@ -34,9 +34,9 @@ def steps_needed(phase: float, accuracy: float) -> float:
     return max(phase * (ERROR / accuracy) ** (1 / (STRETCH + 1)), FEWEST)
 
 
-def stretches(
-    system: System, moments: Array, slope: Array, kept: Array, count: float
-) -> Iterator[Stretch]:
+def squared_steps(
+    system: IntervalSystem, moments: Array, slope: Array, kept: Array, count: float
+) -> Iterator[DenseOutput]:
     """Each step is at most the first kept time, or else its own time, over `count`."""
     t = tau = kept[0] / count
     E, c, held = _first_step(system, moments, slope, tau)
@@ -45,7 +45,7 @@ def stretches(
         unknowns = np.transpose(columns)[:-1]
         return system.space.series(np.vstack([unknowns, held.repeat(len(columns), axis=1)]))
 
-    yield Stretch(0, t, series([c]))
+    yield DenseOutput(0, t, series([c]))
     while t < kept[-1]:
         if 2 * tau * count <= t:
             E, tau = 2 * E + E @ E, 2 * tau
@@ -53,20 +53,20 @@ def stretches(
         for _ in range(STRETCH):
             c = c + E @ c
             columns.append(c)
-        yield Stretch(t, t + STRETCH * tau, TO_LEGENDRE @ series(columns))
+        yield DenseOutput(t, t + STRETCH * tau, TO_LEGENDRE @ series(columns))
         t += STRETCH * tau
 
 
 def _first_step(
-    system: System, moments: Array, slope: Array, tau: float
+    system: IntervalSystem, moments: Array, slope: Array, tau: float
 ) -> tuple[Array, Array, Array]:
     """E, and c after one step, for a reaction with this exact slope. Also the held values."""
-    n, reaction, shift = system.space.size, system.survey.reaction, SHIFT / tau
+    n, reaction, shift = system.space.size, system.analysis.reaction, SHIFT / tau
     load, held = system.forcing(STEADY)
-    A = system.jacobian(system.transport(), slope)
+    A = system.jacobian(system.stiffness(), slope)
     load = load - A @ held
     if reaction:
-        load = load + system.moments(reaction(0 * slope.real, system.space.x, 0)[:, None])
+        load = load + system.load_vector(reaction(0 * slope.real, system.space.x, 0)[:, None])
     solve = factorised(shift * system.M[:, :n] + A[:, :n])
     X = np.pad(solve(np.hstack([A[:, :n], -load])), ((0, 1), (0, 0)))
 

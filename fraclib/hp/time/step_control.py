@@ -8,7 +8,7 @@ from itertools import pairwise
 from ...numerics import Array
 from ...reaction.term import Breakdown
 from ..sampling.probes import next_kept
-from .growth import Growth
+from .growth import GrowthControl
 from .radau import Radau, State, Step
 
 GUESS = 12  # makes the first step fit u = exp(-t / t_end)
@@ -17,18 +17,18 @@ MAX_GROWTH = 16  # of one step over the last
 RECOVERY = 1.5  # of the longest step, with each one since Newton's method failed
 MAX_FAILURES, STALLED = 40, 1.05  # of Newton's method, while t grows by that factor
 SHORTEST = 1e-30  # a share of the time, below which a step is accepted whatever its error
-HURRIED = 200  # steps at most to finish in, once the work is spent
+STEPS_TO_FINISH = 200  # steps at most to finish in, once the work is spent
 UNDERFLOW = 1e-290  # below this, u has lost digits
 SLACK = 1 + 1e-6  # lengths this close are the same
 
 
 @dataclass(frozen=True)
-class Control:
+class StepControl:
     """A step's last term in time must be below `tol` times the larger of u and the floor.
 
     trusted(t, slope of the reaction) is a length up to which that term lies in modes that will die
     before they are seen. A check has one `extra` step wherever there are several, so that its steps
-    end elsewhere. After `max_work`, the solve finishes in about `hurried` steps.
+    end elsewhere. After `max_work`, the solve finishes in about `steps_to_finish` steps.
     """
 
     tol: float
@@ -36,13 +36,19 @@ class Control:
     trusted: Callable[[float, Array], float]
     max_work: float
     extra: int
-    hurried: int = HURRIED
+    steps_to_finish: int = STEPS_TO_FINISH
 
 
 def divide(
-    span: float, wanted: float, left: int, extra: int, price: float, longest: float = math.inf
+    span: float,
+    wanted: float,
+    left: int,
+    extra: int,
+    factorisation_cost: float,
+    longest: float = math.inf,
 ) -> int:
-    """Into how many equal steps. The present `left` may stand, as a change costs `price` steps.
+    """Into how many equal steps. The present `left` may stand, as a change costs
+    `factorisation_cost` steps.
 
     A power of 2 makes lengths recur, and so does the `longest` step.
     """
@@ -51,7 +57,7 @@ def divide(
     else:
         fewest = math.ceil(span / longest * SLACK)  # so that no rounding makes a step too long
     fewest += extra if fewest > 1 else 0
-    will_do = span <= left * wanted * SLACK and left <= 2 * fewest + price
+    will_do = span <= left * wanted * SLACK and left <= 2 * fewest + factorisation_cost
     return left if will_do else fewest
 
 
@@ -72,7 +78,7 @@ def judge(
     return accepted, max(min(length(excess), MAX_GROWTH * tau), min(length(leak), trusted))
 
 
-class Setbacks:
+class NewtonFailures:
     """The failures of Newton's method, and the `longest` step that they leave."""
 
     def __init__(self) -> None:
@@ -89,26 +95,34 @@ class Setbacks:
         self.longest, self._in_a_row = RECOVERY * self.longest, 0
 
 
-def march(radau: Radau, state: State, control: Control) -> Iterator[Step]:
+def march(radau: Radau, state: State, control: StepControl) -> Iterator[Step]:
     """Yield steps to the end. None crosses an edge of the data, or damps a mode that grows."""
-    in_time, caputo = radau.system.survey.in_time, radau.system.survey.data.caputo
-    edges, order = in_time.edges.tolist(), len(radau.tableau.c) - 1
+    in_time, caputo = radau.system.analysis.in_time, radau.system.analysis.data.caputo
+    knots, order = in_time.knots.tolist(), len(radau.tableau.c) - 1
     wanted = control.trusted(0, state.slope)
     # With memory, u leaves each corner like a root of t, and a shorter step there gains little.
-    orders = dict.fromkeys(in_time.corners, 1 + max(caputo.weights)) if caputo.has_memory else {}
+    orders = (
+        dict.fromkeys(in_time.breakpoints, 1 + max(caputo.weights)) if caputo.has_memory else {}
+    )
     if not orders:
-        wanted = max(wanted, GUESS * edges[-1] * control.tol ** (1 / order))
+        wanted = max(wanted, GUESS * knots[-1] * control.tol ** (1 / order))
     soonest = radau.kept[0] if caputo.has_memory else math.inf  # sets how fast the traces can be
-    setbacks, growth = Setbacks(), Growth(radau, control.tol)
-    for t, edge in pairwise(edges):
+    setbacks, growth = NewtonFailures(), GrowthControl(radau, control.tol)
+    for t, edge in pairwise(knots):
         left = 0
-        if t in in_time.corners:  # early in a longer step, a solve and its check miss a layer alike
+        if (
+            t in in_time.breakpoints
+        ):  # early in a longer step, a solve and its check miss a layer alike
             wanted = min(wanted, next_kept(t, radau.kept) - t)
         while t < edge:
             is_spent = radau.work - t / control.longest > control.max_work
-            shortest = edges[-1] / control.hurried if is_spent else SHORTEST * min(edge, soonest)
+            shortest = (
+                knots[-1] / control.steps_to_finish if is_spent else SHORTEST * min(edge, soonest)
+            )
             wanted = min(max(min(wanted, setbacks.longest), shortest), control.longest)
-            left = divide(edge - t, wanted, left, control.extra, radau.price, control.longest)
+            left = divide(
+                edge - t, wanted, left, control.extra, radau.factorisation_cost, control.longest
+            )
             tau = (edge - t) / left
             is_forced = tau <= shortest * SLACK
             try:

@@ -18,7 +18,7 @@ GROWN = 10  # an error that has grown by this factor is no leftover of the start
 PARTED = 1e-2  # two errors that have grown to the size of u are seldom closer than this by luck
 
 
-class Stretch(NamedTuple):
+class DenseOutput(NamedTuple):
     """What an integrator yields. The fields are as in `Step`."""
 
     start: float
@@ -27,7 +27,7 @@ class Stretch(NamedTuple):
     coupling: float = 0
 
 
-class Path(NamedTuple):
+class Trajectory(NamedTuple):
     """`series` has a row for each time that was asked for, and `u` one for each look, at `t`."""
 
     series: Array
@@ -39,7 +39,7 @@ class Path(NamedTuple):
     work: float = 0
 
 
-def follow(steps: Iterable[Stretch], times: Array, terms: int) -> Path:
+def follow(steps: Iterable[DenseOutput], times: Array, terms: int) -> Trajectory:
     """Take the steps, and look at u after each. A series has this many terms."""
     rows, looks = [np.empty((0, terms))], list[tuple[float, Array, float]]()
     done, count, failure = 0, 0, None
@@ -56,20 +56,20 @@ def follow(steps: Iterable[Stretch], times: Array, terms: int) -> Path:
     except Breakdown as cause:
         failure = cause
     t, u, coupling = map(np.array, zip(*(looks or [(0, np.ones(terms), 0)]), strict=True))
-    return Path(np.vstack(rows), t, u, coupling, count, failure)
+    return Trajectory(np.vstack(rows), t, u, coupling, count, failure)
 
 
-def within_range(steps: Iterable[Step], radau: Radau) -> Iterator[Stretch]:
+def within_range(steps: Iterable[Step], radau: Radau) -> Iterator[DenseOutput]:
     """Stop if growth carries u far out of the range that the data allow."""
     least = math.inf
     for step in steps:
-        yield Stretch(step.start, step.stop, step.u, step.coupling)
+        yield DenseOutput(step.start, step.stop, step.u, step.coupling)
         if radau.reaction is None or not (size := radau.space.norm(u := step.state.values)):
             continue
-        outside = radau.reaction.stray(u)
-        stray, i = radau.space.norm(outside) / size, abs(outside).argmax()
-        least = min(least, stray)
-        if stray > max(APART, GROWN * least) and step.growth[i] > 0:
+        outside = radau.reaction.violation(u)
+        violation, i = radau.space.norm(outside) / size, abs(outside).argmax()
+        least = min(least, violation)
+        if violation > max(APART, GROWN * least) and step.growth[i] > 0:
             raise Breakdown(
                 f"u has crossed {u[i] - outside[i]:.3g}, which the data rule out: rounding errors "
                 "grow where u is near an unstable state, as ahead of a front; end sooner, or "
