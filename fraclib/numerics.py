@@ -9,7 +9,12 @@ from numpy.typing import NDArray
 from scipy import fft, special
 
 Array = NDArray[Any]
+Solver = Callable[[Array], Array]  # from a right side to the solution of a linear system
 EPS = float(np.finfo(float).eps)
+
+
+class Breakdown(RuntimeError):
+    """A solution blew up, or an iteration failed. The message has the cause and a mend."""
 
 
 def power(z: Array, p: float) -> Array:

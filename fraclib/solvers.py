@@ -12,7 +12,6 @@ from .numerics import Array
 from .operators import SchemeLike
 from .problem.dimensions import require_one_dimension
 from .problem.equation import Diffusion, require_problem
-from .problem.misread_times import warn_of_misread_times
 from .problem.request import corners_of, is_box, longest_step, sides_of, tolerance
 from .problem.solution import Solution
 
@@ -90,7 +89,7 @@ def solve(
         _refuse_mesh_options(sampling, method, steps=steps, scheme=scheme, stepper=stepper)
         sides, longest = sides_of("mesh", mesh), longest_step(max_step, t_end)
         return transient_on_box(problem, sides, t_end, times, tolerance(tol), longest, progress)
-    require_one_dimension(problem, on_mesh=isinstance(mesh, Mesh))
+    require_one_dimension(problem)
     if isinstance(mesh, tuple):
         from .hp.interval.transient import transient_to_tolerance
 
@@ -140,8 +139,7 @@ def solve_steady(
 
         _refuse_mesh_options(sampling, method, scheme=None if scheme == "spline" else scheme)
         return steady_on_box(problem, sides_of("mesh", mesh), tolerance(tol))
-    require_one_dimension(problem, on_mesh=isinstance(mesh, Mesh))
-    warn_of_misread_times(problem, coefficients_take_time=isinstance(mesh, tuple))
+    require_one_dimension(problem)
     if isinstance(mesh, tuple):
         from .hp.interval.steady import steady_to_tolerance
 

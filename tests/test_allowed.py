@@ -5,6 +5,7 @@ import math
 import numpy as np
 import pytest
 
+from fraclib.problem.callables.reader import UserFunction
 from fraclib.reaction.invariant_region import Crossable, restricted
 from fraclib.reaction.term import Reaction
 
@@ -14,7 +15,12 @@ X = np.linspace(0.05, 0.95, 10)
 def within(r, given, source=0, **options):
     with np.errstate(all="ignore"):
         return restricted(
-            Reaction(r, X), X, np.zeros(1), np.array(given), [source + 0 * X], **options
+            Reaction(UserFunction("reaction", r, "uxt"), X),
+            X,
+            np.zeros(1),
+            np.array(given),
+            [source + 0 * X],
+            **options,
         )
 
 

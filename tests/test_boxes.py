@@ -15,7 +15,7 @@ from fraclib.hp.box.analysis import BoxSurvey
 from fraclib.hp.box.data import BoxData
 from fraclib.hp.box.gmres import gmres
 from fraclib.hp.box.laplacian import layers
-from fraclib.reaction.term import Breakdown
+from fraclib.numerics import Breakdown
 
 riesz = Diffusion.riesz
 SQUARE, CUBE, WAVES = ((-1, 1),) * 2, ((-1, 1),) * 3, ((0, np.pi),) * 2

@@ -51,7 +51,7 @@ BAD = {
     "depends on time, so it has no modes": lambda: fl.eigenmodes(
         riesz(2, k=lambda x, t: 1), (0, 1)
     ),
-    "no finite slope": lambda: fl.eigenmodes(Diffusion(2, reaction=np.sqrt), (0, 1)),
+    "no finite derivative": lambda: fl.eigenmodes(Diffusion(2, reaction=np.sqrt), (0, 1)),
     "two times or more": lambda: steady().plot(kind="image"),
     "unknown kind": lambda: steady().plot(kind="surface"),
 }

@@ -16,8 +16,7 @@ from fraclib.hp.fem.cells import Cells, legendre
 from fraclib.hp.fem.elements import MAX_DEGREE
 from fraclib.hp.interval.analysis import IntervalAnalysis
 from fraclib.hp.interval.data import IntervalData
-from fraclib.numerics import gauss
-from fraclib.reaction.term import Breakdown
+from fraclib.numerics import Breakdown, gauss
 
 TOL, ENDS = 1e-6, np.array([0.0, 1.0])
 AIM = TOL / 2

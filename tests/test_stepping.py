@@ -21,7 +21,7 @@ from fraclib.hp.time.growth import FOLLOWED, outgrows
 from fraclib.hp.time.radau import STAGES, Radau, has_converged
 from fraclib.hp.time.step_control import NewtonFailures, StepControl, divide, judge, march
 from fraclib.hp.time.trajectory import follow, have_parted
-from fraclib.reaction.term import Breakdown
+from fraclib.numerics import Breakdown
 
 
 @workspace()

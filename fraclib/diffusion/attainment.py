@@ -6,7 +6,6 @@ import numpy as np
 
 from ..numerics import Array, power
 from ..problem.attainment import NEGLIGIBLE, describe, is_missed, probe_points
-from ..problem.coefficients import Coefficient
 from .system import System
 
 
@@ -57,5 +56,5 @@ class Attainment:
         """Two points very near the end, with the singular term there."""
         problem, x, end = self.system.problem, self.system.mesh.nodes, self.end
         points = probe_points(x, end, abs(x[-2 if end else 1] - x[end]))
-        k = Coefficient(self.name, getattr(problem, self.name))(points)
+        k = self.system.coefficients[self.name](points)
         return points, k * power(abs(points - x[end]), -problem.alpha)

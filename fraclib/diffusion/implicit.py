@@ -5,9 +5,8 @@ from collections.abc import Callable
 
 import numpy as np
 
-from ..numerics import Array
-from ..reaction.newton import Newton, Solver, no_steady_state, steady_values
-from ..reaction.term import Breakdown
+from ..numerics import Array, Breakdown, Solver
+from ..reaction.newton import Newton, no_steady_state, steady_values
 from .system import System
 
 TOL = 1e-11  # of Newton's method, far below the error of a mesh
@@ -31,7 +30,7 @@ class Stage:
         try:
             y = newton(before, t, TOL, b / self.length + load)
             # Past a blow-up there may still be a root, such as a negative one for u^3.
-            if self.length * newton.slope.max() > 1:
+            if self.length * newton.r_u.max() > 1:
                 raise Breakdown("the reaction outgrows a step")
         except Breakdown as cause:
             raise Breakdown(

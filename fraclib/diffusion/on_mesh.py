@@ -1,7 +1,6 @@
 """Solves on a given mesh, in equal steps."""
 
 import math
-from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -10,10 +9,12 @@ from .. import checks
 from ..meshes import Mesh
 from ..numerics import Array
 from ..operators import SchemeLike
+from ..problem.callables.reader import UserFunction
 from ..problem.callables.sampler import Sampler
-from ..problem.callables.signatures import vet
+from ..problem.callables.validation import check_in_one_dimension
 from ..problem.coefficients import require_diffusion
 from ..problem.equation import Diffusion, require_initial, require_one_initial
+from ..problem.functions import read_in_one_dimension
 from ..problem.solution import Solution
 from .before_solve import announce_growth, check_rounding
 from .implicit import steady_state
@@ -38,12 +39,13 @@ def transient_on_mesh(
     sampling: str,
     method: str,
 ) -> Solution:
-    require_any_mesh(problem, in_time=True)
+    functions = read_in_one_dimension(problem, on_mesh=True, is_steady=False)
+    require_any_mesh(problem, functions, in_time=True)
     require_initial(problem)
-    system = System(problem, mesh, scheme, method, sampling)
+    system = System(problem, functions, mesh, scheme, method, sampling)
     kept = KeptValues(times, t_end, steps, len(mesh.nodes))
     stepper = system.scheme.stepper if stepper is None else stepper
-    u, ends = _initial(problem, mesh), system.boundary(np.zeros(1))[0]
+    u, ends = _initial(problem, functions.initial, mesh), system.boundary(np.zeros(1))[0]
     if system.reaction:
         system.restrict_reaction(u, np.linspace(0, t_end, min(2 * steps, MAX_LOOKS) + 1))
     march = STEPPERS[checks.choice("stepper", stepper, STEPPERS)](system, u, t_end, steps)
@@ -68,8 +70,9 @@ def transient_on_mesh(
 def steady_on_mesh(
     problem: Diffusion, mesh: Mesh, scheme: SchemeLike, sampling: str, method: str
 ) -> Solution:
-    require_any_mesh(problem, in_time=False)
-    system = System(problem, mesh, scheme, method, sampling)
+    functions = read_in_one_dimension(problem, on_mesh=True, is_steady=True)
+    require_any_mesh(problem, functions, in_time=False)
+    system = System(problem, functions, mesh, scheme, method, sampling)
     if cause := system.scheme.singularity():
         raise ValueError(
             f"scheme {scheme!r} has no steady state on {mesh!r}: {cause}; use scheme='spline'"
@@ -78,7 +81,7 @@ def steady_on_mesh(
     check_rounding(system, None)
     guessed = system.reaction and problem.initial is not None
     g = system.boundary(np.zeros(1))[0]
-    guess = _initial(problem, mesh) if guessed else np.zeros(system.n)
+    guess = _initial(problem, functions.initial, mesh) if guessed else np.zeros(system.n)
     system.restrict_reaction(guess, np.zeros(1))
     u, f = steady_state(system, guess, g)
     monitor = Monitor(system, _joined(np.zeros(system.n), g))
@@ -92,14 +95,14 @@ def _joined(u: Array, ends: Array) -> Array:
     return np.concatenate([ends[:1], u, ends[1:]])
 
 
-def _initial(problem: Diffusion, mesh: Mesh) -> Array:
-    initial: Any = problem.initial
+def _initial(problem: Diffusion, initial: UserFunction, mesh: Mesh) -> Array:
+    """The initial values at the interior nodes."""
     x = mesh.nodes
     require_one_initial(problem)
-    if callable(initial):
-        vet("initial", initial, "x")
-        return Sampler("initial", initial)(x[1:-1])
-    values = checks.finite("initial", initial)
+    if callable(initial.f):
+        check_in_one_dimension(initial)
+        return Sampler(initial)(x[1:-1])
+    values = checks.finite("initial", initial.f)
     if values.ndim == 0:
         return np.full(len(x) - 2, values)
     if values.shape != x.shape:

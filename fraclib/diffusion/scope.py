@@ -4,16 +4,16 @@ from inspect import Parameter
 
 from .. import checks
 from ..operators.schemes import USE_GRADED, Discretisation, SplineScheme
-from ..problem.callables.signatures import time_parameter
-from ..problem.coefficients import NAMES, Coefficient
 from ..problem.conditions import Point, Reservoir, is_plain
 from ..problem.equation import Diffusion
+from ..problem.functions import Functions
 from ..problem.time_order import is_ordinary
 
 USE_INTERVAL = "pass the interval (lower, upper) as a tuple, to solve to a tolerance"
 
 
-def require_any_mesh(problem: Diffusion, in_time: bool) -> None:
+def require_any_mesh(problem: Diffusion, functions: Functions, in_time: bool) -> None:
+    """Refuse what no scheme on a mesh can take."""
     beyond = {
         f"alpha = {problem.alpha:g}": problem.alpha <= 1,
         **{
@@ -27,8 +27,7 @@ def require_any_mesh(problem: Diffusion, in_time: bool) -> None:
         "a Point as the initial value": isinstance(problem.initial, Point)
         and (in_time or problem.reaction is not None),
     }
-    given = (Coefficient(name, getattr(problem, name)) for name in NAMES)
-    times = {k.name: time for k in given if (time := time_parameter(k.f))}
+    times = {name: k.roles["t"] for name, k in functions.coefficients.items() if "t" in k.roles}
     for name, time in times.items():
         beyond[f"a {name} that depends on time"] = time.default is Parameter.empty
     for what, found in beyond.items():

@@ -13,10 +13,11 @@ from ..numerics import Array, by_parts, gauss, power
 from ..operators import SchemeLike
 from ..operators.schemes import discretise, row_scale
 from ..problem.callables.sampler import Sampler
-from ..problem.coefficients import Coefficient
-from ..problem.conditions import is_plain, samplers
+from ..problem.coefficients import COEFFICIENT_NAMES
+from ..problem.conditions import is_plain
 from ..problem.equation import Diffusion
-from ..reaction.invariant_region import POLE_LOOKS, Crossable, restricted
+from ..problem.functions import Functions
+from ..reaction.invariant_region import POLE_SAMPLES, Crossable, restricted
 from ..reaction.term import NOT_POINTWISE, Reaction
 from .scope import require_scheme
 
@@ -25,7 +26,13 @@ class System:
     """Data are taken at the nodes, or averaged against the hats, as `sampling` says."""
 
     def __init__(
-        self, problem: Diffusion, mesh: Mesh, scheme: SchemeLike | None, method: str, sampling: str
+        self,
+        problem: Diffusion,
+        functions: Functions,
+        mesh: Mesh,
+        scheme: SchemeLike | None,
+        method: str,
+        sampling: str,
     ) -> None:
         self.problem, self.mesh = problem, mesh
         self.scheme = discretise(scheme, problem.alpha, mesh)
@@ -39,9 +46,10 @@ class System:
         if self._averages:
             inside = np.nextafter(x[[0, -1]], x[[-1, 0]])
             self.points = np.clip(x[:-1, None] + np.outer(np.diff(x), _T), *inside).ravel()
-        self.f = Sampler("source", problem.source, trial=(self.points, 0.0))
-        self.g = samplers(problem.boundary)
-        self.reaction = None if problem.reaction is None else Reaction(problem.reaction, x[1:-1])
+        self.f = Sampler(functions.source, trial=(self.points, 0.0))
+        self.g = [Sampler(g) for g in functions.ends]
+        self.coefficients = {name: functions.coefficient(name) for name in COEFFICIENT_NAMES}
+        self.reaction = None if problem.reaction is None else Reaction(functions.reaction, x[1:-1])
         if self.reaction and self.reaction.needs_neighbours(x[1:-1]):
             checks.warn(NOT_POINTWISE)  # at the nodes, in their order, it may yet converge
 
@@ -49,7 +57,7 @@ class System:
         self.singular_terms, self._corrections = np.zeros((2, self.n, 2))
         self.k_left = self._add_derivative("k_left", 0)
         self.k_right = self._add_derivative("k_right", -1)
-        self.drift = drift = self.average(Coefficient("drift", problem.drift)(self.points))
+        self.drift = drift = self.average(self.coefficients["drift"](self.points))
         if drift.any():
             self.terms.append(
                 (np.pad(drift, 1), Banded({-1: 0.5 / self.mass, 1: -0.5 / self.mass}))
@@ -57,7 +65,7 @@ class System:
 
     def _add_derivative(self, name: str, start: int) -> Array:
         """Add the derivative that starts at node `start`, and return its coefficient."""
-        k = Coefficient(name, getattr(self.problem, name))(self.points)
+        k = self.coefficients[name](self.points)
         at_nodes, alpha = self.average(k), self.problem.alpha
         if k.any():
             left = self.scheme.left(reflect=start == -1)
@@ -98,7 +106,7 @@ class System:
         return self._steady_source
 
     def restrict_reaction(self, u: Array, t: Array) -> None:
-        """Confine the reaction to the range that these initial values and times allow.
+        """Restrict the reaction to the invariant region of these initial values and times.
 
         Data that depend on time may cross any level between two samples, so only a pole counts.
         """
@@ -107,7 +115,7 @@ class System:
         beyond = [0] * any(map(is_plain, self.problem.boundary))
         given = np.concatenate([u, self.boundary(t).ravel(), beyond])
         is_timed = t[-1] > 0 and (self.reaction.takes_time or self.f.takes_time)
-        times = np.linspace(0, t[-1], POLE_LOOKS if is_timed and self.reaction.takes_time else 1)
+        times = np.linspace(0, t[-1], POLE_SAMPLES if is_timed and self.reaction.takes_time else 1)
         crossable = Crossable.ALL if is_timed else Crossable.NONE
         sources = [np.zeros(self.n) if is_timed else self.source(0)]
         x = self.mesh.nodes[1:-1]

@@ -1,10 +1,9 @@
 """What a user states and gets back, whichever way it is solved.
 
-Start with `equation`, which holds `Diffusion`, and with `conditions` and `solution`. Users'
-functions are called only through `functions`, and tried in `signatures`; `names` and `timeless`
-notice one that is misread. Both kinds of solve treat a `reaction` by the method in `newton`, and
-keep it within the range that the data have `allowed`. `dimensions` says what fits a box and what an
-interval, and `coordinates` reads a function on a box.
+Start with `equation`, which holds `Diffusion`, and with `conditions` and `solution`. `request`
+checks the domain, the times and the tolerance, and `dimensions` says which problems fit a box and
+which an interval. A solve reads the problem's functions in `functions`, by the rules in
+`callables`.
 """
 
 from .conditions import Exterior, Flux, Outflow, Point, Reservoir, Robin

@@ -6,9 +6,13 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..numerics import Array
-from .callables.sampler import Field, Sampler
+from .callables.reader import UserFunction
+from .callables.sampler import Sampler
+from .callables.validation import Field
 
-NAMES = ("k_left", "k_right", "drift")
+COEFFICIENT_NAMES = ("k_left", "k_right", "drift")
+# The columns of a table of coefficients, in that order: those of diffusion, and that of the drift.
+DIFFUSION, DRIFT = slice(0, 2), 2
 
 
 @dataclass(frozen=True)
@@ -25,19 +29,35 @@ class RieszSide:
 
     def __call__(self, x: Array, t: float | None = None) -> Array:
         x = np.asarray(x)
-        side = Coefficient("k", self, None if t is None else (x.ravel(), t))
+        trial = None if t is None else (x.ravel(), t)
+        side = Coefficient(UserFunction("k", self.k, "xt"), self.share, trial)
         return side(x.ravel(), t or 0.0).reshape(x.shape)
 
 
-class Coefficient:
-    """A real function, which is not negative unless it is the drift. `trial` as in `Sampler`."""
+def as_given(name: str, k: Field) -> tuple[str, Field]:
+    """The name and the value that the user gave, which for a side of a Riesz problem is its k."""
+    return ("k", k.k) if isinstance(k, RieszSide) else (name, k)
 
-    def __init__(self, name: str, f: Field, trial: tuple[Array, float] | None = None) -> None:
-        self.name, self.f, self._share = (
-            ("k", f.k, f.share) if isinstance(f, RieszSide) else (name, f, 1.0)
-        )
-        self.sampler = Sampler(self.name, self.f, trial=trial)
+
+def share_of(k: Field) -> float:
+    """The factor from what the user gave to this coefficient."""
+    return k.share if isinstance(k, RieszSide) else 1.0
+
+
+class Coefficient:
+    """`share` times a user's function, which is real, and not negative unless it is the drift.
+
+    `trial` is as for a `Sampler`.
+    """
+
+    def __init__(
+        self, function: UserFunction, share: float = 1.0, trial: tuple[Array, float] | None = None
+    ) -> None:
+        self.name = function.name
+        self.f = function.f
+        self.sampler = Sampler(function, trial)
         self.takes_time = self.sampler.takes_time
+        self._share = share
 
     def __call__(self, x: Array, t: float = 0.0) -> Array:
         values = self.sampler(x, t)

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from .. import checks
-from .callables.sampler import Field, Sampler, check_field
+from .callables.validation import Field, check_field
 
 
 @dataclass(frozen=True)
@@ -116,7 +116,7 @@ End = Field | Reservoir | Exterior | Flux | Robin | Outflow
 
 
 def is_essential(end: End) -> bool:
-    """Whether the value of u is given there."""
+    """Whether the condition gives the value of u, as Dirichlet's does. The others are natural."""
     return not isinstance(end, Flux | Robin | Outflow)
 
 
@@ -137,10 +137,6 @@ def datum(end: End) -> Field:
     if isinstance(end, Flux):
         return end.q
     return end.g if isinstance(end, Reservoir | Exterior | Robin) else end
-
-
-def samplers(ends: tuple[End, End]) -> list[Sampler]:
-    return [Sampler(f"boundary[{i}]", datum(end), "t") for i, end in enumerate(ends)]
 
 
 def pair_of(boundary: Any) -> tuple[End, End]:

@@ -10,9 +10,9 @@ from numpy.typing import ArrayLike
 
 from .. import checks
 from .callables.names import BY_HAND
-from .callables.sampler import Field, check_field
-from .callables.signatures import second_coordinate, vet
-from .coefficients import NAMES, Coefficient, RieszSide
+from .callables.reader import UserFunction
+from .callables.validation import Field, check_field
+from .coefficients import COEFFICIENT_NAMES, Coefficient, RieszSide, as_given
 from .conditions import End, Point, is_essential, pair_of
 from .request import DIMENSIONS
 from .time_order import TimeOrder, check_time_order
@@ -103,12 +103,11 @@ class Diffusion:
         object.__setattr__(self, "time_order", check_time_order(self.time_order))
         if not isinstance(self.source, Point):
             object.__setattr__(self, "source", _field("source", self.source))
-        for name in NAMES:
+        for name in COEFFICIENT_NAMES:
             given = _for_each_axis(partial(_coefficient, name), getattr(self, name))
             object.__setattr__(self, name, given)
         if callable(self.reaction):
-            if not second_coordinate("reaction", self.reaction):
-                vet("reaction", self.reaction, "uxt")
+            check_field("reaction", self.reaction, "uxt", may_be_for_box=True)
         elif self.reaction is not None:
             raise TypeError(
                 f"reaction must be a function of u, not {type(self.reaction).__name__}; "
@@ -234,15 +233,14 @@ def _for_each_axis(check: Callable[[Any], Any], given: Any) -> Any:
 
 
 def _field(name: str, f: Any) -> Field:
-    """A function that may be meant for a box is vetted by the solve."""
-    return f if second_coordinate(name, f) else check_field(name, f, "xt")
+    return check_field(name, f, "xt", may_be_for_box=True)
 
 
 def _coefficient(name: str, f: Any) -> Field:
     if not isinstance(f, RieszSide):  # which `riesz` has checked
         f = _field(name, f)
         if not callable(f) and name != "drift":
-            Coefficient(name, f)(np.zeros(1))
+            Coefficient(UserFunction(name, f, "xt"))(np.zeros(1))  # refuses a negative number
     return f
 
 
@@ -266,7 +264,7 @@ def _check_low_order(problem: Diffusion) -> None:
                 f"boundary[{i}] is {end!r}, but {why} the flux through an end is not defined; "
                 "use a Reservoir, or alpha > 1"
             )
-    if problem.conservative and callable(Coefficient("k", problem.k_left).f):
+    if problem.conservative and callable(as_given("k", problem.k_left)[1]):
         raise ValueError(
             f"conservative=True puts k inside the flux, but {why} there is none; "
             "drop conservative, or make k a number"

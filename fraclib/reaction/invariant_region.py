@@ -1,8 +1,9 @@
-"""The range that the data allow, when there is a reaction.
+"""The invariant region: the interval of values that u cannot leave, when there is a reaction.
 
-Diffusion and drift cannot raise a maximum of u. So u cannot cross a level above its initial and
-end values at which r + f <= 0 everywhere. We call that a barrier. One from below is its mirror
-image. What is found here rests on samples, so a solver must still notice if u leaves the range.
+Diffusion and drift cannot raise a maximum of u. So a constant above the initial and the end values
+is a supersolution if r + f <= 0 there, at every place and time, and u stays below it. Such a level
+is called a barrier. One from below is its mirror image. The search rests on samples, so a solver
+must still notice if u leaves the region.
 """
 
 import math
@@ -17,21 +18,30 @@ import numpy as np
 from ..numerics import Array
 from .term import Reaction
 
-ATTEMPTS = 8  # places in turn at which a level is sought, before it is tried at all the others
-POLE_LOOKS = 8  # about this many places, and as many times, are searched for a pole
-# How far the search reaches, in units of the data. A round number might be a pole.
-SPANS = 1.0137 * 4.0 ** np.arange(21)
-LEVELS = 257  # in each look at a span
-ZOOMS = 4  # each narrows a span about 30 times
-SPIKE = 100  # a fourth difference this much above its neighbours shows a narrow feature
-STEEP = 1.5  # near a pole, one sample of r is twice the next
-BEHIND = np.geomspace(1e-12, SPANS[0], 400)  # a level, where a pole is sought, in units of the data
+# A level is sought for a few worst places, and then tried at all. Each failure adds the place
+# where it failed, up to this many, since each costs a sample of the whole domain at all times.
+MAX_WORST_PLACES = 8
+# About this many places, and as many times, are searched for a pole; it seldom depends on either.
+POLE_SAMPLES = 8
+# The ends of the spans of u that are searched in turn, in units of the largest datum. They reach
+# twelve decades, and avoid round numbers, any of which might be a pole.
+SEARCH_SPANS = 1.0137 * 4.0 ** np.arange(21)
+# r is sampled at this many levels in a span. A narrow feature is then zoomed in on, each time
+# about 30-fold, so that the last look resolves 1e-7 of the span.
+LEVELS_PER_SPAN, MAX_LEVEL_ZOOMS = 257, 4
+# A fourth difference this many times its neighbours marks such a feature. A smooth r gives 1/2.
+SPIKE_RATIO = 100
+# A ratio of neighbouring samples above this marks a pole; next to a simple one it is at least 2.
+POLE_RATIO = 1.5
+# The distances beyond a barrier at which a pole is sought, in units of the largest datum. They
+# are geometric, since the pole of u / (K + u) is as near as K is small.
+POLE_DISTANCES = np.geomspace(1e-12, SEARCH_SPANS[0], 400)
 
-Push = Callable[[Array], Array]
+NetSource = Callable[[Array], Array]  # r + f as a function of the level of u
 
 
 class Crossable(Enum):
-    """The levels across which transport alone may carry u."""
+    """The levels across which diffusion and drift alone may carry u."""
 
     NONE = auto()
     ALL_BUT_ZERO = auto()
@@ -47,85 +57,94 @@ def restricted(
     inflows: Sequence[complex] = (0,),
     crossable: Crossable = Crossable.NONE,
 ) -> Reaction:
-    """The reaction, confined to the range that it allows at these points and times.
+    """The reaction, restricted to the invariant region that shows at these points and times.
 
     `given` holds the initial and the end values, and `sources` the source at x at any times.
     `inflows` holds what comes in at an end or at a point, which can raise u past any level.
+    Where there is no barrier, the region ends just short of any pole of r.
     """
-    least = greatest = next(sources := iter(sources))
+    sources = iter(sources)
+    least = greatest = next(sources)
     for source in sources:
-        least, greatest = np.minimum(least, source), np.maximum(greatest, source)
+        least = np.minimum(least, source)
+        greatest = np.maximum(greatest, source)
     if np.result_type(given, np.array(inflows), least).kind == "c":
         return reaction
     limits = []
     for sign, source in ((-1, least), (1, greatest)):
-        side = _Side(reaction, x, times, given, sign)
+        search = _BarrierSearch(reaction, x, times, given, sign)
         level = math.inf
         if crossable is not Crossable.ALL and max(sign * np.real(inflows)) <= 0:
-            level = side.barrier(source)
+            level = search.barrier(source)
         if math.isinf(level) or (level and crossable is Crossable.ALL_BUT_ZERO):
-            level = side.guard()
+            level = search.short_of_pole()
         limits.append(sign * level + 0.0)  # not -0
     return reaction.restricted(*limits)
 
 
-class _Side:
-    """Levels above the given values. For the sign -1, u and r are both turned upside down."""
+class _BarrierSearch:
+    """Searches the levels above the given values. For the sign -1, u and r are both negated."""
 
     def __init__(self, reaction: Reaction, x: Array, times: Array, given: Array, sign: int) -> None:
-        self._reaction, self._x, self._times, self._sign = reaction, x, times.tolist(), sign
-        self._start, self._unit = (sign * given).max(), abs(given).max() or 1.0
+        self._reaction = reaction
+        self._x = x
+        self._times = times.tolist()
+        self._sign = sign
+        self._start = (sign * given).max()
+        self._unit = abs(given).max() or 1.0
 
     def barrier(self, source: Array) -> float:
-        """Seek one at the places where the push has been greatest, and then try it everywhere.
-
-        It may be infinite.
-        """
-        level, everywhere, pushes = self._start, np.arange(len(self._x)), list[Push]()
+        """A level at which r + source <= 0 at all the points and times, or else infinity."""
+        level = self._start
+        everywhere = np.arange(len(self._x))
+        at_worst_places: list[NetSource] = []
 
         def greatest(levels: Array) -> Array:
-            return np.max([push(levels) for push in pushes], axis=0)
+            return np.max([net(levels) for net in at_worst_places], axis=0)
 
         with suppress(Exception):  # the user never promised that r is defined this far out
-            for attempt in range(ATTEMPTS):
-                table = np.array([self._push(source, everywhere, t, level) for t in self._times])
+            for attempt in range(MAX_WORST_PLACES):
+                table = np.array([self._net(source, everywhere, t, level) for t in self._times])
                 if np.iscomplexobj(table):
                     break
                 if attempt and table.max() <= 0:
                     return level
                 when, where = np.divmod(table.argmax(), len(self._x))
-                pushes.append(partial(self._push, source, where, self._times[when]))
-                if math.isinf(level := calm_level(greatest, self._start, self._unit)):
+                at_worst_places.append(partial(self._net, source, where, self._times[when]))
+                level = _first_barrier(greatest, self._start, self._unit)
+                if math.isinf(level):
                     break
         return math.inf
 
-    def guard(self) -> float:
-        """A level just short of a pole that repels u. Whatever drives it, u cannot cross that."""
+    def short_of_pole(self) -> float:
+        """A level just short of a pole that repels u, which no source can drive u across."""
         no_source = np.zeros(len(self._x))
-        if math.isinf(barrier := self.barrier(no_source)):
+        barrier = self.barrier(no_source)
+        if math.isinf(barrier):
             return math.inf
-        levels = barrier + self._unit * BEHIND
-        times = self._times[:: len(self._times) // POLE_LOOKS or 1]
-        places = np.linspace(0, len(self._x) - 1, POLE_LOOKS).astype(int)
+        levels = barrier + self._unit * POLE_DISTANCES
+        times = self._times[:: len(self._times) // POLE_SAMPLES or 1]
+        places = np.linspace(0, len(self._x) - 1, POLE_SAMPLES).astype(int)
         with suppress(Exception):
             for t, where in product(times, places):
-                push = self._push(no_source, where, t, levels)
-                at_pole = (push[:-2] < 0) & (push[2:] > 0) & (push[1:-1] > STEEP * push[2:])
+                r = self._net(no_source, where, t, levels)
+                at_pole = (r[:-2] < 0) & (r[2:] > 0) & (r[1:-1] > POLE_RATIO * r[2:])
                 if at_pole.any():
                     return levels[max(int(at_pole.argmax()) - 1, 0)]
         return math.inf
 
-    def _push(self, source: Array, where: Array, t: float, levels: Array | float) -> Array:
+    def _net(self, source: Array, where: Array, t: float, levels: Array | float) -> Array:
+        """r + source at the points with the indices `where`, which broadcast with the levels."""
         where, u = np.broadcast_arrays(where, self._sign * levels)
         return self._sign * (self._reaction(u, self._x[where], t) + source[where])
 
 
-def calm_level(push: Push, start: float, unit: float) -> float:
-    """A level well inside the first stretch from `start` on where push <= 0."""
-    stops = np.union1d(start + unit * SPANS, [start, max(start, 0)])
+def _first_barrier(net: NetSource, start: float, unit: float) -> float:
+    """A level well inside the first range above `start` on which net <= 0."""
+    stops = np.union1d(start + unit * SEARCH_SPANS, [start, max(start, 0)])
     for lower, upper in pairwise(stops):
         try:
-            level = _calm_between(push, lower, upper)
+            level = _barrier_between(net, lower, upper)
         except Exception:  # r ends here, as a root does at 0
             return lower
         if level is not None:
@@ -133,21 +152,24 @@ def calm_level(push: Push, start: float, unit: float) -> float:
     return math.inf
 
 
-def _calm_between(push: Push, lower: float, upper: float) -> float | None:
-    for _ in range(ZOOMS):
-        levels = np.linspace(lower, upper, LEVELS)
-        values = push(levels)
-        if (calm := values <= 0).any():
-            first = int(calm.argmax())
-            if first > 1 and values[first - 1] > STEEP * values[first - 2]:
+def _barrier_between(net: NetSource, lower: float, upper: float) -> float | None:
+    """The same within one span: None if there is none, and infinity if a pole comes first."""
+    for _ in range(MAX_LEVEL_ZOOMS):
+        levels = np.linspace(lower, upper, LEVELS_PER_SPAN)
+        values = net(levels)
+        is_barrier = values <= 0
+        if is_barrier.any():
+            first = int(is_barrier.argmax())
+            if first > 1 and values[first - 1] > POLE_RATIO * values[first - 2]:
                 return math.inf  # the sign changes at a pole, which u runs into
-            last = first + int(np.append(calm[first:], False).argmin()) - 1
+            last = first + int(np.append(is_barrier[first:], False).argmin()) - 1
             return (levels[first] + levels[last]) / 2
         # A saturating rate changes its sign just before a pole, and changes it back there.
         bends = abs(np.diff(values, 4))
         spikes = bends / (np.roll(bends, 8) + np.roll(bends, -8) + 1e-13 * values[2:-2])
-        if spikes.max() < SPIKE:
+        if spikes.max() < SPIKE_RATIO:
             break
         i = int(spikes.argmax()) + 2
-        lower, upper = levels[max(i - 4, 0)], levels[min(i + 4, LEVELS - 1)]
+        lower = levels[max(i - 4, 0)]
+        upper = levels[min(i + 4, LEVELS_PER_SPAN - 1)]
     return None

@@ -1,79 +1,92 @@
-"""A user's reaction, and its slope in u, which they are not asked for."""
+"""A user's reaction r(u, x, t), and its derivative r_u by finite differences."""
 
 import math
+from collections.abc import Callable
 from contextlib import suppress
 from copy import copy
 from typing import Any
 
 import numpy as np
 
-from ..numerics import EPS, Array
+from ..numerics import EPS, Array, Breakdown
 from ..problem.callables.names import FOR_SLOPES, position
-from ..problem.callables.sampler import Sampler, Undefined
-from ..problem.callables.signatures import as_reaction, ignores_argument, is_untyped_vectorize
+from ..problem.callables.reader import UserFunction
+from ..problem.callables.sampler import PointwiseFunction, Undefined
 
-# The slope at 0 of the polynomial through the values at 1, 2, ... 6, and through 0 at 0.
-_ONE_SIDED = np.array([6, -15 / 2, 20 / 3, -15 / 4, 6 / 5, -1 / 6])
-_HUGE = 2.0**100  # a value of u at which a constant term of r is lost in rounding
+# The relative step of a forward difference. Near the root of EPS, it balances the error of the
+# formula against rounding, and leaves about seven digits.
+DIFFERENCE_STEP = 1e-8
+# A relative change of r_u below this is taken for the noise of that difference.
+DERIVATIVE_NOISE = 1e-6
+# The weights of the one-sided difference of order 6, for the values at 1, 2, ... 6 less that at 0.
+_ONE_SIDED_WEIGHTS = np.array([6, -15 / 2, 20 / 3, -15 / 4, 6 / 5, -1 / 6])
+# A value of u at which a constant term of r is lost in rounding. Dividing by it is exact.
+_HUGE_U = 2.0**100
 NOT_POINTWISE = (
     "reaction is read point by point, but its value at one point depends on u at others, as with "
     f"numpy.gradient. That is not supported. {FOR_SLOPES}"
 )
 
 
-class Breakdown(RuntimeError):
-    """A solution blew up, or Newton's method failed. The message has the cause and a mend."""
-
-
 class Reaction:
-    """r(u, x, t) for arrays u and x of one length. Where it fails, it raises `Breakdown`."""
+    """r(u, x, t), for arrays u and x of one length. Where r fails, a call raises `Breakdown`.
 
-    low, high = -math.inf, math.inf  # see `restricted`
+    The function is first tried at the points x. `low` and `high` are explained in `restricted`.
+    """
 
-    def __init__(self, r: Any, x: Array) -> None:
-        scalar_only = is_untyped_vectorize(r)
-        placed, variables = as_reaction(r.pyfunc if scalar_only else r, np.ones(len(x)), x)
-        self.takes_place, self.takes_time = "x" in variables, "t" in variables
-        self._sampler = _ByIndex(placed, scalar_only, ignores_argument(r) and not self.takes_place)
-        with suppress(Breakdown):  # the sampler vets its first call, and a constant u hides a mean
+    low, high = -math.inf, math.inf
+
+    def __init__(self, function: UserFunction, x: Array) -> None:
+        call = function.find_call(x, 0.0)
+        self.takes_place = "x" in call.variables
+        self.takes_time = "t" in call.variables
+        self._pointwise = _ByIndex(
+            lambda u, x, t: function.evaluate(call, x, t, u),
+            function.is_scalar_only and not (function.is_on_box and self.takes_place),
+            function.is_uniform and not self.takes_place,
+        )
+        # The first call is compared with single points, and a constant u would hide a mean in r.
+        with suppress(Breakdown):
             self(np.linspace(0.1, 0.9, len(x)), x, 0)
 
     def needs_neighbours(self, x: Array) -> bool:
         """Whether r takes only arrays, and its value at one point depends on u at another."""
-        u, is_moved = np.linspace(0.1, 0.9, len(x)), np.arange(len(x)) % 3 == 1
-        if self._sampler.takes_single_points:
+        if self._pointwise.takes_single_points:
             return False
+        u = np.linspace(0.1, 0.9, len(x))
+        is_moved = np.arange(len(x)) % 3 == 1
         try:
-            before, after = self(u, x, 0), self(u + 0.05 * is_moved, x, 0)
+            before = self(u, x, 0)
+            after = self(u + 0.05 * is_moved, x, 0)
         except Breakdown:
             return False
         return bool((abs(after - before) > 1e-9 * abs(before))[~is_moved].any())
 
     def restricted(self, low: float, high: float) -> "Reaction":
-        """The same between two levels that u cannot cross, and its odd reflection beyond them.
+        """The same r on the invariant region [low, high], and its odd reflection outside.
 
-        A computed u does cross them a little, and must not meet a pole or a blow-up out there.
+        A computed u leaves the region a little, and must not meet a pole or a blow-up out there.
         """
         other = copy(self)
         other.low, other.high = low, high
         return other
 
     def violation(self, u: Array) -> Array:
-        """How far each value lies outside those levels."""
+        """How far each value lies above the invariant region, or with a minus sign, below it."""
         return u.real - u.real.clip(self.low, self.high)
 
     def __call__(self, u: Array, x: Array, t: float) -> Array:
         if (self.low, self.high) == (-math.inf, math.inf) or not self.violation(u).any():
-            return self._given(u, x, t)
+            return self._unrestricted(u, x, t)
         edge = u.clip(self.low, self.high)
         mirrored = (2 * edge - u).clip(self.low, self.high)
-        return 2 * self._given(edge, x, t) - self._given(mirrored, x, t)
+        return 2 * self._unrestricted(edge, x, t) - self._unrestricted(mirrored, x, t)
 
-    def _given(self, u: Array, x: Array, t: float) -> Array:
-        self._sampler.state = u, x, t
+    def _unrestricted(self, u: Array, x: Array, t: float) -> Array:
+        self._pointwise.arguments = u, x, t
         try:
             with np.errstate(all="ignore"):  # an iterate may overflow, and is then taken back
-                return self._sampler(np.arange(len(u)))
+                return self._pointwise(np.arange(len(u)))
         except Undefined as error:
             mend = "it must be finite there"
             if " inf " not in str(error) and (u.real < 0).any():
@@ -81,13 +94,13 @@ class Reaction:
             raise Breakdown(f"{str(error).partition(';')[0]}; {mend}") from error.__cause__
 
     def at_level(self, u: float, x: Array, t: float) -> Array:
-        """For one value of u. It is 0 if r fails there, since a solution may never come near it."""
+        """r for one value of u at all the points; or 0 if it fails, as u may never come there."""
         with suppress(Breakdown):
             return self(np.full(len(x), u, float), x, t)
         return np.zeros(len(x))
 
     def at_stages(self, u: Array, x: Array, t: Array) -> Array:
-        """For each column of u at its own time, or for one column at all the times."""
+        """r at each of the times t, for u of shape (points, times) or (points, 1)."""
         if not self.takes_time and x.ndim == 1:  # one call is quicker, unless the points are many
             return self(u.ravel(), x.repeat(u.shape[1]), t[-1]).reshape(u.shape)
         columns = np.broadcast_to(u.T, (len(t), len(x)))
@@ -96,8 +109,8 @@ class Reaction:
     def derivative(
         self, u: Array, x: Array, t: float, size: float, direction: complex = 1
     ) -> Array:
-        """To about seven digits, if u is typically of this size or larger."""
-        step = 1e-8 * direction * (abs(u) + (max(size, abs(u).mean()) or 1))
+        """r_u by a difference in the given direction, for a u that is typically `size` or more."""
+        step = DIFFERENCE_STEP * direction * (abs(u) + (max(size, abs(u).mean()) or 1))
         here = self(u, x, t)
         try:
             return (self(u + step, x, t) - here) / step
@@ -105,25 +118,26 @@ class Reaction:
             return (here - self(u - step, x, t)) / step
 
     def linear_coefficient(self, x: Array, t: float) -> Array:
-        """To rounding, if r is linear in u."""
-        return (self(np.full(len(x), _HUGE), x, t) - self(np.zeros(len(x)), x, t)) / _HUGE
+        """r_u to rounding, if r is linear in u."""
+        return (self(np.full(len(x), _HUGE_U), x, t) - self(np.zeros(len(x)), x, t)) / _HUGE_U
 
     def is_linear(self, x: Array, t: float, levels: Array) -> bool:
-        """At each of the levels of u, and at values of both signs and all sizes."""
-        count = np.arange(len(x))
-        scattered = (-1.0) ** count * _HUGE ** np.sin(count)
+        """Whether r = a + b u, at these levels of u and at values of both signs and all sizes."""
+        index = np.arange(len(x))
+        scattered = (-1.0) ** index * _HUGE_U ** np.sin(index)
         try:
-            offset, slope = self(np.zeros(len(x)), x, t), self.linear_coefficient(x, t)
+            a = self(np.zeros(len(x)), x, t)
+            b = self.linear_coefficient(x, t)
             for u in (scattered, *np.outer(levels, np.ones(len(x)))):
-                rounding = 100 * EPS * (abs(offset) + abs(slope * u))
-                if (abs(self(u, x, t) - offset - slope * u) > rounding).any():
+                rounding = 100 * EPS * (abs(a) + abs(b * u))
+                if (abs(self(u, x, t) - a - b * u) > rounding).any():
                     return False
         except Exception:  # it is not defined for every u
             return False
         return True
 
-    def growth(self, x: float, size: complex) -> float:
-        """The power of u with which r grows at x and time 0, far beyond this size of u."""
+    def growth_exponent(self, x: float, size: complex) -> float:
+        """The p for which r grows like u^p at x and time 0, far beyond this size of u."""
         try:
             r = abs(self(size * np.array([1e8, 1e10, 1e12]), np.full(3, x), 0))
         except Breakdown:
@@ -131,45 +145,52 @@ class Reaction:
         return float(np.diff(np.log10(r)).min() / 2) if r.all() else 0.0
 
     def step_at_zero(self, x: Array) -> float:
-        """The step for `derivative_at_zero`: the one at which the slope is most settled."""
-        steps, changes, slopes = [], [np.inf], [np.zeros(len(x))] * 2
+        """The step for `derivative_at_zero`: that at which its result changes least."""
+        steps: list[float] = []
+        changes = [np.inf]
+        earlier = later = np.zeros(len(x))
         offset = abs(self(np.zeros(len(x)), x, 0)).max()
         for step in np.exp(-np.arange(1, 90)):  # with a rational ratio, rounding errors may repeat
             try:
-                slopes = [slopes[1], self.derivative_at_zero(x, step)]
+                earlier, later = later, self.derivative_at_zero(x, step)
             except Breakdown:  # the step is too long
                 continue
-            gap, size = abs(slopes[1] - slopes[0]).max() + EPS * offset / step, abs(slopes[1]).max()
+            gap = abs(later - earlier).max() + EPS * offset / step
+            size = abs(later).max()
             change = gap / size if size else np.inf
             # From here on, rounding can hide a term such as exp(u) - 1 altogether.
-            if step < 1e-14 and min(changes) < 1e-6 and np.diff([*changes[-5:], change]).max() >= 0:
+            has_settled = step < 1e-14 and min(changes) < DERIVATIVE_NOISE
+            if has_settled and np.diff([*changes[-5:], change]).max() >= 0:
                 break
             steps.append(step)
             changes.append(change)
-        if min(changes) < 1e-6:
+        if min(changes) < DERIVATIVE_NOISE:
             return steps[np.maximum(changes[1:-1], changes[2:]).argmin()]  # once may be luck
-        if abs(slopes[1]).max() <= abs(slopes[0]).max():  # it tends to 0
+        if abs(later).max() <= abs(earlier).max():  # it tends to 0
             return steps[-1]
         raise ValueError(
-            "reaction has no finite slope at u = 0, so it cannot be linearised there; "
+            "reaction has no finite derivative at u = 0, so it cannot be linearised there; "
             "give its linear part alone"
         )
 
     def derivative_at_zero(self, x: Array, step: float) -> Array:
-        """To near rounding. It looks only at u >= 0, where a concentration is defined."""
+        """r_u at u = 0, to near rounding. It uses only u >= 0, where a concentration is defined."""
         values = np.array([self(np.full(len(x), j * step), x, 0) for j in range(7)])
-        return _ONE_SIDED @ (values[1:] - values[0]) / step
+        return _ONE_SIDED_WEIGHTS @ (values[1:] - values[0]) / step
 
 
-class _ByIndex(Sampler):
-    """Samples r at the entries of u and x with the given indices."""
+class _ByIndex(PointwiseFunction):
+    """r as a function of the index into its `arguments` u and x, so that each point is a number."""
 
-    state: tuple[Array, Array, float]
+    arguments: tuple[Array, Array, float]
 
-    def __init__(self, r: Any, scalar_only: bool, constant: bool) -> None:
-        super().__init__("reaction", lambda i: r(self.state[0][i], self.state[1][i], self.state[2]))
-        self._scalar_only, self._constant = scalar_only, constant
+    def __init__(self, r: Callable[..., Any], is_scalar_only: bool, is_uniform: bool) -> None:
+        def at_index(i: Array) -> Any:
+            u, x, t = self.arguments
+            return r(u[i], x[i], t)
+
+        super().__init__("reaction", at_index, is_scalar_only, is_uniform)
 
     def _where(self, point: Any, t: tuple[float, ...]) -> str:
-        u, x, time = self.state
+        u, x, time = self.arguments
         return f"u = {u[point]:.3g}, {position(x[point])}, t = {time:g}"

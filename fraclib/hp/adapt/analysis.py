@@ -7,9 +7,9 @@ from typing import Protocol
 
 import numpy as np
 
-from ...numerics import Array
+from ...numerics import Array, Breakdown
 from ...problem.callables.sampler import Sampler
-from ...reaction.term import Breakdown, Reaction
+from ...reaction.term import Reaction
 from ..sampling.edge_detection import EdgeDetector, Partition
 from ..sampling.low_rank import Field, Line, side_by_side
 from ..sampling.probes import Probes

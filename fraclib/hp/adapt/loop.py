@@ -10,8 +10,7 @@ from typing import NamedTuple, Protocol, TypeVar
 import numpy as np
 
 from ...linalg.threads import one_thread
-from ...numerics import Array
-from ...reaction.term import Breakdown
+from ...numerics import Array, Breakdown
 from ..interval.infinite_ends import NO_DECAY
 from .analysis import FIRST_LEVELS, Analysis
 from .contract import AnyCells, Indicators

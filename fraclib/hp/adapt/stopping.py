@@ -5,8 +5,7 @@ from dataclasses import dataclass
 from enum import Enum
 from typing import Any
 
-from ...numerics import Array
-from ...reaction.term import Breakdown
+from ...numerics import Array, Breakdown
 from .contract import AnyCells
 
 APART = 0.1  # a relative error past this is no longer a small disturbance

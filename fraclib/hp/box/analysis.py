@@ -101,8 +101,12 @@ class BoxAnalysis(Analysis):
         return detail_of(self.data, fields, breakpoints, self.scan_tol)
 
     def _detail_of(self, f: Sampler, breakpoints: list[Array]) -> BoxPartition:
-        detail = self._detail([Field(f, f.takes_time)] if callable(f.function) else [], breakpoints)
-        if callable(f.function) and not detail.extremes.any() and not self.data.is_plainly_zero(f):
+        detail = self._detail([Field(f, f.takes_time)] if not f.is_constant else [], breakpoints)
+        if (
+            not f.is_constant
+            and not detail.extremes.any()
+            and not f.is_plainly_zero(bool(self.data.t_end))
+        ):
             checks.warn(
                 f"{f.name} is 0 at every sample, and is read as 0. If it has a narrow feature, "
                 "list its edges as breakpoints of each side, or a moment of it among the times to "

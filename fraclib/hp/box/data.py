@@ -8,10 +8,13 @@ import numpy as np
 from ... import checks
 from ...numerics import Array
 from ...problem import Diffusion
-from ...problem.callables.coordinates import Reading, field_of, reaction_of, read
+from ...problem.callables.names import AXES
+from ...problem.callables.reader import UserFunction
 from ...problem.callables.sampler import Sampler
+from ...problem.callables.validation import check_on_box
 from ...problem.dimensions import axes_of
 from ...problem.equation import require_one_initial
+from ...problem.functions import Functions
 from ...reaction.term import NOT_POINTWISE, Reaction
 from ..interval.data import STEADY, IntervalData
 from ..sampling import probes
@@ -63,37 +66,37 @@ class BoxData:
         t = probes.in_time(kept, max_step) if self.t_end else STEADY
         self.t_probes = Probes(t, *[np.array([0, self.t_end])] * 2)
 
-        self._readings: dict[str, Reading] = {}
+        functions = Functions(problem, AXES[: self.dimension])
         starts = is_driven and (self.t_end or problem.reaction is not None)
-        self.initial = self._sampler("initial", self._initial() if starts else 0)
-        self.f = self._sampler("source", problem.source if is_driven else 0)
+        if starts:
+            _require_function_or_number(problem)
+        self.initial = self._sampler(
+            functions.initial, bool(starts and problem.initial is not None)
+        )
+        self.f = self._sampler(functions.source, is_driven)
         self.reaction = None
         if problem.reaction is not None:
-            self.reaction = Reaction(reaction_of(self._read("reaction", problem.reaction)), self.x)
+            check_on_box(functions.reaction, is_steady=not self.t_end)
+            self.reaction = Reaction(functions.reaction, self.x)
             if self.reaction.needs_neighbours(self.x):
                 raise ValueError(NOT_POINTWISE)
 
-    def is_plainly_zero(self, f: Sampler) -> bool:
-        return self._readings[f.name].is_plainly_zero(self.dimension, bool(self.t_end))
+    def _sampler(self, function: UserFunction, is_used: bool) -> Sampler:
+        """A function that this solve does not use is replaced by 0."""
+        if not is_used:
+            function = UserFunction(function.name, 0, function.variables)
+        check_on_box(function, is_steady=not self.t_end)
+        return Sampler(function, trial=(self.x, 0.0))
 
-    def _initial(self) -> Any:
-        require_one_initial(self.problem)
-        initial: Any = 0 if self.problem.initial is None else self.problem.initial
-        if not callable(initial) and checks.finite("initial", initial).ndim:
-            raise TypeError(
-                "initial is an array, but a box has no nodes; interpolate it, as in "
-                "lambda x, y: scipy.interpolate.interpn(axes, values, (x, y))"
-            )
-        return initial
 
-    def _read(self, name: str, f: Any) -> Reading:
-        self._readings[name] = read(name, f, self.x[len(self.x) // 2], not self.t_end)
-        return self._readings[name]
-
-    def _sampler(self, name: str, f: Any) -> Sampler:
-        if callable(f):
-            f = field_of(self._read(name, f), self.x[len(self.x) // 2])
-        return Sampler(name, f, trial=(self.x, self.t_end))
+def _require_function_or_number(problem: Diffusion) -> None:
+    require_one_initial(problem)
+    initial: Any = 0 if problem.initial is None else problem.initial
+    if not callable(initial) and checks.finite("initial", initial).ndim:
+        raise TypeError(
+            "initial is an array, but a box has no nodes; interpolate it, as in "
+            "lambda x, y: scipy.interpolate.interpn(axes, values, (x, y))"
+        )
 
 
 def thinned(points: Array, most: int) -> Array:

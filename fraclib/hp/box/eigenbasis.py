@@ -4,8 +4,7 @@ import numpy as np
 from scipy import linalg
 from scipy.linalg import lapack
 
-from ...numerics import Array
-from ...reaction.term import Breakdown
+from ...numerics import Array, Breakdown
 
 
 def orthonormalised(weighted: Array, stiffness: Array) -> Array:

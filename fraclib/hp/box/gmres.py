@@ -3,8 +3,7 @@
 import numpy as np
 from scipy import linalg
 
-from ...numerics import Array
-from ...reaction.term import Breakdown
+from ...numerics import Array, Breakdown
 from ..adapt.contract import Solver
 
 RESTART = 30  # vectors; a solve without a steep reaction needs under ten

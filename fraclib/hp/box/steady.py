@@ -2,10 +2,9 @@
 
 import numpy as np
 
-from ...numerics import Array
+from ...numerics import Array, Breakdown
 from ...problem import Diffusion
 from ...reaction.newton import steady_values
-from ...reaction.term import Breakdown
 from ..adapt.contract import Solver
 from ..adapt.loop import Comparison, to_tolerance, workspace
 from ..adapt.shortfall import announce

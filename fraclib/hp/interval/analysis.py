@@ -43,7 +43,7 @@ class IntervalAnalysis(Analysis):
     def __init__(self, data: IntervalData, tol: float, levels: Array = FIRST_LEVELS) -> None:
         self.data, self.tol, self.scan_tol = data, tol, np.clip(tol / SCAN_MARGIN, *SCAN_TOLS)
         fields = [Field(k, k.takes_time) for k in data.k_fields if callable(k.f)]
-        if callable(data.f.function):
+        if not data.f.is_constant:
             fields.append(Field(data.f, data.f.takes_time))
         fields += self._reaction_fields(levels)
 
@@ -133,7 +133,7 @@ class IntervalAnalysis(Analysis):
         """Whether the problem is linear, with plain u_t, and nothing in it changes with time."""
         data = self.data
         takes_time = data.f.takes_time or data.k_takes_time or (data.reaction or data.f).takes_time
-        changes = takes_time or data.ends_take_time or callable(data.mass.function)
+        changes = takes_time or data.ends_take_time or not data.mass.is_constant
         return self.is_linear and data.caputo.is_ordinary and not changes
 
     def _are_unseen(self, fields: list[Field]) -> bool:

@@ -8,11 +8,13 @@ import numpy as np
 from ... import checks
 from ...numerics import EPS, Array
 from ...problem import Diffusion, Exterior, Point, Reservoir, Robin
+from ...problem.callables.reader import UserFunction
 from ...problem.callables.sampler import Sampler
-from ...problem.callables.signatures import vet
-from ...problem.coefficients import NAMES, Coefficient
+from ...problem.callables.validation import check_in_one_dimension
+from ...problem.coefficients import COEFFICIENT_NAMES
 from ...problem.conditions import End, datum, is_essential
 from ...problem.equation import require_one_initial
+from ...problem.functions import read_in_one_dimension
 from ...reaction.term import NOT_POINTWISE, Reaction
 from ..fem.kernel import Kernel
 from ..sampling import probes
@@ -48,6 +50,8 @@ class IntervalData:
     ) -> None:
         self.problem, self.alpha, self.is_driven = problem, problem.alpha, is_driven
         self.t_end, self.max_step = float(kept[-1]), max_step
+        is_steady = is_driven and not self.t_end
+        self._functions = read_in_one_dimension(problem, on_mesh=False, is_steady=is_steady)
         self.caputo = Caputo(problem.time_order if self.t_end else 1)
         self.kernels = [Kernel(self.alpha, rate * (self.alpha < 2)) for rate in problem.tempering]
         self.infinite = [end for end in (0, 1) if np.isinf(interval[-end])]
@@ -81,7 +85,9 @@ class IntervalData:
         self.t_probes = Probes(t, *[np.array([0, self.t_end])] * 2)
         self.x, self.length = self.x_probes.x, self.x_probes.length
 
-        self.reaction = None if problem.reaction is None else Reaction(problem.reaction, self.x)
+        self.reaction = (
+            None if problem.reaction is None else Reaction(self._functions.reaction, self.x)
+        )
         if self.reaction and self.reaction.needs_neighbours(self.x):
             raise ValueError(NOT_POINTWISE)
 
@@ -96,12 +102,12 @@ class IntervalData:
         problem, trial = self.problem, (x, self.t_end)
         self.release = problem.initial if isinstance(problem.initial, Point) else None
         self.released: Any = self.release.mass if self.release else 0
-        self.initial = Sampler("initial", self._spread_initial())
+        self.initial = Sampler(self._spread_initial())
         self.point = problem.source if isinstance(problem.source, Point) else None
-        self.mass = Sampler("the mass of the source", self.point.mass if self.point else 0, "t")
-        source = problem.source if self.is_driven and not self.point else 0
-        self.f = Sampler("source", source, trial=trial)
-        self.k_fields = [Coefficient(name, getattr(problem, name), trial) for name in NAMES]
+        self.mass = Sampler(self._functions.source_mass)
+        source = self._functions.source if self.is_driven else UserFunction("source", 0, "xt")
+        self.f = Sampler(source, trial=trial)
+        self.k_fields = [self._functions.coefficient(name, trial) for name in COEFFICIENT_NAMES]
         self.k_takes_time = any(k.takes_time for k in self.k_fields)
 
     def _spread_initial(self) -> Any:
@@ -109,16 +115,16 @@ class IntervalData:
         initial: Any = self.problem.initial
         is_used = self.is_driven and (self.t_end or self.problem.reaction is not None)
         if initial is None or self.release or not is_used:
-            return 0
+            return UserFunction("initial", 0, "x")
         require_one_initial(self.problem)
         if callable(initial):
-            vet("initial", initial, "x")
+            check_in_one_dimension(self._functions.initial)
         elif checks.finite("initial", initial).ndim:
             raise TypeError(
                 "initial is an array, which needs the nodes of a Mesh; with an interval, pass "
                 "lambda x: numpy.interp(x, points, values)"
             )
-        return initial
+        return self._functions.initial
 
     def _continue_fields(self, x: Array, t: Array) -> None:
         origin = np.clip(0, *self.interval[[0, -1]])
@@ -133,7 +139,9 @@ class IntervalData:
         condition = self.problem.boundary[end]
         if end in self.infinite:
             if self.is_driven:
-                infinite_ends.require_nothing_at(end, condition, self.interval[-end], t)
+                infinite_ends.require_nothing_at(
+                    end, condition, self._functions.ends[end], self.interval[-end], t
+                )
             return Reservoir(0)
         if isinstance(condition, Exterior) and not (callable(condition.g) and self.is_driven):
             return Reservoir(condition.g if self.is_driven else 0)
@@ -143,8 +151,10 @@ class IntervalData:
         name, condition = f"boundary[{end}]", self.boundary[end]
         if isinstance(condition, Exterior):
             trial = self.interval[[-end] * 3], self.t_end
-            return Sampler(f"the g of {name}", condition.g, trial=trial)
-        return Sampler(name, datum(condition), "t")
+            return Sampler(self._functions.ends[end], trial)
+        if condition is self.problem.boundary[end]:
+            return Sampler(self._functions.ends[end])
+        return Sampler(UserFunction(name, datum(condition), "t"))
 
     def _diffusion_length(self, x: Array, t: Array) -> float:
         """How far diffusion carries u; or 1, if that cannot be told."""

@@ -9,7 +9,6 @@ from ... import checks
 from ...numerics import EPS, Array
 from ...problem.attainment import is_missed
 from ...problem.callables.sampler import Sampler, Undefined
-from ...problem.callables.symbolic_zero import is_plainly_zero
 from ..fem.kernel import Kernel
 from ..sampling.hidden_features import CLOSER_ON_A_LINE, nonzero
 from ..sampling.probes import TRUNCATION_RADIUS, Probes, logarithmically, with_core_probes
@@ -105,7 +104,7 @@ def warn_if_unseen(ends: list[ExteriorData], inside: Array, t: Array) -> None:
             if nonzero(end.sampler, end.probes.x, t) or nonzero(end.g, inside, t):
                 return
     for end in ends:
-        if not is_plainly_zero(end.g.function, end.g.takes_time, at_any_time=len(t) > 1):
+        if not end.g.is_plainly_zero(at_any_time=len(t) > 1):
             checks.warn(
                 f"{end.g.name} is 0 at every sample, and is read as 0. A feature under 1/500 of "
                 "its distance from 0 is not supported, so widen it; if g is meant to be 0, give 0"

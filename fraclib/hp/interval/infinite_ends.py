@@ -11,6 +11,7 @@ from functools import reduce
 import numpy as np
 
 from ...numerics import EPS, Array
+from ...problem.callables.reader import UserFunction
 from ...problem.callables.sampler import Sampler, Undefined
 from ...problem.conditions import End, Exterior, datum
 from ..sampling.probes import FINEST, TRUNCATION_RADIUS, Probes, with_core_probes
@@ -30,13 +31,15 @@ def truncated(interval: Array) -> Array:
     return interval.clip(-truncation_radius, truncation_radius)
 
 
-def require_nothing_at(end: int, condition: End, x: float, t: Array) -> None:
+def require_nothing_at(
+    end: int, condition: End, function: UserFunction, x: float, t: Array
+) -> None:
     """A condition that says 0 changes nothing at infinity, so one may serve for both ends."""
     g = datum(condition)
     if isinstance(condition, Exterior) and callable(g):
         with suppress(Undefined):
             far = np.array([x])
-            sampler = Sampler("g", g, trial=(far, t[-1]))
+            sampler = Sampler(function, trial=(far, t[-1]))
             g = int(any(abs(sampler(far, time)[0]) > EPS for time in t))
     if callable(g) or g != 0:
         pair = "(0, condition)" if end == 0 else "(condition, 0)"

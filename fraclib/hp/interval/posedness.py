@@ -55,7 +55,9 @@ def spike_margin(data: IntervalData, name: str) -> float:
     extent, height = (1 + alpha, 1) if name == "initial" else (1, 1 - alpha)
     mass: Any = point.mass if name == "initial" else data.mass(STEADY)[0]
     inside = np.clip(point.x, data.x[0], data.x[-1])
-    margin = extent - height * data.reaction.growth(inside, mass / data.length) if mass else 1
+    margin = (
+        extent - height * data.reaction.growth_exponent(inside, mass / data.length) if mass else 1
+    )
     if margin < LEAST_MARGIN:
         raise ValueError(
             f"{name} is a Point, but for large u the reaction is not finite or grows at least like "

@@ -2,10 +2,9 @@
 
 import numpy as np
 
-from ...numerics import Array
+from ...numerics import Array, Breakdown, Solver
 from ...problem import Diffusion
-from ...reaction.newton import Solver, no_steady_state, steady_values
-from ...reaction.term import Breakdown
+from ...reaction.newton import no_steady_state, steady_values
 from ..adapt.loop import Comparison, to_tolerance, workspace
 from ..adapt.refinement import features
 from ..adapt.shortfall import announce

@@ -7,8 +7,7 @@ from functools import cached_property
 import numpy as np
 from scipy import linalg
 
-from ...numerics import Array, by_parts
-from ...reaction.term import Breakdown
+from ...numerics import Array, Breakdown, by_parts
 from ..adapt.contract import Solver
 from ..fem.basis import Basis
 from ..fem.cells import Cells

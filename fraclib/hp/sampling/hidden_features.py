@@ -5,7 +5,6 @@ import numpy as np
 from ... import checks
 from ...numerics import Array
 from ...problem.callables.sampler import Sampler
-from ...problem.callables.symbolic_zero import is_plainly_zero
 from .probes import IN_SPACE, IN_TIME, evenly, logarithmically
 
 CLOSER_IN_SPACE, CLOSER_IN_TIME = 100, 25  # times as many points, in the closer look
@@ -17,7 +16,7 @@ SHOWN = 16  # about this many of the points that show something become witnesses
 
 def reveal(f: Sampler, breakpoints: Array, x: Array, t: Array, t_end: float) -> tuple[Array, Array]:
     """The witnesses in x and in t, with any more that it takes to see the function."""
-    if nonzero(f, x, t) or is_plainly_zero(f.function, f.takes_time, bool(t_end)):
+    if nonzero(f, x, t) or f.is_plainly_zero(bool(t_end)):
         return x, t
     looks, mends = [], []
     if f.variable == "x":

@@ -8,9 +8,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ... import checks
-from ...numerics import Array
+from ...numerics import Array, Breakdown
 from ...problem.request import listed_times
-from ...reaction.term import Breakdown
 from ..adapt import stopping
 from ..adapt.analysis import Analysis, Data
 from ..adapt.contract import AnyCells

@@ -4,8 +4,7 @@ import math
 
 import numpy as np
 
-from ...numerics import EPS
-from ...reaction.term import Breakdown
+from ...numerics import EPS, Breakdown
 from .radau import Radau, Step
 
 FOLLOWED = 2  # a step follows exp(z) to ten digits up to this z, but damps it for a large z

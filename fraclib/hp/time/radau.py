@@ -7,8 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...numerics import EPS, Array
-from ...reaction.term import Breakdown
+from ...numerics import EPS, Array, Breakdown
 from ..adapt.contract import Stiffness, System
 from ..sampling.probes import next_kept
 from .memory import HistoryUpdate, Memory

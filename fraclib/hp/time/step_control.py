@@ -5,8 +5,7 @@ from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from itertools import pairwise
 
-from ...numerics import Array
-from ...reaction.term import Breakdown
+from ...numerics import Array, Breakdown
 from ..sampling.probes import next_kept
 from .growth import GrowthControl
 from .radau import Radau, State, Step

@@ -6,8 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...numerics import Array
-from ...reaction.term import Breakdown
+from ...numerics import Array, Breakdown
 from ..adapt.stopping import APART
 from ..fem.cells import legendre
 from ..sampling.probes import kept_by

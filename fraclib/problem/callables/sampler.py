@@ -1,7 +1,7 @@
-"""Evaluate users' functions. Every one of them is called through a `Sampler`."""
+"""Evaluate a user's function on an array of points, whether it takes arrays or only scalars."""
 
-from collections.abc import Callable
 from copy import copy
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -9,52 +9,42 @@ import numpy as np
 from ... import checks
 from ...numerics import Array
 from .names import position
-from .signatures import ignores_argument, is_untyped_vectorize, vet, with_time
-
-Field = Callable[..., Any] | complex
+from .reader import Call, UserFunction
+from .symbolic_zero import is_identically_zero
 
 
 class Undefined(ValueError):
     """A function failed at some point, or is not finite there."""
 
 
-class Sampler:
-    """A user's function or number, as a map from an array of points to finite values.
+class PointwiseFunction:
+    """A number, or f(x) or f(x, t), as a map from an array of points to an array of values.
 
-    On a box, each point is a row. A function that may depend on time is given a `trial` (x, t), at
-    which to find that out.
+    If f fails on an array, or reduces it to one number, it is called at each point in turn, unless
+    it `is_uniform`, and so has the same value at all of them. On a box, each point is a row.
     """
 
+    variable = "x"  # or "t", if the points are times
     takes_single_points = True  # as far as is known
-    _limits: tuple[float, float] | None = None
 
-    def __init__(
-        self, name: str, f: Any, variable: str = "x", trial: tuple[Array, float] | None = None
-    ) -> None:
-        self.name, self.variable = name, variable
-        self._scalar_only = is_untyped_vectorize(f)
-        f = f.pyfunc if self._scalar_only else f
-        timed = with_time(name, f, *trial) if trial and callable(f) else None
-        self.function, self.takes_time = timed or f, timed is not None
-        self._constant, self._vetted = ignores_argument(f), False
-
-    def constant_outside(self, lower: float, upper: float) -> "Sampler":
-        other = copy(self)
-        other._limits = (lower, upper) if np.isfinite([lower, upper]).any() else None
-        return other
+    def __init__(self, name: str, f: Any, is_scalar_only: bool, is_uniform: bool) -> None:
+        self.name = name
+        self._f = f
+        self._is_scalar_only = is_scalar_only
+        self._is_uniform = is_uniform
+        self._is_compared = False
 
     def __call__(self, x: Array, *t: float) -> Array:
+        """One finite value for each point. Raise `Undefined` if there is none."""
         if len(x) == 1:  # one point would pass for a scalar, and two values for two points
             return self(x.repeat(3, axis=0), *t)[:1]
-        t = t if self.takes_time else ()
-        x = x.clip(*self._limits) if self._limits else x
         if x.flags.writeable:
             x = x.view()
             x.flags.writeable = False
-        if callable(self.function):
+        if callable(self._f):
             values = self._evaluate(x, t)
         else:
-            values = np.full(len(x), checks.numeric(self.name, self.function))
+            values = np.full(len(x), checks.numeric(self.name, self._f))
         if np.count_nonzero(np.isfinite(values)) < len(x):  # quicker than all(), at every step
             i = np.argmin(np.isfinite(values))
             where = self._where(x[i], t)
@@ -62,18 +52,18 @@ class Sampler:
         return values
 
     def _evaluate(self, x: Array, t: tuple[float, ...]) -> Array:
-        if self._scalar_only:
+        if self._is_scalar_only:
             return self._one_by_one(x, t)
         try:
-            result = self.function(x, *t)
+            result = self._f(x, *t)
         except (TypeError, ValueError):  # it may accept only scalars
             return self._one_by_one(x, t)
         values = checks.numeric(self.name, result)
         if values.ndim == 0:  # a constant, or a formula for one point that reduced the array
-            return np.full(len(x), values) if self._constant else self._one_by_one(x, t)
+            return np.full(len(x), values) if self._is_uniform else self._one_by_one(x, t)
         values = self._shaped(values, x)
-        if not self._vetted and values.any() and np.isfinite(values).all():
-            self._vetted = True
+        if not self._is_compared and values.any() and np.isfinite(values).all():
+            self._is_compared = True
             self._compare_with_single_points(values, x, t)
         return values
 
@@ -90,10 +80,10 @@ class Sampler:
 
     def _at_point(self, point: float, t: tuple[float, ...]) -> Any:
         try:
-            return self.function(point, *t)
+            return self._f(point, *t)
         except (TypeError, ValueError, IndexError, ArithmeticError) as error:
             try:
-                return self.function(np.array([point]), *t)  # as x[0] or x @ x needs
+                return self._f(np.array([point]), *t)  # as x[0] or x @ x needs
             except Exception:
                 where = self._where(point, t)
                 raise Undefined(f"{self.name} failed at {where}: {error}") from error
@@ -103,7 +93,7 @@ class Sampler:
         for i in (int(abs(values).argmax()), 0, len(x) // 3, -1):
             try:
                 with np.errstate(all="ignore"):
-                    alone = complex(np.asarray(self.function(x[i], *t)).item())
+                    alone = complex(np.asarray(self._f(x[i], *t)).item())
             except Exception:  # it takes only arrays, so there is no other reading
                 self.takes_single_points = False
                 return
@@ -121,15 +111,38 @@ class Sampler:
         return place + "".join(f", t = {time:g}" for time in t)
 
 
-def check_field(name: str, field: Any, variables: str) -> Any:
-    """Return a finite number or a function of `variables`, and refuse anything else."""
-    field = checks.unwrapped(field)
-    if callable(field):
-        vet(name, field, variables)
-    elif checks.finite(name, field).ndim:
-        v = variables[0]
-        raise TypeError(
-            f"{name} must be a number or a function, not an array; to interpolate samples, "
-            f"pass lambda {v}: numpy.interp({v}, points, values)"
-        )
-    return field
+class Sampler(PointwiseFunction):
+    """A `UserFunction` of the place, of the place and the time, or of the time alone.
+
+    One that may take the time as well as the place needs a `trial`: points and a time at which it
+    may be called to find that out. Without a trial it is given its first variable alone.
+    """
+
+    def __init__(self, function: UserFunction, trial: tuple[Array, float] | None = None) -> None:
+        self.function = function
+        self.variable = function.variables[0]
+        self.is_constant = not callable(function.f)
+        self._call = function.find_call(*trial) if trial else Call("x")
+        self.takes_time = "t" in self._call.variables
+        self._limits: tuple[float, float] | None = None
+        f = function.f if self.is_constant else partial(function.evaluate, self._call)
+        is_scalar_only = function.is_scalar_only and not function.is_on_box
+        super().__init__(function.name, f, is_scalar_only, function.is_uniform)
+
+    def __call__(self, x: Array, *t: float) -> Array:
+        """The time is ignored unless the function takes it."""
+        x = x.clip(*self._limits) if self._limits else x
+        return super().__call__(x, *t) if self.takes_time else super().__call__(x)
+
+    def constant_outside(self, lower: float, upper: float) -> "Sampler":
+        """The same between these two points, and continued by its values at them."""
+        other = copy(self)
+        other._limits = (lower, upper) if np.isfinite([lower, upper]).any() else None
+        return other
+
+    def is_plainly_zero(self, at_any_time: bool) -> bool:
+        """Whether its formula shows that it is 0: at any time, or else at time 0."""
+        if self.is_constant:
+            return not self.function.f
+        unknown = (self.function.axes or "x") + "t" * at_any_time
+        return is_identically_zero(lambda v: self._call(self.function.formula, v), unknown)

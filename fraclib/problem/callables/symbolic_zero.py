@@ -1,5 +1,6 @@
 """Tell a function that is 0 by its formula, as `0 * x` is, from one that is 0 where we looked."""
 
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
@@ -29,11 +30,10 @@ class _Unknown(NDArrayOperatorsMixin):
         return self
 
 
-def is_plainly_zero(f: Any, takes_time: bool, at_any_time: bool) -> bool:
-    """For a number, f(x) or f(x, t). Unless it is to hold `at_any_time`, t is 0."""
-    time = [_Unknown() if at_any_time else 0.0] * takes_time
+def is_identically_zero(f: Callable[[dict[str, Any]], Any], unknown: str) -> bool:
+    """Whether f is 0 for all values of the `unknown` variables. If t is not among them, it is 0."""
     try:
-        result = f(_Unknown(), *time) if callable(f) else f
+        result = f({"t": 0.0} | {variable: _Unknown() for variable in unknown})
         return not isinstance(result, _Unknown) and not np.any(result)
     except Exception:  # it needs real numbers, so its formula says nothing
         return False
