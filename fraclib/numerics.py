@@ -11,6 +11,8 @@ from scipy import fft, special
 Array = NDArray[Any]
 Solver = Callable[[Array], Array]  # from a right side to the solution of a linear system
 EPS = float(np.finfo(float).eps)
+# An iteration that stagnates below this relative error has met rounding, and has not failed.
+STAGNATION_LEVEL = 1e-11
 
 
 class Breakdown(RuntimeError):

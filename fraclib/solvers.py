@@ -12,7 +12,7 @@ from .numerics import Array
 from .operators import SchemeLike
 from .problem.dimensions import require_one_dimension
 from .problem.equation import Diffusion, require_problem
-from .problem.request import corners_of, is_box, longest_step, sides_of, tolerance
+from .problem.request import breakpoints_of, is_box, longest_step, sides_of, tolerance
 from .problem.solution import Solution
 
 MAX_MODES = 100
@@ -91,12 +91,12 @@ def solve(
         return transient_on_box(problem, sides, t_end, times, tolerance(tol), longest, progress)
     require_one_dimension(problem)
     if isinstance(mesh, tuple):
-        from .hp.interval.transient import transient_to_tolerance
+        from .hp.interval.transient import transient_on_interval
 
         _refuse_mesh_options(sampling, method, steps=steps, scheme=scheme, stepper=stepper)
-        corners, longest = corners_of("mesh", mesh), longest_step(max_step, t_end)
-        return transient_to_tolerance(
-            problem, corners, t_end, times, tolerance(tol), longest, progress
+        breakpoints, longest = breakpoints_of("mesh", mesh), longest_step(max_step, t_end)
+        return transient_on_interval(
+            problem, breakpoints, t_end, times, tolerance(tol), longest, progress
         )
     _require_mesh(mesh, tol=tol, max_step=max_step)
     if steps is None:
@@ -141,10 +141,10 @@ def solve_steady(
         return steady_on_box(problem, sides_of("mesh", mesh), tolerance(tol))
     require_one_dimension(problem)
     if isinstance(mesh, tuple):
-        from .hp.interval.steady import steady_to_tolerance
+        from .hp.interval.steady import steady_on_interval
 
         _refuse_mesh_options(sampling, method, scheme=None if scheme == "spline" else scheme)
-        return steady_to_tolerance(problem, corners_of("mesh", mesh), tolerance(tol))
+        return steady_on_interval(problem, breakpoints_of("mesh", mesh), tolerance(tol))
     _require_mesh(mesh, tol=tol)
     return steady_on_mesh(problem, mesh, scheme, sampling, method)
 
@@ -183,7 +183,7 @@ def eigenmodes(
     >>> print(values.round(8), f"{modes[0](np.pi / 2):.6f}")   # sqrt(2 / pi)
     [1. 4. 9.] 0.797885
     """
-    from .hp.interval.modes import modes_to_tolerance
+    from .hp.interval.modes import modes_on_interval
 
     tol = tolerance(tol)
     if (count := checks.count("count", count, 1)) > MAX_MODES:
@@ -194,7 +194,7 @@ def eigenmodes(
 
         return modes_on_box(problem, sides_of("interval", interval), count, tol)
     require_one_dimension(problem)
-    return modes_to_tolerance(problem, corners_of("interval", interval), count, tol)
+    return modes_on_interval(problem, breakpoints_of("interval", interval), count, tol)
 
 
 def _require_mesh(mesh: Any, **interval_options: Any) -> None:

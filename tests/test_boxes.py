@@ -11,10 +11,10 @@ from scipy.sparse.linalg import lobpcg
 import fraclib as fl
 from benchmarks import boxed, differences
 from fraclib import Diffusion
-from fraclib.hp.box.analysis import BoxSurvey
+from fraclib.hp.box.analysis import BoxAnalysis
 from fraclib.hp.box.data import BoxData
 from fraclib.hp.box.gmres import gmres
-from fraclib.hp.box.laplacian import layers
+from fraclib.hp.box.laplacian import outer_layers
 from fraclib.numerics import Breakdown
 
 riesz = Diffusion.riesz
@@ -235,10 +235,11 @@ def test_a_patch_that_is_switched_on_and_off_is_not_taken_for_a_curve(seed):
         return (abs(x - a) < 0.2) * (abs(y - b) < 0.1) * (abs(t - c) < 0.02)
 
     data = BoxData(riesz(1, 0, source=source), [np.array([0.0, 1])] * 2, np.ones(1), 1)
-    survey = BoxSurvey(data, 1e-8, np.zeros(1))
-    found = np.hstack([corners[1:-1] for corners in (*survey.corners, survey.in_time.corners)])
+    smoothness = BoxAnalysis(data, 1e-8, np.zeros(1)).smoothness
+    every = *smoothness.breakpoints, smoothness.in_time.breakpoints
+    found = np.hstack([breakpoints[1:-1] for breakpoints in every])
     assert found == pytest.approx([a - 0.2, a + 0.2, b - 0.1, b + 0.1, c - 0.02, c + 0.02])
-    assert not survey.is_curved
+    assert not smoothness.is_curved
 
 
 @pytest.mark.parametrize("make", [riesz, Diffusion])
@@ -295,7 +296,7 @@ def test_modes_that_a_drift_makes_ill_conditioned_warn():
 def test_the_layers_outside_act_as_a_half_line(accuracy):
     """For -u'' + w^2 u = 0 on a half-line, -u'/u is w."""
     w, ratio = np.geomspace(0.1, 10, 50), np.inf
-    for h in np.diff(layers(1e-7, 1e7, accuracy), prepend=0)[::-1]:
+    for h in np.diff(outer_layers(1e-7, 1e7, accuracy), prepend=0)[::-1]:
         own = 1 / h + h * w * w / 4
         ratio = own if np.isinf(ratio).all() else (w * w + own * ratio) / (own + ratio)
     assert accuracy < abs(ratio / w - 1).max() < 10 * accuracy

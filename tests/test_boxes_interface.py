@@ -126,7 +126,7 @@ def test_a_restart_with_memory_warns():
 
 def test_progress_and_every_step(capsys):
     sol = fl.solve(riesz(2, sines), BOX, 1, tol=1e-3, times="all", max_step=0.1, progress=True)
-    assert "checking: 100%" in capsys.readouterr().err
+    assert "comparing: 100%" in capsys.readouterr().err
     assert 0 < np.diff(sol.t).min() <= np.diff(sol.t).max() <= 0.1 + 1e-12
     assert sol(1, 1, sol.t[3]) == pytest.approx(np.exp(-5 * sol.t[3]) * sines(1, 1), abs=1e-3)
 
@@ -319,14 +319,16 @@ def test_on_a_mesh_y_is_still_the_time():
 
 
 def test_the_default_tolerance_on_a_cube_ends_at_the_limit_of_memory(monkeypatch):
-    monkeypatch.setattr(checks, "MAX_BYTES", 70**3 * (limits.ANY + limits.PER_ROW))
+    monkeypatch.setattr(
+        checks, "MAX_BYTES", 70**3 * (limits.BYTES_FOR_SOLVE + limits.BYTES_FOR_ROW)
+    )
     with pytest.warns(RuntimeWarning, match="x = .*, y = .*, z = .*more than 343,000 unknowns"):
         sol = fl.solve_steady(riesz(1, source=1), ((-1, 1),) * 3)
     assert abs(sol.integral() / 2.63247 - 1) < sol.error < 1e-2
 
 
 def test_one_axis_has_a_limit_of_its_own(monkeypatch):
-    monkeypatch.setattr(grid, "MAX_ALONG", 200)
+    monkeypatch.setattr(grid, "MAX_AXIS_UNKNOWNS", 200)
     with pytest.warns(RuntimeWarning, match="unknowns would be needed"):
         sol = fl.solve_steady(riesz(1, source=1), BOX)
     assert 150 < max(cells.unknowns for cells in sol.parts[0][0].axes) <= 200

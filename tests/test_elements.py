@@ -65,7 +65,7 @@ def test_a_radau_step_is_the_pade_approximant(stages):
         [1 / mpmath.factorial(k) for k in range(2 * stages)], stages - 1, stages
     )
     for z in (-0.5, -30.0, -1e4):
-        parts = rule.diagonal.to_eigen @ rule.rate.sum(axis=1) / (rule.diagonal.values - z)
+        parts = rule.diagonal.to_eigen @ rule.R.sum(axis=1) / (rule.diagonal.values - z)
         exact = sum(c * z**k for k, c in enumerate(top)) / sum(
             c * z**k for k, c in enumerate(bottom)
         )

@@ -10,17 +10,24 @@ from scipy import stats
 
 import fraclib as fl
 from fraclib import Diffusion, Flux, Point
+from fraclib.hp.adapt.first_mesh import first_mesh
 from fraclib.hp.adapt.loop import workspace
-from fraclib.hp.adapt.refinement import first_cells
+from fraclib.hp.fem.lu import factorised
 from fraclib.hp.interval.analysis import IntervalAnalysis
 from fraclib.hp.interval.data import IntervalData
-from fraclib.hp.interval.initial_value import IntervalInitialValue
-from fraclib.hp.interval.system import IntervalSystem, factorised
+from fraclib.hp.interval.system import IntervalSystem
+from fraclib.hp.interval.transient import by_squaring
 from fraclib.hp.time import squaring, step_control
-from fraclib.hp.time.growth import FOLLOWED, outgrows
+from fraclib.hp.time.growth import MAX_GROWTH_EXPONENT, outgrows
 from fraclib.hp.time.radau import STAGES, Radau, has_converged
-from fraclib.hp.time.step_control import NewtonFailures, StepControl, divide, judge, march
-from fraclib.hp.time.trajectory import follow, have_parted
+from fraclib.hp.time.step_control import (
+    NewtonFailures,
+    StepControl,
+    assess_step,
+    count_steps,
+    march,
+)
+from fraclib.hp.time.trajectory import have_diverged, record
 from fraclib.numerics import Breakdown
 
 
@@ -30,14 +37,14 @@ def prepared(problem, t_end, stages=STAGES):
     analysis = IntervalAnalysis(
         IntervalData(problem, np.array([0, np.pi]), np.array([t_end])), 1e-8
     )
-    system = IntervalSystem(analysis, first_cells(np.linspace(0, np.pi, 5)), is_comparison=False)
+    system = IntervalSystem(analysis, first_mesh(np.linspace(0, np.pi, 5)), is_comparison=False)
     radau = Radau(system, stages, 1e-13, floor=0, kept=np.array([system.data.t_end]))
-    return radau, radau.start(*IntervalInitialValue(analysis).on(system))
+    return radau, radau.initial_state()
 
 
 @workspace()
 def steps_of(problem, t_end, tol=1e-8, longest=math.inf, extra=0):
-    control = StepControl(tol, longest, lambda t, slope: 0, math.inf, extra)
+    control = StepControl(tol, longest, lambda t, r_u: 0, math.inf, extra)
     return list(march(*prepared(problem, t_end), control))
 
 
@@ -63,43 +70,46 @@ def lengths(steps):
     ],
 )
 def test_the_division_of_what_is_left(wanted, left, extra, count):
-    assert divide(1, wanted, left, extra, factorisation_cost=0) == count
+    assert count_steps(1, wanted, left, extra, factorisation_cost=0) == count
 
 
 def test_the_longest_step_is_not_shortened_to_a_power_of_two():
-    assert [divide(1, 0.01, 0, 0, 0, longest) for longest in (0.01, 0.5)] == [101, 128]
-    assert divide(1, 1, 0, 0, 0, longest=1) == 1
+    assert [count_steps(1, 0.01, 0, 0, 0, longest) for longest in (0.01, 0.5)] == [101, 128]
+    assert count_steps(1, 1, 0, 0, 0, max_step=1) == 1
 
 
 def test_short_steps_are_kept_if_a_change_would_cost_more_than_it_saves():
-    assert [divide(1, 0.3, 20, 0, factorisation_cost) for factorisation_cost in (5, 15)] == [4, 20]
+    assert [count_steps(1, 0.3, 20, 0, factorisation_cost) for factorisation_cost in (5, 15)] == [
+        4,
+        20,
+    ]
 
 
 @pytest.mark.parametrize("excess", [1e-3, 0.9, 1.1, 1e3, 1e9])
-def test_the_next_step_would_pass_and_is_not_much_too_short(excess):
-    accepted, tau = judge(1, excess, coupling=0, trusted=0, order=7)
-    assert accepted == (excess <= 1)
-    assert 0.3 < excess * tau**7 <= 1
+def test_the_next_step_would_pass_and_is_not_much_too_short(error):
+    accepted, tau = assess_step(1, error, coupling=0, trusted_length=0, order=7)
+    assert accepted == (error <= 1)
+    assert 0.3 < error * tau**7 <= 1
 
 
 def test_a_step_without_error_grows_by_a_bounded_factor():
-    assert judge(1, 0, 0, 0, 7) == (True, step_control.MAX_GROWTH)
+    assert assess_step(1, 0, 0, 0, 7) == (True, step_control.MAX_STEP_RATIO)
 
 
 def test_an_error_that_will_die_counts_only_as_far_as_it_is_handed_on():
-    assert judge(1, 1e6, coupling=0, trusted=1, order=7) == (True, 1)
-    assert judge(1, 1e6, coupling=1e-7, trusted=1, order=7)[0]
-    assert not judge(1, 1e6, coupling=1e-5, trusted=1, order=7)[0]
-    assert judge(1, 1e6, coupling=0, trusted=0.5, order=7) == (False, 0.5)
+    assert assess_step(1, 1e6, coupling=0, trusted_length=1, order=7) == (True, 1)
+    assert assess_step(1, 1e6, coupling=1e-7, trusted_length=1, order=7)[0]
+    assert not assess_step(1, 1e6, coupling=1e-5, trusted_length=1, order=7)[0]
+    assert assess_step(1, 1e6, coupling=0, trusted_length=0.5, order=7) == (False, 0.5)
 
 
 def test_failures_shorten_the_step_ever_faster_and_are_forgotten_as_time_passes():
-    setbacks = NewtonFailures()
-    assert (setbacks.fail(1, 8), setbacks.longest) == (1, 4)
-    assert (setbacks.fail(1, 4), setbacks.longest) == (2, 1)
-    setbacks.succeed()
-    assert 1 < setbacks.longest < 2
-    assert (setbacks.fail(2, 1), setbacks.longest) == (1, 0.5)
+    failures = NewtonFailures()
+    assert (failures.fail(1, 8), failures.cap) == (1, 4)
+    assert (failures.fail(1, 4), failures.cap) == (2, 1)
+    failures.succeed()
+    assert 1 < failures.cap < 2
+    assert (failures.fail(2, 1), failures.cap) == (1, 0.5)
 
 
 @pytest.mark.parametrize(
@@ -142,7 +152,7 @@ def test_steps_join_up_and_one_ends_at_a_jump_in_the_data():
     assert steps[-1].state.values == pytest.approx(math.exp(-2.3), rel=1e-10)
 
 
-def test_the_steps_of_a_check_end_elsewhere():
+def test_the_steps_of_a_comparison_solve_end_elsewhere():
     problem = stirred(0.01, lambda u: u * (1 - u))
     own, other = ({s.stop for s in steps_of(problem, 10, extra=extra)} for extra in (0, 1))
     assert len(own) > 4
@@ -153,7 +163,9 @@ def test_steps_follow_a_growing_mode_however_small_and_lengthen_once_it_has_sett
     problem = stirred(1 + 1e-9, lambda u: (u - 1) * (2 - u))
     steps = steps_of(problem, 1e4, tol=1e-3)
     is_near_start = np.array([step.state.values.max() < 1.01 for step in steps])
-    assert FOLLOWED / 4 <= lengths(steps)[is_near_start].max() <= FOLLOWED * 1.03
+    assert (
+        MAX_GROWTH_EXPONENT / 4 <= lengths(steps)[is_near_start].max() <= MAX_GROWTH_EXPONENT * 1.03
+    )
     assert lengths(steps).max() > 1000
     assert steps[-1].state.values == pytest.approx(2)
 
@@ -189,28 +201,28 @@ def test_a_singular_matrix_is_noticed():
         ([1e-5, 0.05, 1e-12], True),
     ],
 )
-def test_when_two_solves_have_parted(gaps, expected):
-    assert have_parted(np.array(gaps)) == expected
+def test_when_two_solves_have_diverged(gaps, expected):
+    assert have_diverged(np.array(gaps)) == expected
 
 
-def doubling_factor(z):
-    """What a step of `doubling` makes of a mode whose rate times the step is z."""
-    w = z / (squaring.SHIFT + z)
-    return (1 - w) * np.polynomial.polynomial.polyval(w, squaring.SERIES)
+def squaring_factor(z):
+    """What a step of `squaring` makes of a mode whose rate times the step is z."""
+    w = z / (squaring.LAGUERRE_SHIFT + z)
+    return (1 - w) * np.polynomial.polynomial.polyval(w, squaring.LAGUERRE_TERMS)
 
 
-def test_a_doubled_step_has_the_order_eight_and_lets_no_wave_grow():
-    errors = [abs(doubling_factor(z) - np.exp(-z)) / abs(z) for z in (0.3j, 0.15j)]
+def test_a_step_of_squaring_has_the_order_eight_and_lets_no_wave_grow():
+    errors = [abs(squaring_factor(z) - np.exp(-z)) / abs(z) for z in (0.3j, 0.15j)]
     assert_order(errors, 8)
-    assert abs(doubling_factor(1j * np.geomspace(1e-3, 1e6, 20_000))).max() < 1 + 1e-14
-    assert abs(doubling_factor(1e12)) < 1e-10
+    assert abs(squaring_factor(1j * np.geomspace(1e-3, 1e6, 20_000))).max() < 1 + 1e-14
+    assert abs(squaring_factor(1e12)) < 1e-10
 
 
-def test_doubling_between_and_far_beyond_its_first_steps():
+def test_squaring_between_and_far_beyond_its_first_steps():
     radau, state = prepared(Diffusion(2, np.sin, source=np.sin, k_left=0.5), 100)
     system, times = radau.system, np.geomspace(0.01, 100, 30)
-    steps = squaring.squared_steps(system, state.mass_vector, 0 * state.slope, times, count=64)
-    trajectory = follow(steps, times, len(system.space.cells.term_norms))
+    steps = by_squaring(system, 0 * state.r_u, times, count=64)
+    trajectory = record(steps, times, len(system.space.cells.term_norms))
     values = system.space.cells.evaluate(trajectory.series, np.array([np.pi / 2]))[:, 0]
     assert values == pytest.approx(2 - np.exp(-times / 2), abs=1e-9)
     assert trajectory.steps < 150

@@ -53,7 +53,7 @@ def test_all_keeps_the_steps_and_max_step_bounds_them():
 
 def test_progress(capsys):
     fl.solve(HEAT, (0, np.pi), 1, progress=True)
-    assert "checking: 100%" in capsys.readouterr().err
+    assert "comparing: 100%" in capsys.readouterr().err
 
 
 @pytest.mark.parametrize("interval", [(0, 1), (-2, 0.5, 7)])
@@ -204,7 +204,7 @@ def test_bad_input(message):
 
 
 def test_a_tolerance_far_out_of_reach_does_not_spoil_the_best_result(monkeypatch):
-    monkeypatch.setattr(transient.Transient, "max_unknowns", 450)
+    monkeypatch.setattr(transient, "MAX_TRANSIENT_UNKNOWNS", 450)
     front = fl.Diffusion(1.5, lambda x: 1.0 * (abs(x + 0.5) < 0.2), k_left=5e-3, drift=1)
     with pytest.warns(RuntimeWarning, match="more than 450 unknowns"):
         modest, greedy = (fl.solve(front, (-1, 1), 0.5, tol=tol).error for tol in (1e-5, 1e-11))

@@ -5,7 +5,7 @@ from functools import cached_property
 import numpy as np
 
 from ..numerics import Array, power
-from ..problem.attainment import NEGLIGIBLE, describe, is_missed, probe_points
+from ..problem.attainment import NEGLIGIBLE_END_VALUE, describe, is_missed, probe_points
 from .system import System
 
 
@@ -34,7 +34,7 @@ class Attainment:
         if abs(ratios[0] - known_i) + abs(ratios[1] - known_j) <= 0.05 * abs(term_i + term_j):
             return
         g = self.system.g[self.end](np.array([t])).item()  # a stage may have averaged it
-        if abs(g) <= NEGLIGIBLE * abs(u).max():
+        if abs(g) <= NEGLIGIBLE_END_VALUE * abs(u).max():
             return
         nearer, farther = self._cancelled_value(t, f)
         if is_missed(g, nearer, farther, slack=0.1):

@@ -1,24 +1,13 @@
-"""The h-p solver, which works to a tolerance. It is built on six ideas.
+"""The h-p solver, which works to a tolerance. Chapters 14, 19 and 20 of the book explain it.
 
-Data        `data` holds the problem's functions, `probes` and `sighting` say where to sample them,
-            and `analysis` says where they are rough.
-Space       `space` joins `cells`, a `basis` and a quadrature rule.
-Term        One for each term of the equation, in `terms` and `sources`.
-System      `system` adds them up. It is all that an integrator knows of space.
-Integrator  `integration` picks one. `stepping` chooses the steps that `radau` takes with its
-            `corrector`, as far as `growth` allows; `doubling` is a short cut for a system that
-            does not change.
-Round       `iterations` solves and checks, `decision` says what to do next, and `refinement` gives
-            the next cells, by way of `indicators`.
+fem       Cells, basis, kernel and element integrals, in one dimension.
+sampling  Where the data are rough.
+adapt     The loop: solve, estimate, mark, refine.
+time      Radau's method, step control, memory, and scaling and squaring.
+interval  The terms and the ends of a problem in one dimension.
+box       The same in two and three dimensions.
 
-Start with `iterations`. Its three tasks are `steady`, `transient` and `modes`.
-
-The integrator and the rounds serve a `box` too. They see an interval or a box only through
-`contract`, `surveying` and `evolution`.
-
-Two kinds of end have files of their own, which no other problem needs: an infinite one has `line`
-and `far_field`, and an `Exterior` has `beyond` and `exterior`.
-
-A `time_order` changes the shifts of a step, by the sum of exponentials in `memory`. Wherever a time
-is compared with a rate, `caputo` converts the one into the other. `restart` holds its one warning.
+Each imports only from those above it. The middle two know a domain only by their `contract`. Start
+with `adapt.contract` and `adapt.loop`, and then read `interval.steady`. The works that docstrings
+cite by author and year are in the book's bibliography.
 """

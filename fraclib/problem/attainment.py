@@ -8,7 +8,7 @@ import numpy as np
 
 from ..numerics import Array
 
-NEGLIGIBLE = 1e-6  # an end value, over the largest |u|
+NEGLIGIBLE_END_VALUE = 1e-6  # an end value, over the largest |u|
 
 
 def probe_points(x: Array, end: int, within: float) -> Array:

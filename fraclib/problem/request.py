@@ -30,7 +30,7 @@ def sides_of(name: str, box: Any) -> list[Array]:
         raise TypeError(f"{name} must be a tuple, not {type(box).__name__}; {form}")
     if len(box) not in DIMENSIONS:
         raise ValueError(f"{name} is a box of dimension {len(box)}, which is not supported; {form}")
-    sides = [corners_of(f"{name}[{i}]", side) for i, side in enumerate(box)]
+    sides = [breakpoints_of(f"{name}[{i}]", side) for i, side in enumerate(box)]
     lengths = np.array([side[-1] - side[0] for side in sides])
     if np.isinf(lengths).any():
         raise ValueError(
@@ -45,7 +45,7 @@ def sides_of(name: str, box: Any) -> list[Array]:
     return sides
 
 
-def corners_of(name: str, interval: Any) -> Array:
+def breakpoints_of(name: str, interval: Any) -> Array:
     """The two ends, with any breakpoints between them. Either end may be infinite."""
     form = "pass (lower, upper), with any breakpoints between the two"
     if not isinstance(interval, tuple):
@@ -61,9 +61,9 @@ def corners_of(name: str, interval: Any) -> Array:
             )
         checks.number(f"{name}[{i}]", interval[i])
     if not (below or above):
-        return _finite_corners(name, interval, is_whole=True)
+        return _finite_breakpoints(name, interval, is_whole=True)
     inner = interval[below : len(interval) - above]
-    x = _finite_corners(name, inner, is_whole=False) if len(inner) > 1 else inner
+    x = _finite_breakpoints(name, inner, is_whole=False) if len(inner) > 1 else inner
     return np.hstack([[-np.inf] * below, *x, [np.inf] * above])
 
 
@@ -71,7 +71,7 @@ def _is(point: Any, infinity: float) -> bool:
     return isinstance(point, Real) and bool(point == infinity)
 
 
-def _finite_corners(name: str, points: tuple[float, ...], is_whole: bool) -> Array:
+def _finite_breakpoints(name: str, points: tuple[float, ...], is_whole: bool) -> Array:
     x = checks.nodes(name if is_whole else f"the finite part of {name}", points, 2).copy()
     if is_whole and x[-1] - x[0] < 1e-9 * abs(x).max():
         raise ValueError(

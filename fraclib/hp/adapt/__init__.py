@@ -1,1 +1,7 @@
-"""Solve, estimate, mark, refine."""
+"""The adaptive loop: solve, estimate, mark, refine. See chapter 14, "Working to a tolerance".
+
+Start with `contract`, which says what the loop asks of a domain and of a task, and then read
+`loop`. `stopping` decides whether to go on, and gives a `status`. `indicators` and `refinement`
+turn the Legendre coefficients of a solution into better cells, starting from the `first_mesh`.
+`shortfall` warns if the tolerance was not reached.
+"""

@@ -1,109 +1,186 @@
-"""All that the stepper and the loop of rounds know of space. An interval and a box both fit it."""
+"""All that the adaptive loop knows of a problem, and the records that it exchanges with one.
 
-from collections.abc import Callable, Iterable
-from typing import TYPE_CHECKING, Any, Protocol
+A `Task` is a kind of solve: steady, in time, or for modes. Its `Domain` is an interval or a box,
+whose cells are an `HpMesh`. A solve in time asks for more; see `hp.time.contract`.
+"""
 
-from ...numerics import Array
+from dataclasses import dataclass
+from typing import Generic, NamedTuple, Protocol, Self, TypeVar
 
-if TYPE_CHECKING:
-    from .analysis import Analysis
-    from .stopping import Estimate
-
-Solver = Callable[[Array], Array]
-# `Cells` on an interval, and a `Grid` on a box. Both have `unknowns`, `burden`, `sizes`,
-# `series_length`, `norm`, `magnitudes`, `place`, `peak`, `extremes`, `raised` and `evaluate`.
-AnyCells = Any
+from ...numerics import Array, Breakdown
+from .status import Status
 
 
-class Space(Protocol):
-    """Of the `width` coefficients of u, the first `size` are unknown. A reaction acts at `x`."""
+class HpMesh(Protocol):
+    """Cells with degrees. A function on them is a *series* of `series_length` coefficients.
 
-    cells: AnyCells
-    size: int
-    width: int
-
-    @property
-    def x(self) -> Array: ...
-
-    def series(self, c: Array) -> Array: ...
-
-    def values(self, c: Array) -> Array: ...
-
-    def norm(self, values: Array) -> float: ...
-
-
-class Stiffness(Protocol):
-    """A at some times. `strength` has its strength at each, or one entry if it does not
-    `change`."""
-
-    strength: Array
-
-    @property
-    def change(self) -> float: ...
-
-    def __call__(self, c: Array) -> Array: ...
-
-
-class System(Protocol):
-    """M c' + A c = load(t) + moments(r).
-
-    A step adds `step_cost` to the work that `decision` limits. New `solvers` take as long
-    as `factorisation_cost`
-    steps, and hold about `solver_bytes` for each stage.
+    Arrays of series have one in each row. The cells are judged by the size of their *terms*: the
+    Legendre coefficients on an interval, and those along each axis on a box.
     """
 
-    step_cost: float
-    factorisation_cost: float
-    solver_bytes: int
+    @property
+    def unknowns(self) -> int: ...
 
     @property
-    def analysis(self) -> "Analysis": ...
+    def series_length(self) -> int: ...
 
     @property
-    def space(self) -> Space: ...
+    def term_norms(self) -> Array:
+        """The L2 norm of the polynomial of each term."""
 
-    def mass(self, c: Array) -> Array: ...
+    def fits(self, max_unknowns: float) -> bool:
+        """Whether a solve on these cells keeps to this limit, and to any of their own."""
 
-    def stiffness(self, t: Array) -> Stiffness: ...
+    def norm(self, series: Array) -> Array:
+        """The L2 norm of each series."""
 
-    def forcing(self, t: Array) -> tuple[Array, Array]: ...
+    def magnitudes(self, series: Array) -> Array:
+        """The size of the coefficient of each term, with the shape (rows, terms)."""
 
-    def load_vector(self, values: Array) -> Array: ...
+    def worst_point(self, series: Array) -> tuple[float, ...]:
+        """The coordinates of the cell in which one series has its largest term."""
 
-    def jacobian(self, stiffness: Any, slope: Array) -> Array: ...
+    def peak(self, series: Array) -> float:
+        """Roughly the greatest |u| of one series."""
 
-    def solvers(self, jacobian: Array, shifts: Iterable[complex]) -> list[Solver]: ...
+    def value_range(self, series: Array) -> tuple[float, float]:
+        """Roughly the least and the greatest Re u of all the rows."""
 
+    def prolong(self, series: Array, coarse: Self) -> Array:
+        """The same functions as series on these cells, from those of a comparison solve."""
 
-class InitialValue(Protocol):
-    """The initial value, as in `IntervalInitialValue`."""
-
-    cells: AnyCells
-    series: Array
-    norm: float
-    size: float
-
-    def on(self, system: Any) -> tuple[Array, Array]: ...
-
-    def estimate(self, scale: float) -> "Estimate": ...
-
-
-class Dispersion(Protocol):
-    """As in `IntervalDispersion`."""
-
-    def wait(self, t: Array | float, kept: Array) -> Array: ...
-
-    def fastest(self, duration: Array) -> float: ...
-
-    def damping_of_terms(self, cells: AnyCells) -> Array: ...
+    def evaluate(self, series: Array, x: Array) -> Array:
+        """The values of one series at some points."""
 
 
-class Indicators(Protocol):
-    """What a trial says about its `count` cells. The rest is as in a `Iteration`."""
+CellsT = TypeVar("CellsT", bound=HpMesh)
+CellsT_co = TypeVar("CellsT_co", bound=HpMesh, covariant=True)
+DetailsT = TypeVar("DetailsT")
 
-    count: int
-    tails: float
-    truncation_error: float
 
-    def refined(self, target: float) -> AnyCells:
-        """Cells of which each should have an error below the target."""
+@dataclass(frozen=True)
+class Plan(Generic[CellsT]):
+    """What one solve is asked for. Both numbers are relative errors.
+
+    The loop wants the total indicator below the `aim`. The cells were refined for the `accuracy`,
+    and errors from other sources, such as the steps in time, must be below that too. It is looser
+    than the aim while the cells are still only a guess.
+    """
+
+    cells: CellsT
+    accuracy: float
+    aim: float
+    is_largest: bool = False  # whether the limit on unknowns has cut the refinement short
+
+
+@dataclass(frozen=True, kw_only=True)
+class Attempt(Generic[CellsT]):
+    """What any solve says about its cells, whether it succeeded or not."""
+
+    cells: CellsT
+    magnitudes: Array  # of each term: the largest that the cells must resolve
+    scale: float  # the norm to which errors are relative
+    steps: int = 0  # in time
+    work: float = 0  # in the unit of `stopping.MAX_WORK`
+
+    @property
+    def relative_terms(self) -> Array:
+        """The L2 norm of each term, relative to the scale."""
+        return self.magnitudes * self.cells.term_norms / (self.scale or 1)
+
+
+@dataclass(frozen=True, kw_only=True)
+class DiscreteSolution(Attempt[CellsT], Generic[CellsT, DetailsT]):
+    """A solve that succeeded."""
+
+    series: Array  # a row for each kept time or mode
+    details: DetailsT  # whatever else its task wants to remember
+    value_range: tuple[float, float] = (0, 0)  # of u, for a second look at the reaction
+
+
+@dataclass(frozen=True, kw_only=True)
+class FailedSolve(Attempt[CellsT]):
+    """A solve that broke down, perhaps only because its cells were too coarse."""
+
+    cause: Breakdown
+    time: float = 0
+
+
+class Comparison(NamedTuple):
+    """A second solve of lower degree, whose difference from the first estimates the error."""
+
+    series: Array  # prolonged to the cells of the first
+    other_error: float = 0  # a relative error that the difference does not show
+    magnified_error: float = 0  # the same, but one that the problem has made from a far smaller one
+
+
+class Indicators(Protocol[CellsT_co]):
+    """The error indicators of one solve, relative to its scale."""
+
+    @property
+    def count(self) -> int:
+        """The number of cells that have one."""
+
+    @property
+    def total(self) -> float:
+        """The root of the sum of their squares."""
+
+    @property
+    def truncation_error(self) -> float:
+        """The part of the total that lies at the truncation radius, which no refinement mends."""
+
+    def refined(self, target: float) -> CellsT_co:
+        """Cells on each of which the indicator should be below the target."""
+
+
+class Domain(Protocol[CellsT]):
+    """The answers that depend on the domain and the data, but not on the kind of solve."""
+
+    @property
+    def tol(self) -> float: ...
+
+    @property
+    def rounding(self) -> float:
+        """The relative error from rounding that every solve has, and so no comparison shows."""
+
+    @property
+    def truncation_message(self) -> str:
+        """What to tell the user if the truncation error is of the size of u."""
+
+    def indicators(self, attempt: Attempt[CellsT], unexplained: float = 0) -> Indicators[CellsT]:
+        """A comparison may have found an error that the last indicators left `unexplained`."""
+
+    def comparison_cells(self, cells: CellsT) -> CellsT:
+        """The cells for a comparison solve: with lower degrees, and less of any far field."""
+
+    def has_missed_features(self, levels: Array) -> bool:
+        """Whether the reaction, at these values of u, has a feature that was not sampled."""
+
+    def caveats(self, scale: float, error: float) -> list[str]:
+        """Warnings that replace the one of a missed tolerance, for a u of this norm and error."""
+
+    def advice(self, status: Status) -> str:
+        """What the user can try after the loop has ended with this status."""
+
+
+class Task(Protocol[CellsT, DetailsT]):
+    """One kind of solve for one problem."""
+
+    @property
+    def domain(self) -> Domain[CellsT]: ...
+
+    @property
+    def first_cells(self) -> CellsT: ...
+
+    @property
+    def max_unknowns(self) -> int: ...
+
+    def solve(
+        self, plan: Plan[CellsT], last: DiscreteSolution[CellsT, DetailsT] | None, work_done: float
+    ) -> DiscreteSolution[CellsT, DetailsT] | FailedSolve[CellsT]:
+        """Solve by the plan. The `last` solution, if there is one, may serve as a first guess."""
+
+    def compare(
+        self, plan: Plan[CellsT], solution: DiscreteSolution[CellsT, DetailsT]
+    ) -> Comparison:
+        """Solve again on the plan's cells, and share as few errors as can be with the solution."""

@@ -1,62 +1,67 @@
-"""Solve, check against a second solve, and refine on the evidence of the solution."""
+"""The adaptive loop: solve, estimate, mark, refine.
+
+Cheap error indicators steer the refinement. Once they are small enough, a comparison solve of lower
+degree gives the estimate that the user sees. Cells are marked by equidistribution: each is refined
+until its indicator should be below an equal share of the aim.
+"""
 
 import logging
 import math
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from dataclasses import replace
-from typing import NamedTuple, Protocol, TypeVar
+from dataclasses import dataclass, replace
+from typing import Generic
 
 import numpy as np
 
 from ...linalg.threads import one_thread
 from ...numerics import Array, Breakdown
-from ..interval.infinite_ends import NO_DECAY
-from .analysis import FIRST_LEVELS, Analysis
-from .contract import AnyCells, Indicators
-from .stopping import APART, FINEST, DiscreteSolution, Estimate, Iteration, Plan, Status, decide
+from ..sampling.reaction_facts import FIRST_LEVELS
+from .contract import (
+    CellsT,
+    Comparison,
+    DetailsT,
+    DiscreteSolution,
+    FailedSolve,
+    Indicators,
+    Plan,
+    Task,
+)
+from .status import Status
+from .stopping import LARGE_ERROR, MIN_AIM, Estimate, Iteration, decide
 
-FIRST = 1e-3  # accuracy enough for the first round, whose cells are only a guess
-VAGUE, ROUGH = 3e-3, 1e-5  # tails above the first would mislead a stride beyond the second
-AFTER_FAILURE = 1e-3  # the stride in accuracy
-TIGHTER = 0.01, 0.3  # the range of the stride after a check that failed
-MARGIN = 1.2  # for the error of the check, where it is the better of the two
-SHORT_OF = 0.6  # a forecast is often a little hopeful, and another round costs much
-BELOW_CELLS = 0.03  # of the error of cells that were cut short: no other need be smaller
-FEW_CELLS = 16  # the error is shared out as if there were at least these
-MAX_SURVEYS, LEVELS = 3, 7  # of a reaction; and the values of u at which each looks at it
+# The accuracy of the first solve. Its cells are only a guess, so more would be wasted.
+FIRST_ACCURACY = 1e-3
+# A solution whose indicator is above this has not reached the regime in which its coefficients
+# decay steadily. The next solve then aims only at the second number, however small tol is.
+PREASYMPTOTIC_INDICATOR, INTERMEDIATE_ACCURACY = 3e-3, 1e-5
+# After a breakdown the accuracy is multiplied by this, so that a few retries settle the cause.
+RETRY_FACTOR = 1e-3
+# If the estimate exceeds tol, the aim is multiplied by tol over the estimate, within this range.
+# The upper end makes sure of progress, and the lower guards against one wild estimate.
+TIGHTENING_RANGE = 0.01, 0.3
+# The difference of two solves is multiplied by this, in case the comparison is the better one.
+ESTIMATE_SAFETY = 1.2
+# The target of a cell is multiplied by this, since forecasts are hopeful and a solve is dear.
+TARGET_SAFETY = 0.6
+# The aim is shared out as if there were at least this many cells, as there soon will be.
+MIN_CELL_COUNT = 16
+# If the limit on unknowns cuts the refinement short, other errors need only be this share of that
+# of the cells.
+SHARE_OF_CELL_ERROR = 0.03
+# The loop runs at most this often, each time with the reaction sampled at that many more values of
+# u from the range that the last solution took.
+MAX_REACTION_ANALYSES, NEW_LEVELS = 3, 7
 
 log = logging.getLogger(__name__)
 
 
-class Comparison(NamedTuple):
-    """The series of a second solve, raised to the cells of the first, and errors that it hides."""
+@dataclass(frozen=True)
+class Outcome(Generic[CellsT, DetailsT]):
+    """The best solution of a task, its error, and the reason why the loop stopped."""
 
-    series: Array
-    other: float = 0
-    magnified: float = 0  # one that the problem has made from a far smaller one
-
-
-class Task(Protocol):
-    first_cells: AnyCells
-    max_unknowns: int
-    far_fault: str  # what it means if most of u lies at a horizon
-
-    @property
-    def analysis(self) -> Analysis: ...
-
-    def solve(self, plan: Plan, earlier: list[DiscreteSolution]) -> DiscreteSolution:
-        """Solve on the cells, with any error besides theirs below the plan's accuracy."""
-
-    def compare(self, plan: Plan, solution: DiscreteSolution) -> Comparison:
-        """Solve again on the plan's cells, and share as little else as can be with the trial."""
-
-
-AnyTask = TypeVar("AnyTask", bound=Task)
-
-
-class Outcome(NamedTuple):
-    solution: DiscreteSolution
+    task: Task[CellsT, DetailsT]
+    solution: DiscreteSolution[CellsT, DetailsT]
     estimate: Estimate
     status: Status
 
@@ -71,121 +76,153 @@ def workspace() -> Iterator[None]:
         yield
 
 
-def to_tolerance(task_for: Callable[[Array], AnyTask]) -> tuple[AnyTask, Outcome]:
-    """Solve with the reaction scanned at some levels of u, and again if u takes it elsewhere."""
+def adapt_with_reaction(
+    task_for: Callable[[Array], Task[CellsT, DetailsT]],
+) -> Outcome[CellsT, DetailsT]:
+    """`adapt`, and start again if the reaction has new features at the values that u takes.
+
+    `task_for(levels)` analyses the data with the reaction sampled at those values of u.
+    """
     levels = FIRST_LEVELS
-    for _ in range(MAX_SURVEYS):
-        task = task_for(levels)
-        outcome = search(task)
-        if not task.analysis.data.reaction:
+    for _ in range(MAX_REACTION_ANALYSES):
+        outcome = adapt(task_for(levels))
+        taken = np.linspace(*outcome.solution.value_range, NEW_LEVELS)
+        if not outcome.task.domain.has_missed_features(taken):
             break
-        seen = np.linspace(*outcome.solution.extremes, LEVELS)
-        if not task.analysis.misses(seen):
-            break
-        log.info("the reaction has features at the u that occurs, so the search starts again")
-        levels = np.union1d(levels, seen)
-    return task, outcome
+        log.info("the reaction has features at the u that occurs, so the loop starts again")
+        levels = np.union1d(levels, taken)
+    return outcome
 
 
-def search(task: Task) -> Outcome:
-    tol, finest = task.analysis.tol, max(FINEST, 2 * task.analysis.data.rounding)
-    aim = max(tol / 2, finest)
-    plan, iterations = Plan(task.first_cells, max(aim, FIRST), aim), list[Iteration]()
+def adapt(task: Task[CellsT, DetailsT]) -> Outcome[CellsT, DetailsT]:
+    """Refine until the estimate is within the tolerance, or `decide` finds a reason to stop."""
+    domain = task.domain
+    min_aim = max(MIN_AIM, 2 * domain.rounding)
+    aim = max(domain.tol / 2, min_aim)
+    plan = Plan(task.first_cells, max(aim, FIRST_ACCURACY), aim)
+    iterations: list[Iteration[CellsT, DetailsT]] = []
+    last_solution = None
     while True:
-        solution = task.solve(plan, [each.solution for each in iterations])
-        indicators = task.analysis.indicators(solution)
-        last = Iteration(
-            plan, solution, indicators.tails, truncation_error=indicators.truncation_error
-        )
-        if last.tails <= aim and not solution.failure:
-            last = checked(task, last)
-        iterations.append(last)
-        status = decide(iterations, tol, finest)
-        _report(iterations, status)
+        result = task.solve(plan, last_solution, sum(each.result.work for each in iterations))
+        indicators = domain.indicators(result)
+        iteration = Iteration(plan, result, indicators.total, None, indicators.truncation_error)
+        if isinstance(result, DiscreteSolution):
+            last_solution = result
+            if iteration.indicator <= aim:
+                iteration = _with_estimate(task, iteration)
+        iterations.append(iteration)
+        status = decide(iterations, domain.tol, min_aim)
+        _report(len(iterations), iteration, status)
         if status not in (Status.REFINE, Status.TIGHTEN, Status.RETRY):
             return _best(task, iterations, status)
-        plan = next_plan(task, last, status, finest)
+        plan = _next_plan(task, iteration, status, min_aim)
 
 
-def next_plan(task: Task, last: Iteration, status: Status, finest: float) -> Plan:
-    aim, unexplained = last.plan.aim, 0.0
+def _next_plan(
+    task: Task[CellsT, DetailsT], last: Iteration[CellsT, DetailsT], status: Status, min_aim: float
+) -> Plan[CellsT]:
+    """Choose the next aim and accuracy, and refine for them as far as the limit allows."""
+    aim = last.plan.aim
+    unexplained = 0.0
     if status is Status.RETRY:
-        aim = min(aim, last.plan.accuracy * AFTER_FAILURE)
+        aim = min(aim, last.plan.accuracy * RETRY_FACTOR)
     if status is Status.TIGHTEN:
-        aim, unexplained = aim * np.clip(task.analysis.tol / last.error, *TIGHTER), last.error
-    accuracy = aim = max(aim, finest)
+        aim *= np.clip(task.domain.tol / last.error, *TIGHTENING_RANGE)
+        unexplained = last.error
+    accuracy = aim = max(aim, min_aim)
     if status is Status.RETRY:
-        accuracy = max(last.plan.accuracy * AFTER_FAILURE, aim)
-    elif last.tails > VAGUE:
-        accuracy = max(ROUGH, aim)
+        accuracy = max(last.plan.accuracy * RETRY_FACTOR, aim)
+    elif last.indicator > PREASYMPTOTIC_INDICATOR:
+        accuracy = max(INTERMEDIATE_ACCURACY, aim)
 
-    indicators, now = (
-        task.analysis.indicators(last.solution, unexplained),
-        last.solution.cells.unknowns,
-    )
-    wanted = SHORT_OF * accuracy / math.sqrt(max(indicators.count, FEW_CELLS))
-    if (cells := indicators.refined(wanted)).burden <= (most := max(task.max_unknowns, now)):
+    indicators = task.domain.indicators(last.result, unexplained)
+    wanted = TARGET_SAFETY * accuracy / math.sqrt(max(indicators.count, MIN_CELL_COUNT))
+    cells = indicators.refined(wanted)
+    now = last.result.cells.unknowns
+    most = max(task.max_unknowns, now)
+    if cells.fits(most):
         return Plan(cells, accuracy, aim)
-    # Cells are never joined again, so vague evidence must not spend all that are left.
-    indicators = task.analysis.indicators(last.solution)
-    cells, target = _fitting(indicators, wanted, math.sqrt(now * most))
-    if is_largest := last.tails <= VAGUE or 2 * now > most or cells.unknowns == now:
-        cells, target = _fitting(indicators, wanted, most)
-    enough = min(BELOW_CELLS * accuracy * target / wanted, ROUGH)
+
+    # Cells are never joined again, so preasymptotic indicators must not spend all the unknowns.
+    indicators = task.domain.indicators(last.result)
+    cells, target = _refined_within(indicators, wanted, math.sqrt(now * most))
+    is_asymptotic = last.indicator <= PREASYMPTOTIC_INDICATOR
+    is_largest = is_asymptotic or 2 * now > most or cells.unknowns == now
+    if is_largest:
+        cells, target = _refined_within(indicators, wanted, most)
+    enough = min(SHARE_OF_CELL_ERROR * accuracy * target / wanted, INTERMEDIATE_ACCURACY)
     return Plan(cells, max(accuracy, enough), max(aim, enough) if is_largest else aim, is_largest)
 
 
-def _fitting(indicators: Indicators, wanted: float, most: float) -> tuple[AnyCells, float]:
-    """The cells for the nearest target above the wanted one that fit, and that target."""
+def _refined_within(
+    indicators: Indicators[CellsT], wanted: float, max_unknowns: float
+) -> tuple[CellsT, float]:
+    """Double the target from the wanted one until the cells fit. Return them, and that target."""
     target = 2 * wanted
-    while (cells := indicators.refined(target)).burden > most:
+    while not (cells := indicators.refined(target)).fits(max_unknowns):
         target *= 2
     return cells, target
 
 
-def checked(task: Task, last: Iteration) -> Iteration:
-    """With an estimate, from a solve with every degree lower by two, and less of any far field."""
-    solution, cells = last.solution, last.solution.cells
-    coarser = task.analysis.coarser(cells)
+def _with_estimate(
+    task: Task[CellsT, DetailsT], iteration: Iteration[CellsT, DetailsT]
+) -> Iteration[CellsT, DetailsT]:
+    """Estimate the error by the largest difference from a comparison solve, in any row.
+
+    The estimate is never below the indicator, the rounding, or an error that the task reports.
+    """
+    domain, solution = task.domain, iteration.result
+    assert isinstance(solution, DiscreteSolution)
+    cells = solution.cells
+    plan = replace(iteration.plan, cells=domain.comparison_cells(cells))
     try:
-        is_comparison = task.compare(replace(last.plan, cells=coarser), solution)
+        comparison = task.compare(plan, solution)
     except Breakdown:
-        is_comparison = Comparison(0 * solution.series)
-    difference = solution.series - is_comparison.series
+        comparison = Comparison(0 * solution.series)
+    difference = solution.series - comparison.series
     errors = np.nan_to_num(cells.norm(difference) / (solution.scale or 1), nan=math.inf)
     row = int(errors.argmax())
-    rounding = task.analysis.data.rounding if solution.scale else 0
-    error = float(
-        max(
-            MARGIN * errors[row], last.tails, rounding, is_comparison.other, is_comparison.magnified
-        )
+    error = max(
+        ESTIMATE_SAFETY * errors[row],
+        iteration.indicator,
+        domain.rounding if solution.scale else 0,
+        comparison.other_error,
+        comparison.magnified_error,
     )
-    place = cells.place(difference[row])
-    return replace(
-        last, estimate=Estimate(error, place, row, is_comparison.magnified > task.analysis.tol)
-    )
+    is_magnified = comparison.magnified_error > domain.tol
+    estimate = Estimate(float(error), cells.worst_point(difference[row]), row, is_magnified)
+    return replace(iteration, estimate=estimate)
 
 
-def _best(task: Task, iterations: list[Iteration], status: Status) -> Outcome:
-    """After a search that failed, an earlier round may be better than the last."""
+def _best(
+    task: Task[CellsT, DetailsT], iterations: list[Iteration[CellsT, DetailsT]], status: Status
+) -> Outcome[CellsT, DetailsT]:
+    """The solution with the least estimate, which need not be the last if tol was not reached."""
+    last = iterations[-1]
     if status is Status.BROKEN:
-        raise iterations[-1].solution.failure or AssertionError
-    if iterations[-1].truncation_error > APART:
-        raise ValueError(f"{task.far_fault}. {NO_DECAY}")
-    sound = [each for each in iterations if not each.solution.failure]
-    # Once the work is spent, a further check is made only if there is no estimate at all.
+        assert isinstance(last.result, FailedSolve)
+        raise last.result.cause
+    if last.truncation_error > LARGE_ERROR:
+        raise ValueError(task.domain.truncation_message)
+    sound = [each for each in iterations if isinstance(each.result, DiscreteSolution)]
+    # Once the work is spent, a further comparison is made only if there is no estimate at all.
     is_settled = status in (Status.MET, Status.WORK) and any(each.estimate for each in sound)
     if not is_settled:
-        sound[-2:] = [each if each.estimate else checked(task, each) for each in sound[-2:]]
+        sound[-2:] = [each if each.estimate else _with_estimate(task, each) for each in sound[-2:]]
     best = min((each for each in sound if each.estimate), key=lambda each: each.error)
-    assert best.estimate
+    assert best.estimate and isinstance(best.result, DiscreteSolution)
     # Two solves that are far apart may both be further from the truth.
-    error = max(best.error, 1) if best.error > APART else best.error
-    return Outcome(best.solution, replace(best.estimate, error=error), status)
+    error = max(best.error, 1) if best.error > LARGE_ERROR else best.error
+    return Outcome(task, best.result, replace(best.estimate, error=error), status)
 
 
-def _report(iterations: list[Iteration], status: Status) -> None:
-    last = iterations[-1]
-    estimate = f"estimate {last.error:.1e}" if last.estimate else "not checked"
-    sizes = len(iterations), last.solution.cells.unknowns, last.solution.steps, last.tails
-    log.info("round %d: %d unknowns, %d steps, tails %.1e, %s: %s", *sizes, estimate, status.value)
+def _report(number: int, iteration: Iteration[CellsT, DetailsT], status: Status) -> None:
+    log.info(
+        "iteration %d: %d unknowns, %d steps, indicator %.1e, %s: %s",
+        number,
+        iteration.result.cells.unknowns,
+        iteration.result.steps,
+        iteration.indicator,
+        f"estimate {iteration.error:.1e}" if iteration.estimate else "no estimate",
+        status.value,
+    )

@@ -1,186 +1,163 @@
-"""The first cells, and better ones from the Legendre coefficients of a solution."""
+"""The h-p decision: for each marked cell, whether to raise its degree or to divide it.
+
+If the Legendre coefficients decay quickly, u is smooth there and the degree is raised; if not, the
+cell is divided. That is the rule of Mavriplis (1994). A cell at a singular breakpoint is replaced
+at once by a geometric mesh with linearly rising degrees, as in Gui and Babuška (1986). Each choice
+extrapolates the decay, so as to reach the target in one iteration.
+"""
 
 import math
-from collections.abc import Sequence
 
 import numpy as np
 
 from ...numerics import Array
-from ..fem.cells import RATIO, Cells, shifted
+from ..fem.cells import GRADING_RATIO, Cells, shifted
 from ..fem.elements import MAX_DEGREE
-from ..interval.data import DRIFT
-from ..sampling.edge_detection import NEAREST, Partition
+from ..sampling.partition import MIN_RELATIVE_DISTANCE
+from .first_mesh import MIN_DEGREE
+from .indicators import DECAY_PER_DEGREE, CellIndicators
 
-LOWEST = 3  # degree; the check has two less
-TELLING = 6  # the least degree whose terms show how quickly they shrink
-# The gain of a degree is the logarithm by which it shrinks the terms. For a power on such a cell
-# it tends to log((1 + sqrt(RATIO)) / (1 - sqrt(RATIO))) = 1.36, and the degrees in use do better.
-GAIN = 1.55
-LEAST_GAIN = 0.003  # where the terms do not shrink at all
-HALVED = 8, 14  # the range of the degree on the halves of a cell
-RATES, USUAL_RATE = (0.5, 3), 2  # the terms shrink like h^(1/2) at a jump, and like h^3 at most
-STEEP = 0.4, 1.35  # rates of a power below 1, which the slopes show with less noise than the bends
-WIDENING = 1.5  # the cells of a ladder widen by more than this, and those of a bisection do not
-ABRUPT = 100  # times as wide as its neighbour, a cell is cut geometrically
-SIZES = 1e-100, 1e100  # of a term, so that logarithms are finite
-DEEPER = 1.1  # a ladder goes a little beyond the forecast, which is cheaper than another round
-DEEPEST, NARROWEST = 10 * NEAREST, 100 * NEAREST  # shares: of a ladder, and of a cell to be cut
-ABOVE_ONE = 1.0001  # stands for any order up to 1, where the exponent at an end is a limit
-FIRST_CELLS, FIRST_UNKNOWNS = 200, 600  # at most; and roughly, if there are many cells
-FIRST_DEGREES = 5, 8  # with many cells, and with few
-# At a low degree, the check differs enough from the solution at a singular point.
-FIRST_LADDER = [LOWEST, 5, 6, 7]
-CLOSING_IN = 4.5  # an edge over this many of its pieces away from a corner marks a feature
+# The decay is measured over the last three degrees, and the terms up to P_2 say nothing of it.
+MIN_DEGREE_FOR_DECAY = 6
+# A floor for the decay per degree, so that coefficients which do not fall give a finite forecast.
+MIN_DECAY = 0.003
+# The degree on the halves of a cell stays in this range, or at that of the cell. So their decay
+# can be measured, and there is room to raise it afterwards.
+BISECTED_DEGREES = 8, 14
+# The terms near a breakpoint shrink like a power of the width h: like h^(1/2) at a jump, and no
+# faster than h^3 at the lowest degree. The default is used until there are layers to measure it on.
+EXPONENT_RANGE, DEFAULT_EXPONENT = (0.5, 3), 2
+# In this range u has an infinite slope, and its linear terms show the exponent with less noise.
+STEEP_EXPONENTS = 0.4, 1.35
+# Cells count as geometric layers if each is this much wider than the last, as halves are not.
+MIN_WIDENING = 1.5
+# A cell this many times as wide as its neighbour is cut geometrically, to save seven bisections.
+ABRUPT_WIDENING = 100
+# A geometric mesh goes this much deeper than the forecast, which is cheaper than another solve.
+DEPTH_SAFETY = 1.1
+# No layer is narrower than the first share of the interval, and no cell below the second is cut,
+# since the data are not sampled much nearer to a breakpoint.
+MIN_LAYER_WIDTH, MIN_DIVISIBLE_WIDTH = 10 * MIN_RELATIVE_DISTANCE, 100 * MIN_RELATIVE_DISTANCE
 
-
-def features(pieces: Partition) -> Array:
-    """The corners, and the edges that do more than close in on one."""
-    knots, breakpoints = pieces.knots[1:-1], pieces.breakpoints
-    distance = abs(
-        knots - breakpoints[np.searchsorted((breakpoints[:-1] + breakpoints[1:]) / 2, knots)]
-    )
-    widths = np.diff(pieces.knots)
-    return np.union1d(
-        breakpoints, knots[CLOSING_IN * np.maximum(widths[:-1], widths[1:]) < distance]
-    )
+# New nodes inside a cell, and the degrees of its parts from left to right.
+Division = tuple[Array, list[int]]
 
 
-def first_cells(
-    nodes: Array,
-    ends: Sequence[int] = (0, 1),
-    unknowns: int = FIRST_UNKNOWNS,
-    ladder: Sequence[int] = FIRST_LADDER,
-) -> Cells:
-    """On the given nodes, or on some of them, with a few cells that shrink towards these ends."""
-    nodes = np.append(nodes[: -1 : math.ceil(len(nodes) / FIRST_CELLS)], nodes[-1]) + 0j
-    degrees = np.full(len(nodes) - 1, np.clip(unknowns // len(nodes), *FIRST_DEGREES))
-    share, ladders = RATIO ** np.arange(1, len(ladder) + 1), []
-    if 0 in ends:
-        ladders.append(shifted(nodes[0], (nodes[1] - nodes[0]).real * share))
-        degrees = np.append(ladder, degrees)
-    if 1 in ends:
-        ladders.append(shifted(nodes[-1], (nodes[-2] - nodes[-1]).real * share))
-        degrees = np.append(degrees, ladder[::-1])
-    return Cells(np.union1d(nodes, ladders), degrees)
+class Refinement:
+    """Makes better cells from the indicators of a solution and the `breakpoints` of the data."""
 
-
-def spreads(alpha: float, k: Array) -> Array:
-    """For each end, the q for which an error in a cell of width h there grows by h^(-q) inside.
-
-    Without a source u starts like distance^a, and Green's function like distance^(alpha - a).
-    That gives q = a - 1/2, unless Green's function is smooth.
-    """
-    lower, upper = k[:, [0, -1], :DRIFT].transpose(1, 2, 0)
-    turn = np.exp(0.5j * np.pi * (2 - max(alpha, ABOVE_ONE)))
-    a = alpha / 2 - np.angle([turn, 1 / turn] @ np.array([lower, upper[::-1]])) / np.pi
-    return np.where(a > alpha - 1 + 1e-9, np.maximum(a - 0.5, 0), 0).max(axis=1)
-
-
-class CellIndicators:
-    """What a solution says about its cells. `tails` estimates each one's share of the error.
-
-    `sizes` holds the L2 norm of each term of u, relative to u, and `k` is as in
-    `IntervalAnalysis`. A
-    check may have found an `unexplained` error. Every inner cell then gets a degree more. An end
-    cell takes it as its tail: a layer there may be gone by the next kept time, and yet leave an
-    error like h^alpha.
-    """
-
-    def __init__(
-        self,
-        cells: Cells,
-        sizes: Array,
-        breakpoints: Array,
-        k: Array,
-        alpha: float,
-        unexplained: float = 0,
-    ) -> None:
-        self.cells, self._breakpoints, self._alpha = cells, breakpoints, alpha
-        self._is_breakpoint = np.isin(cells.nodes, breakpoints)
-        padded, p = cells.padded(sizes.clip(*SIZES)), cells.degrees
-        self._slopes = padded[:, 1]
-        self._pairs = np.hypot(padded, np.roll(padded, 1, axis=1))  # u may be even or odd
-        self._local = self._pairs[np.arange(len(p)), p]
-        # Below this, a tail may be no more than the echo of a corner that is not yet resolved.
-        self._echo = self._local[self._is_breakpoint[:-1] | self._is_breakpoint[1:]].max(initial=0)
-
-        self._shares = cells.relative_widths
-        reach = np.array([self._shares.cumsum(), self._shares[::-1].cumsum()[::-1]])
-        is_end = np.isin(np.arange(len(p)), [0, len(p) - 1])
-        powers = spreads(alpha, k)[reach.argmin(axis=0)]
-        self._spreads = powers * is_end
-        spread = reach.min(axis=0) ** -powers * np.where(is_end, 1, np.exp(GAIN * (LOWEST - p)))
-        self._blamed = is_end & (unexplained > 0) & (unexplained < self._shares**alpha)
-        self._more = ~is_end & (unexplained > 0)
-        self.tails = np.where(self._blamed, unexplained, self._local * np.maximum(spread, 1))
+    def __init__(self, indicators: CellIndicators, breakpoints: Array) -> None:
+        self._indicators = indicators
+        self._cells = indicators.cells
+        self._breakpoints = breakpoints
+        self._is_breakpoint = np.isin(self._cells.nodes, breakpoints)
+        # An indicator below this may be mere pollution from a breakpoint that is not yet resolved.
+        touches_breakpoint = self._is_breakpoint[:-1] | self._is_breakpoint[1:]
+        self._pollution_level = indicators.local[touches_breakpoint].max(initial=0)
 
     def refined(self, target: float) -> Cells:
-        """Cells on which each tail should be below the target."""
-        nodes, degrees = [self.cells.nodes], list[int]()
-        for i, p in enumerate(self.cells.degrees):
-            if self.tails[i] <= target or self._shares[i] < NARROWEST:
-                degrees.append(p + self._more[i])
+        """Cells on each of which the indicator should be below the target."""
+        cells, indicators = self._cells, self._indicators
+        nodes = [cells.nodes]
+        degrees: list[int] = []
+        for i, p in enumerate(cells.degrees):
+            if indicators.values[i] <= target or cells.relative_widths[i] < MIN_DIVISIBLE_WIDTH:
+                degrees.append(p + indicators.is_suspect[i])
             else:
-                new, wanted = self._mend(i, target)
-                nodes.append(new)
-                degrees += wanted
-        allowed = np.clip(degrees, LOWEST, MAX_DEGREE)
-        return Cells(np.sort(np.concatenate(nodes)), allowed, self.cells.unit)
+                new_nodes, new_degrees = self._refine_cell(i, target)
+                nodes.append(new_nodes)
+                degrees += new_degrees
+        allowed = np.clip(degrees, MIN_DEGREE, MAX_DEGREE)
+        return Cells(np.sort(np.concatenate(nodes)), allowed, cells.unit)
 
-    def _mend(self, i: int, target: float) -> tuple[Array, list[int]]:
-        """New nodes inside cell i, and the degrees of its parts."""
-        p, pairs = int(self.cells.degrees[i]), self._pairs[i]
-        excess, gain = math.log(self.tails[i] / target), GAIN
-        if p >= TELLING:
-            gain = max(np.log(pairs[p - 3] / pairs[p]) / 3, LEAST_GAIN)
-        lower, upper = self._is_breakpoint[i : i + 2]
-        if not (lower or upper) and self._local[i] < self._echo:
-            gain = max(gain, GAIN)
-        needed = p + math.ceil(excess / gain)
-        if lower != upper and (gain <= GAIN or needed > MAX_DEGREE):  # u is singular there
-            return self._ladder(i, 1 if lower else -1, target)
+    def _refine_cell(self, i: int, target: float) -> Division:
+        """Choose between geometric layers, a higher degree and bisection, for cell i."""
+        p = int(self._cells.degrees[i])
+        excess = math.log(self._indicators.values[i] / target)
+        decay = self._decay(i)
+        needed = p + math.ceil(excess / decay)
+        at_lower, at_upper = self._is_breakpoint[i : i + 2]
+        if at_lower != at_upper and (decay <= DECAY_PER_DEGREE or needed > MAX_DEGREE):
+            return self._geometric_layers(i, 1 if at_lower else -1, target)
         if needed <= MAX_DEGREE:
             return np.empty(0), [needed]
-        if len(cuts := self._towards_narrow_neighbours(i)):
-            return cuts, [HALVED[0]] * (len(cuts) + 1)
-        start, stop = self.cells.nodes[i : i + 2]
-        inside = self._breakpoints[(start < self._breakpoints) & (self._breakpoints < stop)]
-        cut = inside[len(inside) // 2] if len(inside) else shifted(start, self.cells.widths[i] / 2)
-        degree = (excess + gain * p) / (gain + math.log(2))  # a narrower cell gains more
-        return np.array([cut]), [int(np.clip(degree + 1, min(p, HALVED[0]), max(p, HALVED[1])))] * 2
+        lowest, highest = BISECTED_DEGREES
+        if len(cuts := self._cuts_towards_narrow_neighbours(i)):
+            return cuts, [lowest] * (len(cuts) + 1)
+        # On half the width, each degree gains another factor of about 2.
+        degree = (excess + decay * p) / (decay + math.log(2))
+        degree = int(np.clip(degree + 1, min(p, lowest), max(p, highest)))
+        return np.array([self._middle(i)]), [degree, degree]
 
-    def _towards_narrow_neighbours(self, i: int) -> Array:
-        """Geometric cuts. Halving would take a round for each factor of 2 between the widths."""
-        h, cuts = self.cells.widths, [np.empty(0)]
+    def _decay(self, i: int) -> float:
+        """The sigma for which the terms of cell i fall like exp(-sigma n)."""
+        p = int(self._cells.degrees[i])
+        pairs = self._indicators.pairs[i]
+        decay = DECAY_PER_DEGREE
+        if p >= MIN_DEGREE_FOR_DECAY:
+            decay = max(np.log(pairs[p - 3] / pairs[p]) / 3, MIN_DECAY)
+        is_inner = not self._is_breakpoint[i : i + 2].any()
+        if is_inner and self._indicators.local[i] < self._pollution_level:
+            decay = max(decay, DECAY_PER_DEGREE)
+        return decay
+
+    def _middle(self, i: int) -> Array:
+        """Where to bisect cell i: at the middle one of any breakpoints inside, or at its centre."""
+        start, stop = self._cells.nodes[i : i + 2]
+        inside = self._breakpoints[(start < self._breakpoints) & (self._breakpoints < stop)]
+        return (
+            inside[len(inside) // 2] if len(inside) else shifted(start, self._cells.widths[i] / 2)
+        )
+
+    def _cuts_towards_narrow_neighbours(self, i: int) -> Array:
+        """Geometric cuts in cell i, down to the width of any far narrower neighbour."""
+        h = self._cells.widths
+        cuts = [np.empty(0)]
         for node, other, inwards in ((i, i - 1, 1), (i + 1, i + 1, -1)):
-            if 0 <= other < len(h) and h[i] > ABRUPT * h[other] and not self._is_breakpoint[node]:
-                count = math.log(h[other] / h[i]) // math.log(RATIO)
-                steps = inwards * h[i] * RATIO ** np.arange(1, count)
-                cuts.append(shifted(self.cells.nodes[node], steps))
+            is_abrupt = 0 <= other < len(h) and h[i] > ABRUPT_WIDENING * h[other]
+            if is_abrupt and not self._is_breakpoint[node]:
+                count = math.log(h[other] / h[i]) // math.log(GRADING_RATIO)
+                steps = inwards * h[i] * GRADING_RATIO ** np.arange(1, count)
+                cuts.append(shifted(self._cells.nodes[node], steps))
         return np.concatenate(cuts)
 
-    def _ladder(self, i: int, inwards: int, target: float) -> tuple[Array, list[int]]:
-        """Cells that shrink geometrically towards a corner, with degrees that fall in step."""
-        cells, share, spread = self.cells, self._shares[i], self._spreads[i]
-        rate = self._rate(i, inwards)
-        # The logarithm of the tail at the lowest degree, over the target, and that with its spread.
-        local = math.log(max(self._pairs[i, LOWEST], self._local[i]) / target)
-        wider, slower = local - spread * math.log(share), max(rate - spread, RATES[0])
-        if self._blamed[i]:
-            wider, slower = math.log(self.tails[i] / target), self._alpha
-        deepest = min(DEEPER * wider / slower, math.log(share / DEEPEST))
-        layers = max(math.ceil(deepest / -math.log(RATIO)), 1)
-        depth = -math.log(RATIO) * np.arange(layers + 1)
-        extra = np.maximum(local - rate * depth, (wider - slower * depth) / 2) / GAIN
+    def _geometric_layers(self, i: int, inwards: int, target: float) -> Division:
+        """Layers towards the lower node of cell i if `inwards` is 1, or the upper one if it is -1.
+
+        An *excess* is the logarithm of an indicator over the target, and a *depth* that of the
+        cell's width over a layer's. The excess falls linearly with the depth. The layers go as deep
+        as it takes for it to reach 0, and each gets the degrees that remove its own.
+        """
+        cells, indicators = self._cells, self._indicators
+        width, q = cells.relative_widths[i], indicators.pollution[i]
+        exponent = self._exponent(i, inwards)
+        excess = math.log(max(indicators.pairs[i, MIN_DEGREE], indicators.local[i]) / target)
+        weighted_excess = excess - q * math.log(width)
+        weighted_exponent = max(exponent - q, EXPONENT_RANGE[0])
+        if indicators.is_blamed[i]:
+            weighted_excess = math.log(indicators.values[i] / target)
+            weighted_exponent = indicators.alpha
+
+        forecast = DEPTH_SAFETY * weighted_excess / weighted_exponent
+        deepest = min(forecast, math.log(width / MIN_LAYER_WIDTH))
+        count = max(math.ceil(deepest / -math.log(GRADING_RATIO)), 1)
+        depth = -math.log(GRADING_RATIO) * np.arange(count + 1)
+        # A higher degree lowers the error and also its pollution, so that excess counts half.
+        left = np.maximum(
+            excess - exponent * depth, (weighted_excess - weighted_exponent * depth) / 2
+        )
+        extra = left / DECAY_PER_DEGREE
+        degrees = [*np.ceil(MIN_DEGREE + extra[:-1] - 0.5).astype(int), MIN_DEGREE]
         steps = inwards * cells.widths[i] * np.exp(-depth[1:])
-        degrees = [*np.ceil(LOWEST + extra[:-1] - 0.5).astype(int), LOWEST]
         return shifted(cells.nodes[i + (inwards < 0)], steps), degrees[::-inwards]
 
-    def _rate(self, i: int, inwards: int) -> float:
-        """The power of the width by which the terms shrink, if the next two cells form a ladder."""
-        h, near, far = self.cells.widths, i + inwards, i + 2 * inwards
-        if not 0 <= far < len(h) or min(h[near] / h[i], h[far] / h[near]) < WIDENING:
-            return USUAL_RATE
-        terms = np.array([self._slopes, self._pairs[:, LOWEST]])
-        of_slopes, of_bends = np.log(terms[:, far] / terms[:, near]) / math.log(h[far] / h[near])
-        return np.clip(of_slopes if STEEP[0] < of_slopes < STEEP[1] else of_bends, *RATES)
+    def _exponent(self, i: int, inwards: int) -> float:
+        """The power of the width by which the terms shrink, from the two layers next to cell i."""
+        h = self._cells.widths
+        near, far = i + inwards, i + 2 * inwards
+        if not 0 <= far < len(h) or min(h[near] / h[i], h[far] / h[near]) < MIN_WIDENING:
+            return DEFAULT_EXPONENT
+        terms = np.array([self._indicators.linear, self._indicators.pairs[:, MIN_DEGREE]])
+        of_linear, of_higher = np.log(terms[:, far] / terms[:, near]) / math.log(h[far] / h[near])
+        is_steep = STEEP_EXPONENTS[0] < of_linear < STEEP_EXPONENTS[1]
+        return np.clip(of_linear if is_steep else of_higher, *EXPONENT_RANGE)

@@ -1,14 +1,14 @@
-"""A solve to a tolerance on a rectangle or a box, with u = 0 outside.
+"""The h-p solver on a rectangle or a box, with u = 0 outside. See chapter 20.
 
-The stepper and the loop of rounds are those of the interval, and so are the cells of each axis.
-This folder gives them other data, another space and another system, as `hp.contract` asks.
+The cells are a tensor product of those of an interval, and the adaptive loop and the steps in time
+are the same. Start with `laplacian`, and then read `steady`. It and `transient` and `modes` are the
+three tasks, each within the `limits`, and each goes this way:
 
-Data      `data` holds the functions, `sight` picks lines through them, `lines` finds where those
-          are rough, and `analysis` puts that together.
-Space     `space` joins a `grid` of cells, which `indicators` chooses, and a `rule` of quadrature.
-System    `system` solves by `krylov`, with one of two operators: the isotropic `laplacian`, or
-          `axial`, which acts along each axis. Both take their bases from `graded`.
-Tasks     `steady`, `transient` with its `start`, and `modes` with `davidson`, each within `limits`.
-
-Start with `laplacian`, and then read `steady`.
+Data      `data` holds the problem's functions.
+Analysis  `analysis` gathers what sampling shows. Its `smoothness` comes from `edge_detection` on a
+          few lines, which `low_rank` picks. `domain` answers the adaptive loop from it.
+System    The `space` has a `grid` and a `quadrature`. The `stiffness` of the `system` is never
+          stored, and is the isotropic `laplacian` or the `axial` operator, each in an `eigenbasis`
+          of its axes. `gmres` solves with it, and `davidson` finds its modes.
+Result    `solution`.
 """

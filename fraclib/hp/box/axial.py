@@ -1,4 +1,9 @@
-"""The sum over the axes of a box of the operator of an interval."""
+"""The operator that acts along each axis of a box: the Kronecker sum of those of the intervals.
+
+A system with it is a Sylvester equation, and is solved as in Bartels and Stewart (1972): Schur's
+form makes each matrix triangular, and back substitution does the rest. See chapter 20, "Two
+operators in the plane".
+"""
 
 from collections.abc import Sequence
 from functools import reduce
@@ -7,54 +12,53 @@ from typing import NamedTuple
 import numpy as np
 from scipy import linalg, sparse
 
-from ...numerics import Array, by_parts
-from ..adapt.contract import Solver
+from ...numerics import Array, Solver, by_parts
 from ..fem.cells import Cells
 from ..interval.analysis import IntervalAnalysis
 from ..interval.system import IntervalSystem
-from .eigenbasis import orthonormalised
+from .eigenbasis import orthonormalising
 from .grid import Grid, along_axes, outer
 
 
-class Axis(NamedTuple):
-    """Its basis is the real Schur vectors of its operator. `to_series` has a column for each.
+class SchurAxis(NamedTuple):
+    """Its basis is the real Schur vectors of its operator, which are orthonormal."""
 
-    The `matrix` in that basis is triangular but for some blocks of two rows. The `rotation` of
-    those rows makes it the complex `triangle`.
-    """
-
-    to_series: Array
-    matrix: Array
-    triangle: Array
-    rotation: sparse.csr_array
+    to_series: Array  # a column for each of them
+    matrix: Array  # of the operator: triangular, but for some blocks of two rows
+    triangle: Array  # the complex Schur form
+    rotation: sparse.csr_array  # of those pairs of rows, from the complex form to the real one
 
 
 class Axial:
-    """Its `inverse` is that of Bartels and Stewart: Schur's form makes each matrix triangular.
+    """The `Operator` for these axes.
 
-    The matrices span many decades, and that form keeps their small entries only in practice. So
-    each result is corrected by its residual.
+    The matrices span many decades, and Schur's form keeps their small entries only in practice. So
+    the result of the `preconditioner` is always corrected by its residual, in GMRES or in a step.
     """
 
-    is_symmetric, is_inverse_close = False, True
+    is_symmetric = False
+    has_exact_inverse = True
 
     def __init__(self, axes: Sequence[IntervalAnalysis], grid: Grid, is_comparison: bool) -> None:
-        self._axes = made = [
-            _axis(*each, is_comparison) for each in zip(axes, grid.axes, strict=True)
-        ]
-        self.to_series, self._matrices = [a.to_series for a in made], [a.matrix for a in made]
+        pairs = zip(axes, grid.axes, strict=True)
+        self._axes = [_schur_axis(analysis, cells, is_comparison) for analysis, cells in pairs]
+        self.to_series = [axis.to_series for axis in self._axes]
 
     def __call__(self, c: Array) -> Array:
         return by_parts(self._product, c)
 
     def _product(self, c: Array) -> Array:
-        result, before = np.zeros(len(c)), 1
-        for A in self._matrices[:-1]:
-            result += (A @ c.reshape(before, len(A), -1)).ravel()
-            before *= len(A)
-        return result + (c.reshape(before, -1) @ self._matrices[-1].T).ravel()
+        *others, last = (axis.matrix for axis in self._axes)
+        result = np.zeros(len(c))
+        leading = 1  # the size of the axes before the present one
+        for A in others:
+            result += (A @ c.reshape(leading, len(A), -1)).ravel()
+            leading *= len(A)
+        return result + (c.reshape(leading, -1) @ last.T).ravel()
 
-    def inverse(self, shift: complex) -> Solver:
+    def preconditioner(self, shift: complex) -> Solver:
+        """The inverse of shift + A, but for rounding."""
+
         def solve(b: Array) -> Array:
             rotated = along_axes([axis.rotation.conj().T for axis in self._axes], b)
             *others, last = (axis.triangle for axis in self._axes)
@@ -65,33 +69,39 @@ class Axial:
         return solve
 
     def slowest(self, count: int) -> tuple[Array, Array, Array]:
-        """They are products of the modes of the axes."""
-        rates, modes, conditions = zip(*(_slowest(A, count) for A in self._matrices), strict=True)
+        """The modes are products of those of the axes, and their rates are the sums."""
+        of_axes = [_slowest(axis.matrix, count) for axis in self._axes]
+        rates, modes, conditions = zip(*of_axes, strict=True)
         sums = outer(np.add, rates)
         chosen = sums.real.argsort()[:count]
         indices = np.unravel_index(chosen, [len(each) for each in rates])
-        factors = zip(*(own.T[i] for own, i in zip(modes, indices, strict=True)), strict=True)
+        factors = [own.T[i] for own, i in zip(modes, indices, strict=True)]
+        products = np.array([outer(np.multiply, each) for each in zip(*factors, strict=True)])
         condition = reduce(
-            np.multiply, (own[i] for own, i in zip(conditions, indices, strict=True))
+            np.multiply, [own[i] for own, i in zip(conditions, indices, strict=True)]
         )
-        return sums[chosen], np.array([outer(np.multiply, each) for each in factors]), condition
+        return sums[chosen], products, condition
 
 
-def _axis(analysis: IntervalAnalysis, cells: Cells, is_comparison: bool) -> Axis:
+def _schur_axis(analysis: IntervalAnalysis, cells: Cells, is_comparison: bool) -> SchurAxis:
     system = IntervalSystem(analysis, cells, is_comparison)
-    size = system.space.size
-    A = system.stiffness().matrix[:, :size] * (system.divisor[0] / analysis.data.length)
-    series = system.space.basis.to_series.toarray()[:, :size]
-    combined = orthonormalised(cells.term_norms[:, None] * series, abs(A.diagonal()))
-    A = combined.T @ A @ combined
-    blocks, vectors = linalg.schur(A)
-    triangle, rotation = linalg.rsf2csf(blocks, np.eye(size))
-    in_schur = vectors.T @ A @ vectors
-    return Axis(series @ combined @ vectors, in_schur, triangle, sparse.csr_array(rotation))
+    n = system.space.free_dofs
+    # Undo the division by k, and take means over the side in place of integrals.
+    A = system.stiffness().matrix[:, :n] * (system.form.divisor[0] / analysis.data.length)
+    series = system.space.basis.to_series.toarray()[:, :n]
+    combination = orthonormalising(cells.term_norms[:, None] * series, abs(A.diagonal()))
+    A = combination.T @ A @ combination
+    real_form, vectors = linalg.schur(A)
+    triangle, rotation = linalg.rsf2csf(real_form, np.eye(n))
+    matrix = vectors.T @ A @ vectors  # with the small entries that `real_form` has dropped
+    return SchurAxis(series @ combination @ vectors, matrix, triangle, sparse.csr_array(rotation))
 
 
 def _substitute(triangles: list[Array], last: Array, diagonal: Array, b: Array) -> None:
-    """Solve in place with the sum over the axes, where the `last` one has this diagonal."""
+    """Overwrite b by the solution, for the Kronecker sum of the upper `triangles` and `last`.
+
+    The diagonal of `last` is replaced by the given one, which gathers those of the others.
+    """
     if not triangles:
         last.ravel("K")[:: len(last) + 1] = diagonal
         b[:] = linalg.blas.ztrsv(last, b)
@@ -104,7 +114,10 @@ def _substitute(triangles: list[Array], last: Array, diagonal: Array, b: Array) 
 
 
 def _slowest(A: Array, count: int) -> tuple[Array, Array, Array]:
-    """Rates, modes and their condition numbers. The reciprocals keep the digits of the slow."""
+    """The least eigenvalues, their vectors as columns, and their condition numbers.
+
+    They are found from the inverse, which keeps their digits.
+    """
     reciprocals, left, right = linalg.eig(np.linalg.inv(A), left=True)
     chosen = np.argsort(-abs(reciprocals))[:count]
     cosines = abs((left.conj() * right).sum(axis=0))

@@ -1,7 +1,6 @@
-"""The functions of a problem, ready to be sampled on its box."""
+"""The functions of a problem on a box, ready to be sampled, and the probes for them."""
 
 import math
-from typing import Any
 
 import numpy as np
 
@@ -16,24 +15,34 @@ from ...problem.dimensions import axes_of
 from ...problem.equation import require_one_initial
 from ...problem.functions import Functions
 from ...reaction.term import NOT_POINTWISE, Reaction
-from ..interval.data import STEADY, IntervalData
-from ..sampling import probes
-from ..sampling.probes import Probes
+from ..interval.data import IntervalData
+from ..sampling.probes import STEADY_TIMES, Probes, probes_in_space, probes_in_time
 from .grid import lattice
 
-# Witnesses along each axis, in two and in three dimensions. Every time gets the second number.
-FINE, COARSE = {2: 600, 3: 100}, {2: 60, 3: 15}
-NEAR_ZERO = 8  # a long side gets this many times fewer on each side of 0
-MOST_COARSE = 2  # times that number, however many breakpoints there are
-MAX_CELLS = {2: 150, 3: 30}  # between the breakpoints of a side; each brings witnesses of its own
-ROUNDING = 2e-14  # of the modes of the axes
+# The probes along each axis, in two and in three dimensions. The fine lattice has up to a million
+# points, and is sampled at a few times. The coarse one has about 3,500, and is sampled at all.
+FINE_PROBES, COARSE_PROBES = {2: 600, 3: 100}, {2: 60, 3: 15}
+# A long side gets one more probe on each side of 0 for this many even ones.
+EVEN_PER_PROBE_NEAR_ZERO = 8
+# However many breakpoints there are, a coarse axis has at most this many times its usual probes.
+MAX_COARSE_FACTOR = 2
+# The limit on the pieces between the breakpoints of a side. Each brings three probes of its own,
+# and this many about double the fine ones.
+MAX_SIDE_PIECES = {2: 150, 3: 30}
+# The relative error from rounding in the eigenbases of the axes, which every solve has.
+EIGENBASIS_ROUNDING = 2e-14
 
 
 class BoxData:
-    """`sides` holds the ends and breakpoints of each axis, and `axes` the operator along it.
+    """A problem on a box, whose `sides` hold the ends and breakpoints of each axis.
 
-    `probes` says where on each axis to look at the data first. The rows of `x` are a sparser
-    lattice of points. The rest is as in `IntervalData`.
+    The `kept` times are `STEADY_TIMES` unless the solve is in time. For eigenmodes it is not
+    `is_driven`: the source `f` and the `initial` value are then 0.
+
+    axes      The operator along each axis, as a problem on an interval without data.
+    probes    The coordinates of the fine lattice, for each axis.
+    x         The points of the coarse lattice, as rows.
+    t_probes  The probes in time.
     """
 
     k_takes_time = False
@@ -42,37 +51,35 @@ class BoxData:
         self,
         problem: Diffusion,
         sides: list[Array],
-        kept: Array = STEADY,
+        kept: Array = STEADY_TIMES,
         max_step: float = math.inf,
         is_driven: bool = True,
     ) -> None:
-        self.problem, self.sides, self.dimension = problem, sides, len(sides)
-        if (count := max(map(len, sides)) - 2) >= (most := MAX_CELLS[self.dimension]):
-            raise ValueError(
-                f"a side of the box has {count} breakpoints, and the limit is {most - 1}; give "
-                "fewer breakpoints"
-            )
-        self.t_end, self.max_step = float(kept[-1]), max_step
+        self.problem = problem
+        self.sides = sides
+        self.dimension = len(sides)
+        _require_few_breakpoints(sides)
+        self.t_end = float(kept[-1])
+        self.max_step = max_step
         pairs = zip(axes_of(problem, self.dimension), sides, strict=True)
         self.axes = [IntervalData(axis, side[[0, -1]], kept[-1:]) for axis, side in pairs]
         self.caputo = self.axes[0].caputo
         self.volume = math.prod(axis.length for axis in self.axes)
-        self.rounding = max(ROUNDING, *(axis.rounding for axis in self.axes))
+        self.rounding = max(EIGENBASIS_ROUNDING, *(axis.rounding for axis in self.axes))
 
-        fine, coarse = FINE[self.dimension], COARSE[self.dimension]
-        self.probes = [probes.in_space(side, False, fine, fine // NEAR_ZERO) for side in sides]
-        sparse = (probes.in_space(side, False, coarse, coarse // NEAR_ZERO) for side in sides)
-        self.x = lattice([thinned(x, MOST_COARSE * coarse) for x in sparse])
-        t = probes.in_time(kept, max_step) if self.t_end else STEADY
-        self.t_probes = Probes(t, *[np.array([0, self.t_end])] * 2)
+        fine, coarse = FINE_PROBES[self.dimension], COARSE_PROBES[self.dimension]
+        self.probes = [_probes(side, fine) for side in sides]
+        self.x = lattice([thinned(_probes(s, coarse), MAX_COARSE_FACTOR * coarse) for s in sides])
+        span = np.array([0, self.t_end])
+        self.t_probes = Probes(probes_in_time(kept, max_step), span, span)
 
         functions = Functions(problem, AXES[: self.dimension])
-        starts = is_driven and (self.t_end or problem.reaction is not None)
-        if starts:
-            _require_function_or_number(problem)
-        self.initial = self._sampler(
-            functions.initial, bool(starts and problem.initial is not None)
-        )
+        starts = bool(self.t_end) or problem.reaction is not None
+        uses_initial = is_driven and starts and problem.initial is not None
+        if uses_initial:
+            require_one_initial(problem)
+            _refuse_array(functions.initial)
+        self.initial = self._sampler(functions.initial, uses_initial)
         self.f = self._sampler(functions.source, is_driven)
         self.reaction = None
         if problem.reaction is not None:
@@ -89,16 +96,28 @@ class BoxData:
         return Sampler(function, trial=(self.x, 0.0))
 
 
-def _require_function_or_number(problem: Diffusion) -> None:
-    require_one_initial(problem)
-    initial: Any = 0 if problem.initial is None else problem.initial
-    if not callable(initial) and checks.finite("initial", initial).ndim:
+def thinned(points: Array, most: int) -> Array:
+    """At most so many of the points, evenly picked, with the first and the last."""
+    return points[np.unique(np.linspace(0, len(points) - 1, most).round().astype(int))]
+
+
+def _probes(side: Array, count: int) -> Array:
+    return probes_in_space(side, count, count // EVEN_PER_PROBE_NEAR_ZERO)
+
+
+def _require_few_breakpoints(sides: list[Array]) -> None:
+    count = max(map(len, sides)) - 2
+    limit = MAX_SIDE_PIECES[len(sides)] - 1
+    if count > limit:
+        raise ValueError(
+            f"a side of the box has {count} breakpoints, and the limit is {limit}; give "
+            "fewer breakpoints"
+        )
+
+
+def _refuse_array(initial: UserFunction) -> None:
+    if not callable(initial.f) and checks.finite("initial", initial.f).ndim:
         raise TypeError(
             "initial is an array, but a box has no nodes; interpolate it, as in "
             "lambda x, y: scipy.interpolate.interpn(axes, values, (x, y))"
         )
-
-
-def thinned(points: Array, most: int) -> Array:
-    """At most so many of them, with the first and the last."""
-    return points[np.unique(np.linspace(0, len(points) - 1, most).round().astype(int))]

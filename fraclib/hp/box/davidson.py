@@ -1,6 +1,8 @@
-"""The slowest modes of a large operator, by Davidson's method on a block of vectors.
+"""The slowest modes of a large operator, by the method of Davidson (1975) on a block of vectors.
 
-A block finds every copy of a repeated rate, which Arnoldi's method from one vector does not.
+Each iteration takes the Ritz pairs of a search space, and adds their preconditioned residuals to
+it. A block finds every copy of a repeated rate, which Arnoldi's method from one vector does not. A
+restart keeps the Ritz vectors of the last two iterations, and so their direction of change.
 """
 
 from typing import NamedTuple
@@ -8,132 +10,149 @@ from typing import NamedTuple
 import numpy as np
 
 from ...numerics import EPS, Array
-from .system import BoxSystem
+from ..interval.modes import with_spares
+from .stiffness import BoxStiffness
 
-BLOCKS = 5  # the space is restarted before it has this many times the vectors of the block
-MAX_ITERATIONS, PATIENCE = 400, 25  # in that many, the error must halve
-DEPENDENT = 1e-6  # a combination of unit vectors that is shorter than this adds nothing
-STIRRED = 0.1  # of each first vector goes to others, in case a potential favours their symmetry
+# The space is restarted before it has this many times the vectors of the block, to bound memory.
+MAX_BLOCKS = 5
+# The iteration stops after the first number, or if the error has not halved in the second. It has
+# then met rounding, and the error is reported as it is.
+MAX_DAVIDSON_ITERATIONS, DAVIDSON_PATIENCE = 400, 25
+# A combination of unit vectors that is shorter than this has only four digits left after squaring,
+# and is dropped.
+DEPENDENCE_TOL = 1e-6
+# Each first vector gets this share of random others, in case a potential favours their symmetry.
+START_MIXING = 0.1
 
 
 class Spectrum(NamedTuple):
-    """The `modes` are rows of coefficients. `error` is that of the iteration."""
-
     rates: Array
-    modes: Array
-    error: float
-    condition: float
-
-
-def block_size(count: int) -> int:
-    """With spare vectors, so that the last mode is well apart from those left out."""
-    return 2 * count + 4
+    modes: Array  # a row of coefficients for each
+    error: float  # that the iteration has left in a mode
+    condition: float  # the largest condition number of a rate, without the reaction
 
 
 def slowest_modes(
-    system: BoxSystem, slope: Array, count: int, tol: float, close: float, guesses: Array
+    stiffness: BoxStiffness, r_u: Array, count: int, tol: float, cluster: float, guesses: Array
 ) -> Spectrum:
-    """The first `count`, and any more whose rates are relatively `close` to the last of these.
+    """The first `count` modes of A - r_u, and any whose rates are within `cluster` of the last.
 
-    The search starts from the modes without the slope. The `guesses` join it if those will not do.
+    That distance is relative. The search starts from the modes without r_u. The rows of `guesses`
+    join it if those are not yet within `tol`.
     """
-    operator, size = system.operator, block_size(count)
-    free, start, conditions = operator.slowest(size if len(slope) == 1 else 2 * size)
-    if len(slope) > 1:
-        stirring = STIRRED * np.random.default_rng(0).normal(size=(size, len(start)))
-        start = start[:size] + stirring @ start
-    lowest = free.real.min()
-    search = _Search(system, slope, abs(lowest) + max(slope.real.max(), 0), BLOCKS * size)
-    search.extend(start)
-    errors, earlier = list[float](), np.zeros((0, 0))
+    operator, size = stiffness.operator, with_spares(count)
+    has_potential = len(r_u) > 1
+    first_rates, start, conditions = operator.slowest(2 * size if has_potential else size)
+    if has_potential:
+        mixing = START_MIXING * np.random.default_rng(0).normal(size=(size, len(start)))
+        start = start[:size] + mixing @ start
+    lowest = first_rates.real.min()
+    shift = abs(lowest) + max(r_u.real.max(), 0)
+    space = _SearchSpace(stiffness, r_u, shift, MAX_BLOCKS * size)
+    space.extend(start)
+    errors: list[float] = []
+    earlier_weights = np.zeros((0, 0))
     while True:
-        rates, mixing = (part[:size] for part in search.ritz())
-        last = rates[count - 1].real + close * abs(rates).max()
+        # 1. The Rayleigh-Ritz step.
+        rates, weights = (part[:size] for part in space.ritz())
+        last = rates[count - 1].real + cluster * abs(rates).max()
         wanted = max(count, int((rates.real <= last).sum()))
-        modes, residuals = search.pairs(rates[:wanted], mixing[:wanted])
-        # With this shift, a correction is about the error that is left in its mode.
-        inverse = operator.inverse(max(np.ptp(rates.real), close * lowest) - lowest)
-        corrections = np.array([inverse(residual) for residual in residuals])
+        modes, residuals = space.pairs(rates[:wanted], weights[:wanted])
+
+        # 2. The corrections. With this shift, each is about the error that is left in its mode.
+        precondition = operator.preconditioner(max(np.ptp(rates.real), cluster * lowest) - lowest)
+        corrections = np.array([precondition(residual) for residual in residuals])
         sizes = np.linalg.norm(corrections, axis=1)
         errors.append(sizes.max())
         if errors[-1] <= tol or _is_stuck(errors):
             return Spectrum(rates[:wanted], modes, errors[-1], conditions[:count].max())
+
+        # 3. Extend the space. A complex vector adds two real ones.
         new = guesses if len(guesses) and len(errors) == 1 else corrections[sizes > tol]
-        if search.count + 2 * len(new) > BLOCKS * size:
-            mixing = search.restart(mixing, earlier)
-        earlier = mixing[:wanted]
-        search.extend(new)
+        if space.count + 2 * len(new) > MAX_BLOCKS * size:
+            weights = space.restart(weights, earlier_weights)
+        earlier_weights = weights[:wanted]
+        space.extend(new)
 
 
 def _is_stuck(errors: list[float]) -> bool:
-    before = min(errors[:-PATIENCE], default=np.inf)
-    return len(errors) >= MAX_ITERATIONS or min(errors[-PATIENCE:]) > before / 2
+    before = min(errors[:-DAVIDSON_PATIENCE], default=np.inf)
+    return len(errors) >= MAX_DAVIDSON_ITERATIONS or min(errors[-DAVIDSON_PATIENCE:]) > before / 2
 
 
-class _Search:
+class _SearchSpace:
     """A real, orthonormal basis of `count` rows, with room for `most`, and their images.
 
-    With the `shift`, every rate is positive.
+    With the `shift` added, every rate is positive. *Weights* are coordinates in this basis.
     """
 
-    def __init__(self, system: BoxSystem, slope: Array, shift: float, most: int) -> None:
-        self._system, self._slope, self._shift, self.count = system, slope, shift, 0
-        self._is_symmetric = system.operator.is_symmetric and not np.iscomplexobj(slope)
-        self._basis = np.empty((most, system.space.size))
-        self._images = np.empty(self._basis.shape, slope.dtype)
-        self._projected = np.zeros((0, 0))
+    def __init__(self, stiffness: BoxStiffness, r_u: Array, shift: float, most: int) -> None:
+        self._stiffness = stiffness
+        self._r_u = r_u
+        self._shift = shift
+        self.count = 0
+        self._is_symmetric = stiffness.operator.is_symmetric and not np.iscomplexobj(r_u)
+        self._basis = np.empty((most, stiffness.space.dofs))
+        self._images = np.empty(self._basis.shape, r_u.dtype)
+        self._projected = np.zeros((0, 0))  # the operator in this basis
 
     def extend(self, vectors: Array) -> None:
+        """Add the span of these rows, as far as there is room."""
         old = self.count
         new = _orthonormal(vectors, self._basis[:old])[: len(self._basis) - old]
         self.count += len(new)
         basis, images = self._basis[: self.count], self._images[: self.count]
         basis[old:] = new
         for i in range(old, self.count):
-            images[i] = self._system.product(self._slope, basis[i])
+            images[i] = self._stiffness.jacobian_product(self._r_u, basis[i])
         columns = basis @ images[old:].T
         rows = columns[:old].T if self._is_symmetric else new @ images[:old].T
         self._projected = np.hstack([np.vstack([self._projected, rows]), columns])
 
     def ritz(self) -> tuple[Array, Array]:
-        """The best rates in the space, slowest first, and a row of weights for each.
+        """The Ritz values, slowest first, and a row of weights for each.
 
         A correction may be very stiff, and the reciprocals keep the digits of the slow rates.
         """
         inverse = np.linalg.inv(self._projected + self._shift * np.eye(self.count))
-        reciprocals, mixing = (np.linalg.eigh if self._is_symmetric else np.linalg.eig)(inverse)
+        reciprocals, weights = (np.linalg.eigh if self._is_symmetric else np.linalg.eig)(inverse)
         rates = 1 / reciprocals - self._shift
         order = np.lexsort([-rates.imag, np.where(reciprocals.real > 0, rates.real, np.inf)])
-        return rates[order], mixing.T[order]
+        return rates[order], weights.T[order]
 
-    def pairs(self, rates: Array, mixing: Array) -> tuple[Array, Array]:
-        """The modes with these weights, and their residuals."""
-        if not (mixing.imag.any() or rates.imag.any()):
-            mixing, rates = mixing.real, rates.real
-        modes, images = (mixing @ rows[: self.count] for rows in (self._basis, self._images))
+    def pairs(self, rates: Array, weights: Array) -> tuple[Array, Array]:
+        """The Ritz vectors with these weights, and their residuals, as rows."""
+        if not (weights.imag.any() or rates.imag.any()):
+            weights, rates = weights.real, rates.real
+        modes = weights @ self._basis[: self.count]
+        images = weights @ self._images[: self.count]
         return modes, images - rates[:, None] * modes
 
-    def restart(self, mixing: Array, earlier: Array) -> Array:
-        """Keep the span of these weights and of the `earlier` ones. Return the first anew."""
-        kept = _orthonormal(mixing, mixing.real[:0])
+    def restart(self, weights: Array, earlier: Array) -> Array:
+        """Keep only the span of these weights and the `earlier` ones. Return the first anew."""
+        kept = _orthonormal(weights, weights.real[:0])
         earlier = np.pad(earlier, ((0, 0), (0, self.count - earlier.shape[1])))
         kept = np.vstack([kept, _orthonormal(earlier - earlier @ kept.T @ kept, kept)])
         for rows in (self._basis, self._images):
             rows[: len(kept)] = kept @ rows[: self.count]
-        self.count, self._projected = len(kept), kept @ self._projected @ kept.T
-        return mixing @ kept.T
+        self.count = len(kept)
+        self._projected = kept @ self._projected @ kept.T
+        return weights @ kept.T
 
 
 def _orthonormal(vectors: Array, basis: Array) -> Array:
-    """Real rows that span what the vectors add to an orthonormal basis."""
+    """Real, orthonormal rows that span what the rows of `vectors` add to an orthonormal basis.
+
+    They come from the eigenvectors of the scaled Gram matrix.
+    """
     if np.iscomplexobj(vectors):
         vectors = np.vstack([vectors.real, vectors.imag])
     for _ in range(2):  # the second pass removes what the first has magnified
         vectors = vectors - vectors @ basis.T @ basis
-        products = vectors @ vectors.T
-        sizes = np.sqrt(products.diagonal())
-        sizes = np.where(sizes > EPS * sizes.max(initial=0), sizes, np.inf)
-        squares, mixing = np.linalg.eigh(products / np.outer(sizes, sizes))
-        is_new = squares > DEPENDENT**2
-        vectors = (mixing[:, is_new] / np.outer(sizes, np.sqrt(squares[is_new]))).T @ vectors
+        gram = vectors @ vectors.T
+        norms = np.sqrt(gram.diagonal())
+        norms = np.where(norms > EPS * norms.max(initial=0), norms, np.inf)
+        squares, mixing = np.linalg.eigh(gram / np.outer(norms, norms))
+        is_new = squares > DEPENDENCE_TOL**2
+        vectors = (mixing[:, is_new] / np.outer(norms, np.sqrt(squares[is_new]))).T @ vectors
     return vectors

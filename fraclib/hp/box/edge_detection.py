@@ -1,4 +1,8 @@
-"""Where some functions on a box are rough, from a scan of a few lines along each axis."""
+"""Edge detection on a box: that of one dimension, on a few lines along each axis.
+
+A jump along a line parallel to an axis is a breakpoint of the other. One along a curve is not, and
+is recognised because it moves when the lines do.
+"""
 
 from collections.abc import Sequence
 from dataclasses import replace
@@ -8,150 +12,174 @@ from typing import NamedTuple
 import numpy as np
 
 from ...numerics import Array, gauss
-from ..adapt.refinement import features
 from ..fem.cells import Cells, legendre
-from ..sampling.edge_detection import DEGREE, NEAREST, EdgeDetector, Partition
-from ..sampling.low_rank import Field, Line
+from ..sampling.edge_detection import PIECE_DEGREE, SPACE, Line, partition_of
+from ..sampling.low_rank import SpaceTimeField
+from ..sampling.partition import MIN_RELATIVE_DISTANCE, Partition
 from ..sampling.probes import Probes
 from .data import BoxData, thinned
 from .grid import Grid
-from .low_rank import Bundle, Sight, sight_of
+from .low_rank import Lines, Skeleton, skeleton_of
 
-MIXES = 3  # random combinations of them are scanned, so that a faint line counts for little
-SAMPLES = 1e5  # along the axis, at most, in one sweep of a scan
-LOOKS = 3  # at most; a feature between two witnesses is seen better each time
-CLOSE, ADDED = 3, 24  # a piece with fewer witnesses gets one more, up to so many on an axis
-ON_CURVE = 7  # first nodes of an axis, for data that jump along a curve
-NUDGE = 0.3819  # share of the way to the next witness, by which a line is moved
-BEYOND = np.array([-2, 1])  # from the witness after a point, to the second on either side
-# In two and in three dimensions: the most pieces of an axis, and those laid across a curve.
-MOST, ACROSS = {2: 256, 3: 32}, {2: 96, 3: 12}
+# This many random combinations of the lines are examined. A faint line then counts for little, and
+# it is most unlikely that a feature cancels in all of them.
+LINE_COMBINATIONS = 3
+# A sweep takes fewer samples than on an interval, since each evaluates every line.
+ALONG_AXIS = SPACE._replace(max_samples=1e5)
+# The lines are picked at most this often. A feature between two probes is seen better each time.
+MAX_PASSES = 3
+# A feature that holds fewer probes than this gets one more for the next pass, up to so many on an
+# axis, since each adds a whole plane to the lattice.
+MIN_PROBES_IN_FEATURE, MAX_ADDED_PROBES = 3, 24
+# For data that jump along a curve, the first cells have this many nodes on an axis. No node can
+# follow the curve, so more would only use up unknowns.
+NODES_FOR_CURVE = 7
+# To test for a curve, a line is moved by this share of the way to the next probe. It is not round,
+# so that a symmetry of the data cannot hide the move.
+LINE_SHIFT = 0.3819
+# In two and in three dimensions: the most pieces of an axis, and the equal ones that are laid
+# across a curve. These keep a quadrature rule to some millions of points.
+MAX_AXIS_PIECES, PIECES_ACROSS_CURVE = {2: 256, 3: 32}, {2: 96, 3: 12}
 
 
 class BoxPartition(NamedTuple):
-    """On the `pieces` of each axis, the data are polynomials with the degrees of the `grid`.
+    """On products of the pieces of the `axes`, some data are polynomials of the `grid`'s degrees.
 
-    That fails if they jump or bend along a curve. `histories` show what they do in time. The rows
-    of `peaks` are points where they bend most, and `extremes` holds their least and greatest value.
+    That fails if they jump or bend along a curve.
     """
 
-    pieces: list[Partition]
+    axes: list[Partition]
     grid: Grid
     is_curved: bool
-    histories: list[Line]
-    peaks: Array
-    extremes: Array
+    of_time: list[Line]  # functions of t that show what the data do in time
+    peaks: Array  # rows of points where they bend most
+    extremes: Array  # values that include their least and their greatest
 
     @property
-    def nodes(self) -> list[Array]:
-        """For each axis, those that mark the features. The pieces across a curve are no such."""
+    def breakpoints(self) -> list[Array]:
+        return [partition.breakpoints for partition in self.axes]
+
+    @property
+    def features(self) -> list[Array]:
+        """For each axis, the knots that mark a feature. Those across a curve mark none."""
         if not self.is_curved:
-            return [features(each) for each in self.pieces]
-        return [np.union1d(each.breakpoints, thinned(each.knots, ON_CURVE)) for each in self.pieces]
+            return [each.features() for each in self.axes]
+        return [np.union1d(p.breakpoints, thinned(p.knots, NODES_FOR_CURVE)) for p in self.axes]
 
 
-def detail_of(
-    data: BoxData, fields: Sequence[Field], breakpoints: list[Array], tol: float
+def box_partition_of(
+    data: BoxData, fields: Sequence[SpaceTimeField], breakpoints: list[Array], tol: float
 ) -> BoxPartition:
-    """Given the corners that are known on each axis."""
+    """Resolve the fields to `tol`, given the breakpoints that are known on each axis."""
     probes = [np.setdiff1d(x, known) for x, known in zip(data.probes, breakpoints, strict=True)]
-    for _ in range(LOOKS):
-        sights, histories = list[Sight](), list[Line]()
+    for _ in range(MAX_PASSES):
+        skeletons: list[Skeleton] = []
+        of_time: list[Line] = []
         for field in fields:
-            sight, history = sight_of(data, field, probes)
-            sights.append(sight)
-            histories += history
-        scans = [_AxisScan(sights, i, probes, known, tol) for i, known in enumerate(breakpoints)]
-        is_curved = any(scan.has_moved() for scan in scans)
-        pieces = [scan.pieces(is_curved) for scan in scans]
-        more = [_between(each, x) for each, x in zip(pieces, probes, strict=True)]
+            skeleton, lines_in_t = skeleton_of(data, field, probes)
+            skeletons.append(skeleton)
+            of_time += lines_in_t
+        detectors = [
+            _AxisDetector(skeletons, axis, probes, known, tol)
+            for axis, known in enumerate(breakpoints)
+        ]
+        is_curved = any(detector.finds_curve() for detector in detectors)
+        axes = [detector.partition(is_curved) for detector in detectors]
+        more = [_further_probes(partition, x) for partition, x in zip(axes, probes, strict=True)]
         if is_curved or not any(map(len, more)):
             break
         probes = [np.union1d(x, extra) for x, extra in zip(probes, more, strict=True)]
-    axes = (scan.cells(each, is_curved) for scan, each in zip(scans, pieces, strict=True))
-    peaks = np.vstack([data.x[:0], *(sight.peaks for sight in sights)])
-    extremes = np.hstack([[], *(sight.extremes for sight in sights)])
-    return BoxPartition(pieces, Grid(tuple(axes)), is_curved, histories, peaks, extremes)
+    pairs = zip(detectors, axes, strict=True)
+    grid = Grid(tuple(detector.cells(partition, is_curved) for detector, partition in pairs))
+    peaks = np.vstack([data.x[:0], *(skeleton.peaks for skeleton in skeletons)])
+    extremes = np.hstack([[], *(skeleton.extremes for skeleton in skeletons)])
+    return BoxPartition(axes, grid, is_curved, of_time, peaks, extremes)
 
 
-def _between(pieces: Partition, probes: Array) -> Array:
-    """The middles of the features that have few witnesses."""
-    knots = features(pieces)
-    is_sparse = np.diff(probes.searchsorted(knots)) < CLOSE
-    middles = (knots[:-1] + knots[1:])[is_sparse] / 2
-    return np.setdiff1d(thinned(middles, ADDED), knots) if is_sparse.any() else middles
+def _further_probes(partition: Partition, probes: Array) -> Array:
+    """The middles of the features that hold too few probes."""
+    features = partition.features()
+    is_sparse = np.diff(probes.searchsorted(features)) < MIN_PROBES_IN_FEATURE
+    middles = (features[:-1] + features[1:])[is_sparse] / 2
+    return np.setdiff1d(thinned(middles, MAX_ADDED_PROBES), features) if len(middles) else middles
 
 
-class _AxisScan:
-    """Of the lines along one axis, on which these `breakpoints` are known."""
+class _AxisDetector:
+    """Edge detection on the lines along one axis, on which these breakpoints are `known`."""
 
     def __init__(
-        self, sights: list[Sight], axis: int, probes: list[Array], breakpoints: Array, tol: float
+        self, skeletons: list[Skeleton], axis: int, probes: list[Array], known: Array, tol: float
     ) -> None:
-        self._bundles = [bundle for sight in sights for bundle in sight.bundles[axis]]
-        self._axis, self._probes, self._known, self._tol = axis, probes, breakpoints, tol
-        count = sum(len(bundle.points) for bundle in self._bundles)
-        self._mixing = np.random.default_rng(0).uniform(-1, 1, (count, MIXES))
-        self._found = Partition(breakpoints, breakpoints, NEAREST * np.ptp(breakpoints))
-        if self._bundles:
-            self._found = self._scan(self._bundles, breakpoints)
-        self._new = np.setdiff1d(self._found.breakpoints, breakpoints)
+        self._lines = [lines for skeleton in skeletons for lines in skeleton.lines[axis]]
+        self._axis = axis
+        self._probes = probes
+        self._known = known
+        self._tol = tol
+        count = sum(len(lines.points) for lines in self._lines)
+        self._mixing = np.random.default_rng(0).uniform(-1, 1, (count, LINE_COMBINATIONS))
+        self._found = Partition(known, known, MIN_RELATIVE_DISTANCE * np.ptp(known))
+        if self._lines:
+            self._found = self._detect(self._lines, known)
+        self._new = np.setdiff1d(self._found.breakpoints, known)
 
-    def has_moved(self) -> bool:
-        """Whether a corner shifts when the lines are moved a little, and so belongs to a curve.
+    def finds_curve(self) -> bool:
+        """Whether a breakpoint shifts a little when the lines do, and so belongs to a curve.
 
-        One that appears far from any other is a faint kink, which the first scan passed over.
+        One that appears far from any other is a faint kink, which the first pass went over.
         """
         if not len(self._new):
             return False
-        nudged, breakpoints = (
-            [self._nudged(bundle) for bundle in self._bundles],
-            self._found.breakpoints,
-        )
-        others = np.setdiff1d(self._scan(nudged, breakpoints).breakpoints, breakpoints)
-        after, before = (self._probes[self._axis].searchsorted(x) for x in (others, breakpoints))
-        return bool((abs(after[:, None] - before) <= 1).any())
+        found = self._found.breakpoints
+        shifted = [self._shifted(lines) for lines in self._lines]
+        others = np.setdiff1d(self._detect(shifted, found).breakpoints, found)
+        probes = self._probes[self._axis]
+        probes_between = abs(probes.searchsorted(others)[:, None] - probes.searchsorted(found))
+        return bool((probes_between <= 1).any())
 
-    def pieces(self, is_curved: bool) -> Partition:
-        """Across a curve they are even, and its corners are dropped."""
-        breakpoints, knots, dimension = (
-            self._found.breakpoints,
-            self._found.knots,
-            len(self._probes),
-        )
+    def partition(self, is_curved: bool) -> Partition:
+        """The pieces of this axis. Across a curve they are equal, and have no breakpoints."""
+        breakpoints, knots = self._found.breakpoints, self._found.knots
+        dimension = len(self._probes)
         if is_curved and len(self._new):
-            # The curve may reach a little further than any of the lines shows.
-            breakpoints, x = self._known, np.union1d(self._probes[self._axis], breakpoints[[0, -1]])
-            lower, upper = x.take(x.searchsorted(self._new[[0, -1]]) + BEYOND, mode="clip")
-            across = np.linspace(lower, upper, ACROSS[dimension] + 1)
+            breakpoints = self._known
+            # The curve may reach further than any line shows, so go out to the second probe.
+            x = np.union1d(self._probes[self._axis], breakpoints[[0, -1]])
+            first, last = x.searchsorted(self._new[[0, -1]])
+            lower, upper = x.take([first - 2, last + 1], mode="clip")
+            across = np.linspace(lower, upper, PIECES_ACROSS_CURVE[dimension] + 1)
             knots = np.union1d(knots[(knots < lower) | (upper < knots)], across)
-        knots = np.union1d(breakpoints, thinned(knots, MOST[dimension] + 1))
+        knots = np.union1d(breakpoints, thinned(knots, MAX_AXIS_PIECES[dimension] + 1))
         return replace(self._found, breakpoints=breakpoints, knots=knots)
 
-    def cells(self, pieces: Partition, is_curved: bool) -> Cells:
-        """The pieces, each with the degree that the lines need there."""
-        cells = Cells(pieces.knots + 0j, np.full(len(pieces.knots) - 1, DEGREE))
-        if is_curved or not self._bundles:
-            return replace(cells, degrees=cells.degrees * is_curved)
-        t, w = gauss(DEGREE + 1)
-        values = self._mixed(self._bundles, pieces.samples(len(t))).reshape(-1, len(t), MIXES)
+    def cells(self, partition: Partition, is_curved: bool) -> Cells:
+        """The pieces, each with the highest degree at which a line has a term above tol."""
+        cells = Cells(partition.knots + 0j, np.full(len(partition.knots) - 1, PIECE_DEGREE))
+        if is_curved:
+            return cells
+        if not self._lines:  # the data are constant
+            return replace(cells, degrees=0 * cells.degrees)
+        t, w = gauss(PIECE_DEGREE + 1)
+        values = self._combined(self._lines, partition.samples(len(t)))
+        values = values.reshape(-1, len(t), LINE_COMBINATIONS)
         n = np.arange(len(t))
-        terms = abs((legendre(t, DEGREE).T * w * np.sqrt(2 * n + 1)[:, None]) @ values).max(axis=2)
+        to_orthonormal = legendre(t, PIECE_DEGREE).T * w * np.sqrt(2 * n + 1)[:, None]
+        terms = abs(to_orthonormal @ values).max(axis=2)
         terms *= np.sqrt(cells.relative_widths)[:, None]
-        return replace(cells, degrees=(n * (terms > self._tol * np.linalg.norm(terms))).max(axis=1))
+        is_needed = terms > self._tol * np.linalg.norm(terms)
+        return replace(cells, degrees=(n * is_needed).max(axis=1))
 
-    def _mixed(self, bundles: list[Bundle], x: Array) -> Array:
-        return np.hstack([bundle.along(self._axis, x) for bundle in bundles]) @ self._mixing
+    def _combined(self, every: list[Lines], x: Array) -> Array:
+        return np.hstack([lines.along(self._axis, x) for lines in every]) @ self._mixing
 
-    def _scan(self, bundles: list[Bundle], breakpoints: Array) -> Partition:
-        probes = Probes(self._probes[self._axis], *[breakpoints[[0, -1]]] * 2).without(breakpoints)
-        f = partial(self._mixed, bundles)
-        return EdgeDetector(f, probes, self._tol, exponent=0.5, budget=SAMPLES).pieces(breakpoints)
+    def _detect(self, every: list[Lines], known: Array) -> Partition:
+        span = known[[0, -1]]
+        probes = Probes(self._probes[self._axis], span, span)
+        return partition_of([partial(self._combined, every)], probes, known, self._tol, ALONG_AXIS)
 
-    def _nudged(self, bundle: Bundle) -> Bundle:
-        """Towards a witness beside it, and to a time a little earlier."""
-        points = bundle.points.copy()
+    def _shifted(self, lines: Lines) -> Lines:
+        """The lines, moved towards a probe beside them, and to a time a little earlier."""
+        points = lines.points.copy()
         for axis, x in enumerate(self._probes):
             beside = x[abs(x.searchsorted(points[:, axis]) - 1)]
-            points[:, axis] += NUDGE * (beside - points[:, axis])
-        return bundle._replace(points=points, t=bundle.t * (1 - NUDGE / len(self._probes[0])))
+            points[:, axis] += LINE_SHIFT * (beside - points[:, axis])
+        return lines._replace(points=points, t=lines.t * (1 - LINE_SHIFT / len(self._probes[0])))

@@ -1,4 +1,8 @@
-"""Bases and modes on cells whose widths span many decades, with the digits of the slow ones."""
+"""Orthonormal bases and eigenvectors on cells whose widths span many decades.
+
+The eigenvalues then span twice as many, and the usual methods would lose the small ones, which are
+those that matter.
+"""
 
 import numpy as np
 from scipy import linalg
@@ -7,23 +11,26 @@ from scipy.linalg import lapack
 from ...numerics import Array, Breakdown
 
 
-def orthonormalised(weighted: Array, stiffness: Array) -> Array:
-    """Combinations that make the columns of `weighted` orthonormal, with the stiffest first.
+def orthonormalising(functions: Array, stiffness: Array) -> Array:
+    """The matrix T for which functions @ T has orthonormal columns, with the stiffest first.
 
-    Each is made of one function and of softer ones, which keeps sharp features out of the soft.
+    `stiffness` holds the diagonal of the stiffness matrix for the columns of `functions`. This is
+    Gram-Schmidt from the softest up, by Cholesky's method, which keeps sharp features out of the
+    soft functions.
     """
-    mass = weighted.T @ weighted
+    mass = functions.T @ functions
     order = np.argsort(stiffness / mass.diagonal())
     inverse = lapack.dtrtri(linalg.cholesky(mass[np.ix_(order, order)]))[0]
     return inverse[order.argsort(), ::-1]
 
 
-def modes_of(root: Array) -> tuple[Array, Array]:
-    """The eigenvalues and eigenvectors of root.T @ root.
+def eigenpairs(root: Array) -> tuple[Array, Array]:
+    """The eigenvalues of root.T @ root, and its eigenvectors as columns, from the SVD of root.
 
-    Jacobi's method finds each to full relative accuracy. The usual ones lose all that lie 16
-    decades below the largest.
+    The one-sided Jacobi method of Drmač and Veselić (2008), LAPACK's dgejsv, finds each to full
+    relative accuracy, however the rows and columns are scaled.
     """
+    # In SciPy's codes: both scalings (F), no left vectors (N), right vectors (V), and no options.
     values, _, vectors, scales, _, failed = lapack.dgejsv(
         root, joba=2, jobu=3, jobv=0, jobr=0, jobt=0, jobp=0
     )

@@ -1,4 +1,7 @@
-"""The cells of a box: those of each axis, in every combination."""
+"""The h-p mesh of a box: the tensor product of the cells of its axes.
+
+Every array over a box is flattened, with the last axis varying fastest.
+"""
 
 import math
 from collections.abc import Sequence
@@ -12,19 +15,21 @@ from ...numerics import Array
 from ..fem.cells import Cells, gap, legendre
 from ..fem.elements import MAX_DEGREE
 
-MAX_ALONG = 1200  # unknowns of one axis, whose modes take time as the cube of this
-BLOCK = 2**21  # numbers that are gathered at a time, to evaluate at scattered points
+# The limit on the unknowns of one axis, whose eigenbasis takes time as the cube of this.
+MAX_AXIS_UNKNOWNS = 1200
+# Scattered points are evaluated in groups whose partial sums hold this many numbers, or 16 MB.
+NUMBERS_PER_GROUP = 2**21
 
 
 def along_axes(matrices: Sequence[Array], array: Array) -> Array:
-    """Multiply each axis of a flattened array by its matrix."""
+    """Multiply by the Kronecker product of the matrices, one axis at a time."""
     for matrix in matrices:  # each product moves its axis to the end, so nothing is copied
         array = array.reshape(matrix.shape[1], -1).T @ matrix.T
     return array.ravel()
 
 
 def outer(operation: np.ufunc, vectors: Sequence[Array]) -> Array:
-    """The sum or the product of one entry from each vector, flattened."""
+    """The sum or the product of one entry from each vector, in every combination."""
     return reduce(operation.outer, vectors).ravel()
 
 
@@ -35,17 +40,17 @@ def lattice(axes: Sequence[Array]) -> Array:
 
 @dataclass(frozen=True, eq=False)
 class Grid:
-    """A `series` has a coefficient for each product of one term from each axis, flattened.
+    """A *series* has a coefficient for each product of one Legendre term from each of the `axes`.
 
-    The cells of an axis are judged by the `magnitudes` of its own terms. Those of all the axes
-    stand in one array, and so do their `term_norms`.
+    The cells of an axis are judged by its own *terms*. `magnitudes` and `term_norms` hold those of
+    the first axis, then those of the second, and so on.
     """
 
     axes: tuple[Cells, ...]
 
     @property
     def shape(self) -> tuple[int, ...]:
-        return tuple(len(cells.term_norms) for cells in self.axes)
+        return tuple(cells.series_length for cells in self.axes)
 
     @property
     def series_length(self) -> int:
@@ -55,93 +60,107 @@ class Grid:
     def unknowns(self) -> int:
         return math.prod(cells.unknowns for cells in self.axes)
 
-    @property
-    def burden(self) -> float:
-        """What counts against the limit of unknowns. One axis alone can be too much."""
-        return self.unknowns if all(each.unknowns <= MAX_ALONG for each in self.axes) else math.inf
+    def fits(self, max_unknowns: float) -> bool:
+        """Whether the grid keeps to this limit, and each axis to its own."""
+        axes_fit = all(cells.fits(MAX_AXIS_UNKNOWNS) for cells in self.axes)
+        return axes_fit and self.unknowns <= max_unknowns
 
     @cached_property
     def term_norms(self) -> Array:
         return np.concatenate([cells.term_norms for cells in self.axes])
 
     def by_axis(self, values: Array) -> list[Array]:
-        """Split an array that is laid out as `term_norms` is."""
+        """Split an array with an entry for each term into one for each axis."""
         return np.split(values, np.cumsum(self.shape)[:-1])
 
+    @property
+    def coefficient_norms(self) -> Array:
+        """The root mean square of the polynomial that goes with each coefficient of a series."""
+        return outer(np.multiply, [cells.term_norms for cells in self.axes])
+
     def weighted(self, series: Array) -> Array:
-        """The coefficients in an orthonormal basis, for the mean over the box."""
-        return series * outer(np.multiply, [cells.term_norms for cells in self.axes])
+        """The coefficients in the basis that is orthonormal for the mean over the box."""
+        return series * self.coefficient_norms
 
     def norm(self, series: Array) -> Array:
-        """The root mean square of each function. BLAS guards against overflow."""
+        """The root mean square of each series. BLAS guards against overflow."""
         rows = map(self.weighted, series.reshape(-1, self.series_length))
         norms = [linalg.norm(row, check_finite=False) for row in rows]
         return np.reshape(norms, series.shape[:-1])
 
     def magnitudes(self, series: Array) -> Array:
-        """For each row, the root mean square of each term's coefficient over the other axes."""
-        result, everything = np.zeros((len(series), len(self.term_norms))), range(len(self.axes))
+        """For each row and term, the root mean square of its coefficient over the other axes."""
+        result = np.zeros((len(series), len(self.term_norms)))
+        all_axes = range(len(self.axes))
         for i, row in enumerate(series):
             weighted = abs(self.weighted(row)).reshape(self.shape)
-            unit = weighted.max() or 1
+            unit = weighted.max() or 1  # squares could overflow
             squares = (weighted / unit) ** 2
-            sums = [np.einsum(squares, everything, [axis]) for axis in everything]
+            sums = [np.einsum(squares, all_axes, [axis]) for axis in all_axes]
             result[i] = unit * np.sqrt(np.concatenate(sums))
         return result / self.term_norms
 
-    def place(self, series: Array) -> tuple[float, ...]:
-        """The middle of the cell with the largest term."""
+    def worst_point(self, series: Array) -> tuple[float, ...]:
+        """On each axis, the middle of the cell with the largest term."""
         parts = zip(self.axes, self.by_axis(self.magnitudes(series[None])[0]), strict=True)
-        return tuple(cells.place(part)[0] for cells, part in parts)
+        return tuple(cells.worst_point(part)[0] for cells, part in parts)
 
     def with_degrees(self, more: int, highest: int = MAX_DEGREE) -> "Grid":
-        """Each is first cut down to the highest."""
-        degrees = (cells.degrees.clip(max=highest) + more for cells in self.axes)
-        return Grid(tuple(map(Cells, [cells.nodes for cells in self.axes], degrees)))
+        """The same cells, with each degree first cut down to the highest, and then raised."""
+        axes = [Cells(cells.nodes, cells.degrees.clip(max=highest) + more) for cells in self.axes]
+        return Grid(tuple(axes))
 
-    def lowered(self) -> "Grid":
-        return Grid(tuple(cells.lowered() for cells in self.axes))
+    def with_lower_degrees(self) -> "Grid":
+        """The same cells with the degrees of a comparison solve."""
+        return Grid(tuple(cells.with_lower_degrees() for cells in self.axes))
 
-    def raised(self, series: Array, lower: "Grid") -> Array:
-        """A series on these cells, for each row of series on the same ones with lower degrees."""
-        pairs = zip(self.axes, lower.axes, strict=True)
-        kept = [own.terms[1] <= other.degrees[own.terms[0]] for own, other in pairs]
+    def prolong(self, series: Array, coarse: "Grid") -> Array:
+        """Pad each row of series on the same cells with lower degrees, to a series on these."""
+        pairs = zip(self.axes, coarse.axes, strict=True)
+        is_shared = [own.terms[1] <= other.degrees[own.terms[0]] for own, other in pairs]
         result = np.zeros((len(series), self.series_length), series.dtype)
-        result[:, outer(np.logical_and, kept)] = series
+        result[:, outer(np.logical_and, is_shared)] = series
         return result
 
     def means(self, series: Array) -> Array:
-        """Over each cell."""
+        """The mean of u over each cell."""
         return series[..., outer(np.logical_and, [cells.terms[1] == 0 for cells in self.axes])]
 
-    def extremes(self, series: Array) -> tuple[float, float]:
+    def value_range(self, series: Array) -> tuple[float, float]:
+        """The least and the greatest mean of Re u over a cell, in any row."""
         means = self.means(series).real
         return means.min(), means.max()
 
     def peak(self, series: Array) -> float:
+        """The greatest modulus of the mean over a cell."""
         return abs(self.means(series)).max()
 
     def tabulate(self, series: Array, axes: Sequence[Array]) -> Array:
-        """The values of one series on the `lattice` of these coordinates."""
-        matrices = [cells.at(x).toarray() for cells, x in zip(self.axes, axes, strict=True)]
+        """The values of one series on the lattice of these coordinates, with an index for each."""
+        pairs = zip(self.axes, axes, strict=True)
+        matrices = [cells.evaluation_matrix(x).toarray() for cells, x in pairs]
         return along_axes(matrices, series).reshape([len(x) for x in axes])
 
-    def evaluate(self, series: Array, points: Array) -> Array:
-        """The values of one series at points inside the box, which are the rows."""
-        cells = [
-            np.searchsorted(each.nodes[1:-1], x, side="right")
-            for each, x in zip(self.axes, points.T, strict=True)
+    def evaluate(self, series: Array, x: Array) -> Array:
+        """The values of one series at points inside the box, which are the rows of x."""
+        indices = [
+            np.searchsorted(cells.nodes[1:-1], coordinate, side="right")
+            for cells, coordinate in zip(self.axes, x.T, strict=True)
         ]
-        keys = np.ravel_multi_index(cells, [len(each.degrees) for each in self.axes])
-        order, result = keys.argsort(), np.zeros(len(points), series.dtype)
-        count = BLOCK // max(each.degrees.max() + 1 for each in self.axes) ** (len(self.axes) - 1)
-        starts = np.union1d(np.flatnonzero(np.diff(keys[order])) + 1, range(0, len(order), count))
+        keys = np.ravel_multi_index(indices, [len(cells.degrees) for cells in self.axes])
+        order = keys.argsort()
+        # Each group of points lies in one cell, and is small enough.
+        per_point = max(cells.degrees.max() + 1 for cells in self.axes) ** (len(self.axes) - 1)
+        new_cell = np.flatnonzero(np.diff(keys[order])) + 1
+        starts = np.union1d(new_cell, range(0, len(order), NUMBERS_PER_GROUP // per_point))
+        result = np.zeros(len(x), series.dtype)
         for group in np.split(order, starts.astype(int))[1:]:
-            cell = [each[group[0]] for each in cells]
-            result[group] = self._in_cell(series, cell, points[group])
+            cell = [each[group[0]] for each in indices]
+            result[group] = self._in_cell(series, cell, x[group])
         return result
 
     def _in_cell(self, series: Array, cell: list[int], points: Array) -> Array:
+        """The same for points in the cell that has these indices, summed one axis at a time."""
         spans, bases = [], []
         for cells, i, x in zip(self.axes, cell, points.T, strict=True):
             spans.append(slice(*cells.terms[0].searchsorted([i, i + 1])))

@@ -1,52 +1,49 @@
-"""The initial value of a solve on a box."""
+"""The initial value of a solve on a box, as a series on cells of its own."""
 
 import numpy as np
 
 from ... import checks
 from ...numerics import Array
 from ..adapt.stopping import Estimate
-from ..interval.initial_value import SLOW
+from ..interval.initial_value import OMITTED_TERMS_FACTOR, SPARE_DEGREES
 from .analysis import BoxAnalysis
 from .grid import Grid, outer
-from .quadrature import Rule
-from .system import BoxSystem
+from .quadrature import Quadrature
 
-MAX_TERMS = 4e6  # of its series, which the solution keeps
-BYTES = 50  # for each term, with its copies
-SPARE = 2  # degrees beyond those that the survey asks for; their terms show the error
+# The limit on the coefficients of the series, or 32 MB, since the solution keeps it.
+MAX_INITIAL_COEFFICIENTS = 4e6
+# While it is made, each takes this many bytes, with its copies.
+BYTES_PER_COEFFICIENT = 50
 
 
 class BoxInitialValue:
-    """`cells` and `series` hold the function."""
+    """The projection of the initial value on its own pieces."""
 
     def __init__(self, analysis: BoxAnalysis) -> None:
-        self._initial, self._detail = analysis.data.initial, analysis.of_initial
-        self.cells = _affordable(self._detail.grid)
-        bases = [np.diag(1 / cells.term_norms) for cells in self.cells.axes]
-        rule = Rule(self.cells, bases, self.cells, self._detail.pieces)
-        sizes = outer(np.multiply, [cells.term_norms for cells in self.cells.axes])
-        self.series = rule.project(self._initial) / sizes
+        partition = analysis.smoothness.of_initial
+        self.cells = _affordable(partition.grid)
+        orthonormal = [np.diag(1 / cells.term_norms) for cells in self.cells.axes]
+        rule = Quadrature(self.cells, orthonormal, self.cells, partition.axes)
+        self.series: Array = rule.project(analysis.data.initial) / self.cells.coefficient_norms
         self.size = self.norm = float(self.cells.norm(self.series))
 
-    def on(self, system: BoxSystem) -> tuple[Array, Array]:
-        """Its moments, and its values at the points."""
-        moments = system.space.rule_for(self._detail).project(self._initial)
-        if system.analysis.reaction is None:  # then only their shape matters
-            return moments, np.zeros(system.space.rule.count)
-        return moments, self._initial(system.space.x)
-
     def estimate(self, scale: float) -> Estimate:
-        is_spare = [each.terms[1] > each.degrees[each.terms[0]] - SPARE for each in self.cells.axes]
-        tails = self.series * outer(np.logical_or, is_spare)
-        error = SLOW * float(self.cells.norm(tails)) / (scale or 1)
-        return Estimate(error, self.cells.place(tails), row=0)
+        """The error of the series relative to this norm, from the terms of its spare degrees."""
+        is_spare = [
+            cells.terms[1] > cells.degrees[cells.terms[0]] - SPARE_DEGREES
+            for cells in self.cells.axes
+        ]
+        last_terms = self.series * outer(np.logical_or, is_spare)
+        error = OMITTED_TERMS_FACTOR * float(self.cells.norm(last_terms)) / (scale or 1)
+        return Estimate(error, self.cells.worst_point(last_terms), row=0)
 
 
 def _affordable(needed: Grid) -> Grid:
-    """With the degrees cut down as far as it takes."""
+    """The grid with spare degrees, and with its highest ones cut down until it is small enough."""
     for highest in range(max(cells.degrees.max() for cells in needed.axes), -1, -1):
-        grid = needed.with_degrees(SPARE, highest)
-        if grid.series_length <= MAX_TERMS:
+        grid = needed.with_degrees(SPARE_DEGREES, highest)
+        if grid.series_length <= MAX_INITIAL_COEFFICIENTS:
             break
-    checks.array_size("initial", BYTES * grid.series_length, "give it fewer jumps and kinks")
+    size = BYTES_PER_COEFFICIENT * grid.series_length
+    checks.array_size("initial", size, "give it fewer jumps and kinks")
     return grid

@@ -1,33 +1,31 @@
-"""How large a solve on a box may grow."""
+"""How many unknowns a solve on a box may have, for the sake of time and of memory."""
 
 from ... import checks
 from .analysis import BoxAnalysis
-from .grid import Grid
 
-# Unknowns in two and in three dimensions. These keep a hard solve to a minute or two.
-STEADY, IN_TIME = {2: 800**2, 3: 150**3}, {2: 400**2, 3: 75**3}
-CURVED = 6  # times fewer do what can be done for a jump along a curve
-# Bytes for each unknown: of any solve, with a reaction, in time, and with a memory.
-ANY, REACTION, STEPS, TRACES = 600, 1500, 1500, 6000
-PER_ROW = 100  # and for each kept time or mode
-TABLE = {2: 700_000, 3: 5_000_000}  # bytes of the values to plot at a kept time, and of their copy
+# The limits in two and in three dimensions. These keep a hard solve to a minute or two.
+MAX_STEADY_BOX_UNKNOWNS = {2: 800**2, 3: 150**3}
+MAX_TRANSIENT_BOX_UNKNOWNS = {2: 400**2, 3: 75**3}
+# For a jump along a curve they are divided by this, since more unknowns then gain hardly a digit.
+CURVED_LIMIT_DIVISOR = 6
+# The bytes that a solve holds for each unknown: Krylov vectors in any solve, values at quadrature
+# points for a reaction, stages in time, history variables, and a series for each kept time or mode.
+BYTES_FOR_SOLVE, BYTES_FOR_REACTION, BYTES_FOR_STEPS = 600, 1500, 1500
+BYTES_FOR_MEMORY, BYTES_FOR_ROW = 6000, 100
+# The bytes of the samples to plot at one kept time, with their copy.
+BYTES_FOR_SAMPLES = {2: 700_000, 3: 5_000_000}
 
 
-def most_unknowns(analysis: BoxAnalysis, rows: int = 1) -> int:
-    """For a solve that holds u at this many times, or this many modes."""
+def max_unknowns(analysis: BoxAnalysis, rows: int = 1) -> int:
+    """The limit for a solve that holds u at this many times, or this many modes."""
     data = analysis.data
-    each = ANY + PER_ROW * rows + REACTION * bool(data.reaction)
-    each += STEPS * bool(data.t_end) + TRACES * data.caputo.has_memory
-    quick = (IN_TIME if data.t_end else STEADY)[data.dimension]
-    room = max(checks.MAX_BYTES - rows * TABLE[data.dimension] * bool(data.t_end), 0)
-    return min(quick // CURVED if analysis.is_curved else quick, room // each)
-
-
-def require_room(grid: Grid, most: int, mend: str) -> Grid:
-    """Refuse first cells that are already too many."""
-    if grid.unknowns > most:
-        raise ValueError(
-            f"the coarsest cells on this box have {grid.unknowns:,} unknowns, and the limit for "
-            f"this work is {most:,}; give fewer breakpoints, or data with less detail{mend}"
-        )
-    return grid
+    is_transient = bool(data.t_end)
+    by_time = (MAX_TRANSIENT_BOX_UNKNOWNS if is_transient else MAX_STEADY_BOX_UNKNOWNS)[
+        data.dimension
+    ]
+    if analysis.smoothness.is_curved:
+        by_time //= CURVED_LIMIT_DIVISOR
+    each = BYTES_FOR_SOLVE + BYTES_FOR_ROW * rows + BYTES_FOR_REACTION * bool(data.reaction)
+    each += BYTES_FOR_STEPS * is_transient + BYTES_FOR_MEMORY * data.caputo.has_memory
+    room = max(checks.MAX_BYTES - rows * BYTES_FOR_SAMPLES[data.dimension] * is_transient, 0)
+    return min(by_time, room // each)

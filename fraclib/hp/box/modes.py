@@ -1,109 +1,147 @@
-"""The slowest modes on a box, to a tolerance."""
+"""The slowest modes on a box, to a tolerance.
+
+A symmetric box has repeated rates, whose modes are fixed only as a subspace. So subspaces are
+compared, and a basis is chosen at the end. See chapter 20, "The modes of the square".
+"""
 
 import math
+from typing import NamedTuple
 
 import numpy as np
 
 from ...numerics import Array
 from ...problem import Diffusion, Solution
-from ..adapt.loop import Comparison, search, workspace
-from ..adapt.shortfall import announce
-from ..adapt.stopping import DiscreteSolution, Plan
+from ..adapt.contract import Comparison, DiscreteSolution, Plan
+from ..adapt.loop import adapt, workspace
+from ..adapt.shortfall import warn_of_shortfall
 from ..interval.dispersion import IntervalDispersion
-from ..interval.modes import FIRST_ORDER, ROUNDING, step_at_zero, upright
+from ..interval.modes import (
+    MATRIX_ROUNDING,
+    believable,
+    standard_phase,
+    step_at_zero,
+    with_even_nodes,
+    with_spares,
+)
 from .analysis import BoxAnalysis
 from .data import BoxData
-from .davidson import Spectrum, block_size, slowest_modes
+from .davidson import Spectrum, slowest_modes
+from .domain import Box
+from .first_grid import first_grid
 from .grid import Grid, outer
-from .indicators import first_grid
-from .limits import most_unknowns, require_room
+from .limits import max_unknowns
 from .solution import BoxSolution
 from .system import BoxSystem
 
-PRECISION = 0.03  # times the accuracy, of the iteration
-CLOSE = 10  # times the error: the check finds any rate this close to the last one too
-PER_CELL = 3  # half waves that one of the first cells holds
-SAMPLES = 40  # along each axis, at which the modes of one rate are told apart
-TILT = 1, 0.4142, 0.1732  # weights of the axes, which no symmetry of a box can exchange
+# Davidson's method goes to this share of the accuracy, so that the error is that of the cells.
+EIGENSOLVER_SHARE = 0.03
+# A comparison solve also finds any rate within this many times the error of the last one, since
+# the two may have come in the other order.
+CLUSTER_FACTOR = 10
+# One of the first cells holds this many half waves of a mode, which its degree of 7 can follow.
+HALF_WAVES_PER_CELL = 3
+# The modes of one rate are told apart on this many points along each axis: four in a half wave of
+# the hundredth mode of a square.
+ALIGNMENT_SAMPLES = 40
+# The weights of the axes there. They differ, so that no symmetry of a box can exchange two.
+ALIGNMENT_WEIGHTS = 1, 0.4142, 0.1732
 
 
-class Modes:
-    """As on an interval. The details of a trial are its rates, and the error of their iteration."""
+class Rates(NamedTuple):
+    values: Array
+    iteration_error: float
 
-    far_fault = ""
+
+# Its rows are the modes, with the norm 1.
+BoxModesSolution = DiscreteSolution[Grid, Rates]
+
+
+class BoxModes:
+    """The `Task` for `count` modes. r_u is taken at u = 0 with this `step` in u."""
 
     def __init__(self, analysis: BoxAnalysis, count: int, step: float) -> None:
-        data, nodes = analysis.data, []
-        self.analysis, self.count, self._step = analysis, count, step
-        self.max_unknowns = most_unknowns(analysis, block_size(count))
-        wavelength = (data.volume / count) ** (1 / data.dimension)
-        for axis, known in zip(data.axes, analysis.lasting, strict=True):
-            cells = math.ceil(min(axis.length / wavelength, count) / PER_CELL)
-            even = np.linspace(axis.interval[0], axis.interval[1], cells + 1)
-            is_apart = abs(even[:, None] - known).min(axis=1) > axis.length / cells / 4
-            nodes.append(np.union1d(known, even[is_apart]))
-        grid = first_grid(nodes, analysis.needed, self.max_unknowns)
-        self.first_cells = require_room(grid, self.max_unknowns, ", or ask for fewer modes")
-        self.unit = sum(
-            IntervalDispersion(axis).across(axis.data.interval) for axis in analysis.axes
+        data, smoothness = analysis.data, analysis.smoothness
+        self._analysis = analysis
+        self._count = count
+        self._step = step
+        self.domain = Box(analysis)
+        self.max_unknowns = max_unknowns(analysis, with_spares(count))
+        half_wave = (data.volume / count) ** (1 / data.dimension)
+        nodes = []
+        for axis, features in zip(data.axes, smoothness.lasting, strict=True):
+            cells = math.ceil(min(axis.length / half_wave, count) / HALF_WAVES_PER_CELL)
+            nodes.append(with_even_nodes(features, axis.interval, cells))
+        mend = ", or ask for fewer modes"
+        self.first_cells = first_grid(nodes, smoothness.needed, self.max_unknowns, mend)
+        self._unit_rate = sum(
+            IntervalDispersion(axis).rate_across(axis.data.interval) for axis in analysis.axes
         )
 
-    def solve(self, plan: Plan, earlier: list[DiscreteSolution]) -> DiscreteSolution:
-        found, series = self._spectrum(plan, earlier[-1:], is_comparison=False)
-        series, details = series[: self.count], (found.rates[: self.count], found.error)
+    def solve(
+        self, plan: Plan[Grid], last: BoxModesSolution | None, work_done: float
+    ) -> BoxModesSolution:
+        found, series = self._spectrum(plan, last, is_comparison=False)
+        series = series[: self._count]
         return DiscreteSolution(
-            plan.cells, series, plan.cells.magnitudes(series).max(axis=0), 1.0, details
+            cells=plan.cells,
+            series=series,
+            magnitudes=plan.cells.magnitudes(series).max(axis=0),
+            scale=1.0,
+            details=Rates(found.rates[: self._count], found.error),
         )
 
-    def compare(self, plan: Plan, solution: DiscreteSolution) -> Comparison:
-        """Each mode is compared with its projection on those of the check that have its rate."""
-        found, series = self._spectrum(plan, [solution], is_comparison=True)
-        grid, (rates, error) = solution.cells, solution.details
+    def compare(self, plan: Plan[Grid], solution: BoxModesSolution) -> Comparison:
+        """Each mode is compared with its projection on those of the comparison with its rate."""
+        grid, rates = solution.cells, solution.details.values
+        cluster = CLUSTER_FACTOR * max(plan.accuracy, self.domain.indicators(solution).total)
+        found, series = self._spectrum(plan, solution, is_comparison=True, cluster=cluster)
+        series = grid.prolong(series, plan.cells)
         gaps = self.gaps(rates, found.rates)
-        # Rates with one real part may come in another order.
-        in_order = self.gaps(rates.real, found.rates.real).diagonal()
-        change = max(gaps.min(axis=1).max(), in_order.max())
-        series, nearest = grid.raised(series, plan.cells), []
-        are_same = gaps <= max(self.analysis.tol, 2 * change)
+        # Rates with one real part may come in another order, so each is matched with the nearest.
+        of_real_parts = self.gaps(rates.real, found.rates.real).diagonal()
+        change = max(gaps.min(axis=1).max(), of_real_parts.max())
+        are_same = gaps <= max(self._analysis.tol, 2 * change)
+        projections = []
         for own, is_same in zip(solution.series, are_same, strict=True):
             others = grid.weighted(series[is_same])
             weights = np.linalg.lstsq(others.T, grid.weighted(own), rcond=None)[0]
-            nearest.append(weights @ series[is_same])
-        moved = ROUNDING * found.condition  # as on an interval
+            projections.append(weights @ series[is_same])
         return Comparison(
-            np.array(nearest), max(change, error), moved if moved < FIRST_ORDER else 1
+            np.array(projections),
+            other_error=max(change, solution.details.iteration_error),
+            magnified_error=believable(MATRIX_ROUNDING * found.condition),
         )
 
     def gaps(self, rates: Array, others: Array) -> Array:
-        """Relative ones, with a row for each of the rates."""
-        return abs(rates[:, None] - others) / np.maximum(abs(rates), self.unit)[:, None]
+        """The relative distance of each of the rates, in the rows, from each of the others."""
+        return abs(rates[:, None] - others) / np.maximum(abs(rates), self._unit_rate)[:, None]
 
     def _spectrum(
-        self, plan: Plan, earlier: list[DiscreteSolution], is_comparison: bool
+        self,
+        plan: Plan[Grid],
+        guess: BoxModesSolution | None,
+        is_comparison: bool,
+        cluster: float = 0,
     ) -> tuple[Spectrum, Array]:
-        """Also the series of the modes."""
-        accuracy, reaction = plan.accuracy, self.analysis.data.reaction
-        system, slope = (
-            BoxSystem(self.analysis, plan.cells, is_comparison, accuracy, 0),
-            np.zeros(1),
-        )
-        if reaction:  # the check takes another step, and so sees the error of the slope too
-            x = system.space.x if reaction.takes_place else self.analysis.x[:1]
-            slope = reaction.derivative_at_zero(x, self._step / (1 + is_comparison))
-        guesses = np.array([system.space.taken(t.cells, row) for t in earlier for row in t.series])
-        close = (
-            CLOSE * max(accuracy, self.analysis.indicators(earlier[0]).tails)
-            if is_comparison
-            else 0
-        )
-        found = slowest_modes(system, slope, self.count, PRECISION * accuracy, close, guesses)
-        return found, system.space.series(found.modes.T)
+        """The result of Davidson's method, and the series of its modes."""
+        system = BoxSystem(self._analysis, plan, is_comparison, solver_tol=0)
+        space, reaction = system.space, self._analysis.data.reaction
+        r_u = np.zeros(1)
+        if reaction:  # a comparison takes another step, and so sees the error of r_u too
+            x = space.x if reaction.takes_place else self._analysis.smoothness.x[:1]
+            r_u = reaction.derivative_at_zero(x, self._step / (1 + is_comparison))
+        guesses = []
+        if guess:
+            guesses = [space.load_vector(space.values_of(guess.cells, row)) for row in guess.series]
+        tol = EIGENSOLVER_SHARE * plan.accuracy
+        found = slowest_modes(system.stiffness(), r_u, self._count, tol, cluster, np.array(guesses))
+        return found, space.series(found.modes.T)
 
 
 def _aligned(grid: Grid, series: Array, is_real: bool) -> Array:
     """An orthonormal basis for the modes of one rate, which follows the axes where it can.
 
-    Its members are those that differ most in how far they reach along each axis.
+    It diagonalises a weighted sum of the second moments along the axes.
     """
     parts = np.vstack([series.real, series.imag]) if is_real and np.iscomplexobj(series) else series
     weighted = grid.weighted(parts)
@@ -111,11 +149,12 @@ def _aligned(grid: Grid, series: Array, is_real: bool) -> Array:
     series = (mixing / np.sqrt(abs(squares)))[:, -len(series) :].T @ parts
     if len(series) == 1:
         return series
-    shares = (np.arange(SAMPLES) + 0.5) / SAMPLES
+    shares = (np.arange(ALIGNMENT_SAMPLES) + 0.5) / ALIGNMENT_SAMPLES
     axes = [cells.nodes[0].real + cells.widths.sum() * shares for cells in grid.axes]
     values = np.array([grid.tabulate(each, axes).ravel() for each in series])
-    reach = outer(np.add, [tilt * (shares - 0.5) ** 2 for tilt in TILT[: len(axes)]])
-    return np.linalg.eigh(values.conj() * reach @ values.T)[1].T[::-1] @ series
+    spread = outer(np.add, [w * (shares - 0.5) ** 2 for w in ALIGNMENT_WEIGHTS[: len(axes)]])
+    _, rotation = np.linalg.eigh(values.conj() * spread @ values.T)
+    return rotation.T[::-1] @ series
 
 
 @workspace()
@@ -124,24 +163,20 @@ def modes_on_box(
 ) -> tuple[Array, list[Solution]]:
     data = BoxData(problem, sides, is_driven=False)
     step = step_at_zero(data)
-    task = Modes(BoxAnalysis(data, tol, np.array([0, step])), count, step)
-    outcome = search(task)
-    announce(task, outcome, f" in modes[{outcome.estimate.row}]")
-    grid, (rates, _), error = (
-        outcome.solution.cells,
-        outcome.solution.details,
-        outcome.estimate.error,
-    )
+    analysis = BoxAnalysis(data, tol, np.array([0, step]))
+    task = BoxModes(analysis, count, step)
+    outcome = adapt(task)
+    warn_of_shortfall(outcome, f" in modes[{outcome.estimate.row}]")
+    grid, rates = outcome.solution.cells, outcome.solution.details.values
 
     # The errors can split a repeated real rate into a complex pair.
-    is_complex = (
-        data.reaction and data.reaction.derivative_at_zero(task.analysis.x, step).imag.any()
-    )
+    x = analysis.smoothness.x
+    is_complex = data.reaction and data.reaction.derivative_at_zero(x, step).imag.any()
     is_real = not is_complex and task.gaps(rates, rates.real).diagonal().max() <= tol
-    firsts = np.flatnonzero(task.gaps(rates, rates).diagonal(-1) > tol) + 1
+    new_rate = np.flatnonzero(task.gaps(rates, rates).diagonal(-1) > tol) + 1
     modes: list[Solution] = []
-    for group in np.split(outcome.solution.series, firsts):
+    for group in np.split(outcome.solution.series, new_rate):
         for series in _aligned(grid, group, is_real):
-            series = series * (upright(grid.evaluate(series, task.analysis.x)) / data.volume**0.5)
-            modes.append(BoxSolution.of([(grid, series[None])], data, None, error))
+            series = series * (standard_phase(grid.evaluate(series, x)) / data.volume**0.5)
+            modes.append(BoxSolution.of([(grid, series[None])], data, None, outcome.estimate.error))
     return (rates.real if is_real else rates), modes

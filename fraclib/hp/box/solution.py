@@ -1,4 +1,4 @@
-"""What a solve on a box returns."""
+"""What a solve on a box returns: the piecewise polynomials, and samples of them to plot."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -12,7 +12,7 @@ from ...problem import Solution
 from ...problem.callables.names import AXES
 from ...problem.solution import within
 from ..fem.cells import Cells
-from ..interval.solution import row_of
+from ..interval.solution import points_in_cells, row_of
 from ..time.restart import note_reading
 from .data import BoxData, thinned
 from .grid import Grid, outer
@@ -20,16 +20,20 @@ from .grid import Grid, outer
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
-EVEN = {2: 101, 3: 33}  # samples of an axis; narrow cells get at most as many more
-NARROWEST = 1e-4  # share of the side, of a cell that still gets samples of its own
-PLOTTED, LEVELS = 201, 16  # even points along each axis of a plot, and its contours
+# The even samples along each axis in `x`, in two and in three dimensions. Narrow cells get at most
+# as many more, which keeps `u` to a few megabytes for each time.
+EVEN_AXIS_SAMPLES = {2: 101, 3: 33}
+# A cell below this share of its side gets no samples of its own, as no plot would show them.
+MIN_SAMPLED_AXIS_WIDTH = 1e-4
+# A plot evaluates u anew at this many even points along each axis, so that its contours are smooth.
+PLOT_POINTS, PLOT_CONTOURS = 201, 16
 
 Part = tuple[Grid, Array]
 
 
 @dataclass(frozen=True, eq=False, repr=False)
 class BoxSolution(Solution):
-    """Each of the `parts` has cells, and a series for some times."""
+    """Each of the `parts` has a grid, and a series for each of some kept times, as rows."""
 
     parts: list[Part]
     estimate: float
@@ -42,7 +46,7 @@ class BoxSolution(Solution):
         # New cells hold no matrices of SciPy's, which a pickle would depend on.
         parts = [(grid.with_degrees(0), series) for grid, series in parts]
         by_axis = zip(*(grid.axes for grid, _ in parts), strict=True)
-        x = tuple(_samples(cells, EVEN[data.dimension]) for cells in by_axis)
+        x = tuple(_samples(cells, EVEN_AXIS_SAMPLES[data.dimension]) for cells in by_axis)
         u = np.concatenate([_table(grid, series, x) for grid, series in parts])
         return cls(x, t, u[0] if t is None else u, parts, estimate, data.caputo.has_memory)
 
@@ -69,7 +73,8 @@ class BoxSolution(Solution):
                 f"the coordinates have the shapes {shapes}, which do not broadcast; for a table, "
                 "pass x[:, None] and y"
             ) from None
-        grid, series = row_of(self.parts, row := self._row(given.get("t")))
+        row = self._row(given.get("t"))
+        grid, series = row_of(self.parts, row)
         if self.has_memory and self.t is not None:
             note_reading(self.t[row])
         values = grid.evaluate(series, np.column_stack([each.ravel() for each in coordinates]))
@@ -85,8 +90,10 @@ class BoxSolution(Solution):
     ) -> "Axes":
         import matplotlib.pyplot as plt  # slow to load, and many users never plot
 
-        grid, series = row_of(self.parts, row := self._row(t))
-        names, plane = AXES[: len(self.x)], self._plane(plane)
+        row = self._row(t)
+        grid, series = row_of(self.parts, row)
+        names = AXES[: len(self.x)]
+        plane = self._plane(plane)
         axes = [
             self._on_axis(i, [plane[name]]) if name in plane else _plotted(x)
             for i, (name, x) in enumerate(zip(names, self.x, strict=True))
@@ -94,7 +101,7 @@ class BoxSolution(Solution):
         across, up = (i for i, name in enumerate(names) if name not in plane)
         u = _table(grid, series[None], axes).reshape(len(axes[across]), -1)
         ax = plt.subplots()[1] if ax is None else ax
-        filled = ax.contourf(axes[across], axes[up], u.real.T, LEVELS)
+        filled = ax.contourf(axes[across], axes[up], u.real.T, PLOT_CONTOURS)
         ax.figure.colorbar(filled, ax=ax, label="Re u" if np.iscomplexobj(u) else "u")
         where = plane | ({} if self.t is None else {"t": self.t[row]})
         title = ", ".join(f"{name} = {value:.4g}" for name, value in where.items())
@@ -103,6 +110,7 @@ class BoxSolution(Solution):
         return ax
 
     def _plane(self, given: dict[str, float]) -> dict[str, float]:
+        """The coordinate that is fixed in a plot: none on a rectangle, and one on a box."""
         if len(self.x) == 3 and not given:
             return {"z": self.x[2][[0, -1]].mean()}
         if len(given) > len(self.x) - 2 or not set(given) <= set(AXES):
@@ -125,23 +133,24 @@ class BoxSolution(Solution):
 
 
 def _samples(every: tuple[Cells, ...], count: int) -> Array:
-    """Points to plot, which are denser on narrow cells."""
+    """Points to plot on one axis: that many even ones, and more in the narrow cells of any part."""
     lower, upper = every[0].nodes[[0, -1]].real
-    even, more = np.linspace(lower, upper, count), list[float]()
+    even = np.linspace(lower, upper, count)
+    more: list[float] = []
     for cells in every:
-        cell, n = cells.terms
-        share, degree = cells.relative_widths[cell], cells.degrees[cell]
-        inside = cells.nodes[cell].real + cells.widths[cell] * (n + 0.5) / (degree + 1)
-        more.extend(inside[(share > NARROWEST) & (share < degree / count)])
+        cell, _ = cells.terms
+        share = cells.relative_widths[cell]
+        is_narrow = (share > MIN_SAMPLED_AXIS_WIDTH) & (share < cells.degrees[cell] / count)
+        more.extend(points_in_cells(cells)[is_narrow])
     return np.union1d(even, thinned(np.unique(more), count) if more else [])
 
 
 def _plotted(x: Array) -> Array:
-    return np.union1d(x, np.linspace(x[0], x[-1], PLOTTED))
+    return np.union1d(x, np.linspace(x[0], x[-1], PLOT_POINTS))
 
 
 def _table(grid: Grid, series: Array, axes: Sequence[Array]) -> Array:
-    """For each row, with 0 on the faces."""
+    """The values of each row of series on the lattice of these axes, with 0 on the faces."""
     is_inside = [
         ~np.isin(x, cells.nodes[[0, -1]].real) for x, cells in zip(axes, grid.axes, strict=True)
     ]

@@ -1,4 +1,4 @@
-"""The cells of a box, a basis on them, and the rules to integrate by."""
+"""The finite element space on a box: a grid, an orthonormal basis on it, and quadrature rules."""
 
 from collections.abc import Callable
 from functools import cached_property, partial
@@ -7,59 +7,75 @@ import numpy as np
 from scipy import linalg
 
 from ...numerics import Array, by_parts
-from .analysis import BoxAnalysis
 from .edge_detection import BoxPartition
 from .grid import Grid, along_axes
-from .quadrature import Rule
+from .quadrature import Quadrature
 
-MAX_POINTS = 3e7  # of a rule for data, which takes about a second
+# The limit on the points of a rule for data that are integrated once, which then takes a second.
+MAX_QUADRATURE_POINTS = 3e7
+# A reaction is integrated as if it had the degree of u and this many more. What that misses differs
+# in a comparison solve, and so shows in the estimate.
+REACTION_EXTRA_DEGREES = 2
 
 
 def by_columns(f: Callable[[Array], Array], c: Array) -> Array:
+    """f of a vector, or of each column of a matrix."""
     return f(c) if c.ndim == 1 else np.array([f(column) for column in c.T]).T
 
 
 class BoxSpace:
-    """The `rule` is that of the reaction, which is taken to need the degrees of u and two more."""
+    """The basis is the product of the `bases` of the axes, which hold a series in each column.
+
+    u is 0 on the faces, so every coefficient is unknown. `of_reaction` has the breakpoints of r.
+    """
 
     def __init__(
-        self, cells: Grid, bases: list[Array], analysis: BoxAnalysis, is_comparison: bool
+        self, cells: Grid, bases: list[Array], of_reaction: BoxPartition, is_comparison: bool
     ) -> None:
-        self.cells, self._bases, self._analysis, self._is_comparison = (
-            cells,
-            bases,
-            analysis,
-            is_comparison,
-        )
-        self.size = self.width = cells.unknowns
+        self.cells = cells
+        self.dofs = self.free_dofs = cells.unknowns
+        self._bases = bases
+        self._of_reaction = of_reaction
+        self._is_comparison = is_comparison
 
     @cached_property
-    def rule(self) -> Rule:
-        detail = self._analysis.of_reaction._replace(grid=self.cells.with_degrees(2))
-        return self.rule_for(detail, np.inf)
+    def rule(self) -> Quadrature:
+        """The rule for the reaction, whose points are `x`."""
+        grid = self.cells.with_degrees(REACTION_EXTRA_DEGREES)
+        return self.rule_for(self._of_reaction._replace(grid=grid), np.inf)
 
-    def rule_for(self, detail: BoxPartition, most: float = MAX_POINTS) -> Rule:
-        return Rule(self.cells, self._bases, detail.grid, detail.pieces, self._is_comparison, most)
+    def rule_for(self, data: BoxPartition, max_points: float = MAX_QUADRATURE_POINTS) -> Quadrature:
+        """A rule for the load vector of a function that this partition resolves."""
+        return Quadrature(
+            self.cells, self._bases, data.grid, data.axes, self._is_comparison, max_points
+        )
 
     @property
     def x(self) -> Array:
         return self.rule.x
 
     def series(self, c: Array) -> Array:
-        """A row for each column of c."""
-        return by_columns(partial(by_parts, partial(along_axes, self._bases)), c).T
+        """A series, as a row, for each column of c."""
+        real_series = partial(along_axes, self._bases)
+        return by_columns(partial(by_parts, real_series), c).T
 
     def values(self, c: Array) -> Array:
+        """The values at x, for each column of c."""
         return by_columns(self.rule.values, c)
 
-    def taken(self, cells: Grid, series: Array) -> Array:
-        """The coefficients of a function on other cells, or nearly so."""
-        return self.rule.load_vector(cells.tabulate(series, self.rule.axes).ravel())
+    def load_vector(self, values: Array) -> Array:
+        """The load vector of each column of values at x, which holds its projection."""
+        return by_columns(self.rule.load_vector, values)
+
+    def values_of(self, cells: Grid, series: Array) -> Array:
+        """The values at x of a series on other cells."""
+        return cells.tabulate(series, self.rule.axes).ravel()
 
     def norm(self, values: Array) -> float:
-        weighted = (values.T * self._roots).ravel()
+        """The root mean square of values at x, over the box and over any columns."""
+        weighted = (values.T * self._root_weights).ravel()
         return linalg.norm(weighted, check_finite=False) * (self.rule.count / len(weighted)) ** 0.5
 
     @cached_property
-    def _roots(self) -> Array:
+    def _root_weights(self) -> Array:
         return np.sqrt(self.rule.weights)

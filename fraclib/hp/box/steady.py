@@ -1,92 +1,113 @@
-"""The steady state on a box, to a tolerance."""
+"""The steady state on a box: A c = load + load_vector(r(u)), by GMRES and inexact Newton steps."""
 
 import numpy as np
 
-from ...numerics import Array, Breakdown
+from ...numerics import Array, Breakdown, Solver
 from ...problem import Diffusion
 from ...reaction.newton import steady_values
-from ..adapt.contract import Solver
-from ..adapt.loop import Comparison, to_tolerance, workspace
-from ..adapt.shortfall import announce
-from ..adapt.stopping import DiscreteSolution, Plan
-from ..interval.data import STEADY
-from ..interval.steady import GUESS_CELLS, NEWTON, NEWTON_FINEST, failed
+from ..adapt.contract import Comparison, DiscreteSolution, FailedSolve, Plan
+from ..adapt.loop import adapt_with_reaction, workspace
+from ..adapt.shortfall import warn_of_shortfall
+from ..interval.steady import MAX_GUESS_CELLS, MIN_NEWTON_TOL, STEADY_NEWTON_DIVISOR, failed
+from ..sampling.probes import STEADY_TIMES
 from .analysis import BoxAnalysis
 from .data import BoxData, thinned
-from .indicators import first_grid
-from .limits import most_unknowns, require_room
+from .domain import Box
+from .first_grid import first_grid
+from .grid import Grid
+from .limits import max_unknowns
 from .solution import BoxSolution
+from .stiffness import BoxStiffness
 from .system import BoxSystem
 
-PRECISION = 0.01  # times the accuracy, of a linear solve
-DOUBT = 1e-3  # as on an interval, but a failure on many cells takes long
-NEWTON_PRECISION = 1e-4  # of a linear solve for one of Newton's corrections
+# A linear problem is solved to this share of the accuracy, so that the error is that of the cells.
+LINEAR_SOLVER_SHARE = 0.01
+# A correction of Newton's method is solved to this, since the next one mends what it misses.
+CORRECTION_SOLVER_TOL = 1e-4
+# After a failure, the higher terms are taken to be this times the accuracy. That is less than on an
+# interval, and refines less, since a second failure on many cells takes long.
+BOX_TERMS_AFTER_FAILURE = 1e-3
+
+# Its details are the error that Newton's method, or the restricted reaction, may have left.
+SteadyBoxSolution = DiscreteSolution[Grid, float]
 
 
-class Steady:
-    """As on an interval."""
-
-    far_fault = ""
+class BoxSteady:
+    """The `Task`. Newton's method starts from the initial value, and later from the last result."""
 
     def __init__(self, analysis: BoxAnalysis) -> None:
-        self.analysis, self.max_unknowns = analysis, most_unknowns(analysis)
-        guessed = (thinned(each, GUESS_CELLS) for each in analysis.of_initial.nodes)
-        nodes = list(map(np.union1d, analysis.lasting, guessed))
-        grid = first_grid(nodes, analysis.needed, self.max_unknowns)
-        self.first_cells = require_room(grid, self.max_unknowns, "")
+        self._analysis = analysis
+        self.domain = Box(analysis)
+        self.max_unknowns = max_unknowns(analysis)
+        smoothness = analysis.smoothness
+        of_guess = [thinned(each, MAX_GUESS_CELLS) for each in smoothness.of_initial.features]
+        nodes = list(map(np.union1d, smoothness.lasting, of_guess))
+        self.first_cells = first_grid(nodes, smoothness.needed, self.max_unknowns)
 
-    def solve(self, plan: Plan, earlier: list[DiscreteSolution]) -> DiscreteSolution:
-        grid, sound = plan.cells, [solution for solution in earlier if not solution.failure]
+    def solve(
+        self, plan: Plan[Grid], last: SteadyBoxSolution | None, work_done: float
+    ) -> SteadyBoxSolution | FailedSolve[Grid]:
+        grid = plan.cells
         try:
-            series, error = self._series(plan, False, sound[-1:])
+            series, error = self._solve(plan, last, is_comparison=False)
         except Breakdown as cause:
             degrees = np.concatenate([cells.terms[1] for cells in grid.axes])
-            return failed(plan, degrees, cause, DOUBT)
-        terms = grid.magnitudes(series)[0]
+            return failed(plan, degrees, cause, BOX_TERMS_AFTER_FAILURE)
         return DiscreteSolution(
-            grid, series, terms, grid.norm(series)[0], error, grid.extremes(series)
+            cells=grid,
+            series=series,
+            magnitudes=grid.magnitudes(series)[0],
+            scale=grid.norm(series)[0],
+            details=error,
+            value_range=grid.value_range(series),
         )
 
-    def compare(self, plan: Plan, solution: DiscreteSolution) -> Comparison:
-        series, _ = self._series(plan, True, [solution])
-        return Comparison(solution.cells.raised(series, plan.cells), solution.details)
+    def compare(self, plan: Plan[Grid], solution: SteadyBoxSolution) -> Comparison:
+        series, _ = self._solve(plan, solution, is_comparison=True)
+        return Comparison(solution.cells.prolong(series, plan.cells), solution.details)
 
-    def _series(
-        self, plan: Plan, is_comparison: bool, guesses: list[DiscreteSolution]
+    def _solve(
+        self, plan: Plan[Grid], guess: SteadyBoxSolution | None, is_comparison: bool
     ) -> tuple[Array, float]:
-        """Also the error that Newton's method or a confined reaction leaves."""
-        reaction, accuracy = self.analysis.reaction, plan.accuracy
-        precision = NEWTON_PRECISION if reaction else PRECISION * accuracy
-        system = BoxSystem(self.analysis, plan.cells, is_comparison, accuracy, precision)
-        space, load = system.space, system.forcing(STEADY)[0][:, 0]
+        """The series as one row, and the error that a reaction may have left."""
+        reaction = self._analysis.reaction
+        solver_tol = CORRECTION_SOLVER_TOL if reaction else LINEAR_SOLVER_SHARE * plan.accuracy
+        system = BoxSystem(self._analysis, plan, is_comparison, solver_tol)
+        space = system.space
+        load = system.forcing(STEADY_TIMES)[0][:, 0]
         if reaction is None:
-            (solve,) = system.solvers(np.zeros(1), [0.0])
+            (solve,) = system.stiffness().solvers(np.zeros(1), [0.0])
             return space.series(solve(load))[None], 0
 
-        if guesses:
-            u = guesses[0].cells.tabulate(guesses[0].series[0], space.rule.axes).ravel()
+        if guess:
+            u = space.values_of(guess.cells, guess.series[0])
         else:
-            u = self.analysis.data.initial(space.x)
-        newton = _Corrections(system, load)
-        tol = max(accuracy / NEWTON, NEWTON_FINEST)
-        u, violation = steady_values(reaction, space.x, space.rule.weights, newton, u, tol)
-        return space.series(system.load_vector(u))[None], max(violation, tol)
+            u = self._analysis.data.initial(space.x)
+        factorise = _InexactSolvers(system.stiffness(), load)
+        tol = max(plan.accuracy / STEADY_NEWTON_DIVISOR, MIN_NEWTON_TOL)
+        u, violation = steady_values(reaction, space.x, space.rule.weights, factorise, u, tol)
+        return space.series(space.load_vector(u))[None], max(violation, tol)
 
 
-class _Corrections:
-    """The solvers that `Newton` asks for. Each solves for the change from the last result."""
+class _InexactSolvers:
+    """For an r_u, the map from a source w to the u with (A - r_u) u = load + w, at the points.
 
-    def __init__(self, system: BoxSystem, load: Array) -> None:
-        self._system, self._load, self._c = system, load, 0 * load
+    Each call solves only for the change from the last result, so a loose tolerance is enough.
+    """
 
-    def __call__(self, slope: Array) -> Solver:
-        system = self._system
-        (solve,) = system.solvers(slope, [0.0])
+    def __init__(self, stiffness: BoxStiffness, load: Array) -> None:
+        self._stiffness = stiffness
+        self._load = load
+        self._c = 0 * load
 
-        def values(r: Array) -> Array:
-            known = self._load + system.load_vector(r)
-            self._c = self._c + solve(known - system.product(slope, self._c))
-            return system.space.values(self._c)
+    def __call__(self, r_u: Array) -> Solver:
+        stiffness, space = self._stiffness, self._stiffness.space
+        (solve,) = stiffness.solvers(r_u, [0.0])
+
+        def values(w: Array) -> Array:
+            known = self._load + space.load_vector(w)
+            self._c = self._c + solve(known - stiffness.jacobian_product(r_u, self._c))
+            return space.values(self._c)
 
         return values
 
@@ -94,7 +115,7 @@ class _Corrections:
 @workspace()
 def steady_on_box(problem: Diffusion, sides: list[Array], tol: float) -> BoxSolution:
     data = BoxData(problem, sides)
-    task, outcome = to_tolerance(lambda levels: Steady(BoxAnalysis(data, tol, levels)))
-    announce(task, outcome)
+    outcome = adapt_with_reaction(lambda levels: BoxSteady(BoxAnalysis(data, tol, levels)))
+    warn_of_shortfall(outcome)
     parts = [(outcome.solution.cells, outcome.solution.series)]
     return BoxSolution.of(parts, data, None, outcome.estimate.error)

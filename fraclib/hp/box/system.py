@@ -1,124 +1,85 @@
-"""A problem on a `Grid`. Its basis is orthonormal, so it reads c' + A c = load(t) + moments(r)."""
+"""A problem on a grid. The basis is orthonormal, so it reads c' + A c = load + load_vector(r)."""
 
-from collections.abc import Iterable
-from functools import cached_property, partial
-from typing import Protocol
+from functools import cached_property
 
 import numpy as np
 
 from ... import checks
 from ...numerics import Array
 from ...problem.equation import riesz_of
-from ..adapt.contract import Solver
-from ..time.radau import SLOPE_NOISE
+from ..adapt.contract import Plan
+from ..sampling.probes import STEADY_TIMES
 from .analysis import BoxAnalysis
 from .axial import Axial
-from .gmres import gmres
 from .grid import Grid
 from .laplacian import Laplacian
-from .space import MAX_POINTS, BoxSpace, by_columns
+from .space import MAX_QUADRATURE_POINTS, BoxSpace
+from .stiffness import BoxStiffness, Operator
 
-OUTSIDE = 0.05, 0.3  # times the accuracy: the error of what lies outside, in a solve and in a check
-MAX_IN_TIME = 3e6  # points of the rule for a source that changes with time
-PER_UNKNOWN, PER_POINT = 300.0, 5.0  # the cost of a step; a point counts if the source changes
-
-
-class Operator(Protocol):
-    """A, in a basis that is a product of the columns of one matrix `to_series` for each axis."""
-
-    to_series: list[Array]
-    is_symmetric: bool
-    is_inverse_close: bool  # to the true one, so that it needs no iteration within a step
-
-    def __call__(self, c: Array) -> Array: ...
-
-    def inverse(self, shift: complex) -> Solver:
-        """Roughly that of shift + A."""
-
-    def slowest(self, count: int) -> tuple[Array, Array, Array]:
-        """Roughly the slowest rates, a row for each of their modes, and their condition numbers."""
+# The space outside the box is modelled to this share of the accuracy: in a solve, and in a
+# comparison, which is coarser so that the estimate covers that error.
+OUTSIDE_ACCURACY_SHARES = 0.05, 0.3
+# The limit on the points of the rule for a source that must be integrated anew at every stage.
+MAX_POINTS_IN_TIME = 3e6
+# The cost of a step, in the unit of `stopping.MAX_WORK`: for each unknown, and for each such point.
+COST_PER_UNKNOWN, COST_PER_POINT = 300.0, 5.0
 
 
 class BoxSystem:
-    """It is its own transport, which does not change. Its Jacobian is known by the slope alone.
+    """The `System` of `hp.time.contract` on a box. Its linear solves have the `solver_tol`."""
 
-    Its operator has the given `accuracy`, and its solvers the `precision`.
-    """
-
-    strength, change = np.ones(1), 0.0
-    factorisation_cost = 0.0
+    factorisation_cost = 0.0  # nothing is factorised
 
     def __init__(
-        self,
-        analysis: BoxAnalysis,
-        cells: Grid,
-        is_comparison: bool,
-        accuracy: float,
-        precision: float,
+        self, analysis: BoxAnalysis, plan: Plan[Grid], is_comparison: bool, solver_tol: float
     ) -> None:
-        self.analysis, self._precision = analysis, precision
-        self.operator: Operator
-        if riesz := riesz_of(analysis.data.problem):
-            alpha, k = riesz[0], checks.number("k", riesz[1])
-            self.operator = Laplacian(alpha, k, cells, accuracy * OUTSIDE[is_comparison])
-        else:
-            self.operator = Axial(analysis.axes, cells, is_comparison)
-        self.space = BoxSpace(cells, self.operator.to_series, analysis, is_comparison)
-        changes = analysis.data.f.takes_time and bool(analysis.data.t_end)
-        most = MAX_IN_TIME if changes else MAX_POINTS
-        self._of_source = self.space.rule_for(analysis.of_source, most)
-        self.step_cost = PER_UNKNOWN * cells.unknowns + PER_POINT * self._of_source.count * changes
-        self.solver_bytes = 16 * cells.unknowns
+        self.analysis = analysis
+        data, smoothness, grid = analysis.data, analysis.smoothness, plan.cells
+        operator = _operator(analysis, plan, is_comparison)
+        self.space = BoxSpace(grid, operator.to_series, smoothness.of_reaction, is_comparison)
+        self._stiffness = BoxStiffness(operator, self.space, solver_tol, in_steps=bool(data.t_end))
+        source_changes = data.f.takes_time and bool(data.t_end)
+        max_points = MAX_POINTS_IN_TIME if source_changes else MAX_QUADRATURE_POINTS
+        self._source_rule = self.space.rule_for(smoothness.of_source, max_points)
+        for_source = COST_PER_POINT * self._source_rule.count * source_changes
+        self.step_cost = COST_PER_UNKNOWN * grid.unknowns + for_source
+        self.solver_bytes = 16 * grid.unknowns
 
-    def __call__(self, c: Array) -> Array:
-        return by_columns(self.operator, c)
-
-    def stiffness(self, t: Array) -> "BoxSystem":
-        return self
+    def initial_state(self) -> tuple[Array, Array]:
+        """The load vector of the initial value, and its values at the points."""
+        initial = self.analysis.data.initial
+        load = self.space.rule_for(self.analysis.smoothness.of_initial).project(initial)
+        if self.analysis.reaction is None:  # then only the shape of the values matters
+            return load, np.zeros(self.space.rule.count)
+        return load, initial(self.space.x)
 
     def mass(self, c: Array) -> Array:
         return c
 
+    def stiffness(self, t: Array = STEADY_TIMES) -> BoxStiffness:
+        return self._stiffness
+
     def load_vector(self, values: Array) -> Array:
-        return by_columns(self.space.rule.load_vector, values)
+        return self.space.load_vector(values)
 
     def forcing(self, t: Array) -> tuple[Array, Array]:
+        """The load, with a column for each time or one for all, and the end values, which are 0."""
         f = self.analysis.data.f
         if f.takes_time:
-            load = np.array([self._of_source.project(f, time) for time in t]).T
+            load = np.array([self._source_rule.project(f, time) for time in t]).T
         else:
             load = self._fixed_load[:, None]
-        return load, np.zeros((self.space.size, len(t)))
+        return load, np.zeros((self.space.dofs, len(t)))
 
     @cached_property
     def _fixed_load(self) -> Array:
-        return self._of_source.project(self.analysis.data.f)
+        return self._source_rule.project(self.analysis.data.f)
 
-    def jacobian(self, stiffness: "BoxSystem", slope: Array) -> Array:
-        return slope
 
-    def product(self, slope: Array, c: Array) -> Array:
-        """With A, less the part of the reaction that has this slope, or this one slope."""
-        if len(slope) == 1:
-            return self.operator(c) - slope * c
-        return self.operator(c) - self.load_vector(slope * self.space.values(c))
-
-    def solvers(self, jacobian: Array, shifts: Iterable[complex]) -> list[Solver]:
-        is_flat = abs(jacobian - jacobian[0]).max() <= SLOPE_NOISE * abs(jacobian[0])
-        slope = jacobian[:1] if is_flat else jacobian
-        return [partial(self._solve, slope, shift) for shift in shifts]
-
-    def _solve(self, slope: Array, shift: complex, b: Array) -> Array:
-        # The preconditioner has one slope for all points. Growth could make it singular.
-        usual = slope[0] if len(slope) == 1 else self.space.rule.weights @ slope
-        if shift.real <= usual.real > 0:
-            usual = 0
-        inverse = self.operator.inverse(shift - usual)
-        b = b.astype(np.result_type(b, shift, slope), copy=False)
-        if self.operator.is_inverse_close and self.analysis.data.t_end and (slope == usual).all():
-            return inverse(b)
-
-        def apply(c: Array) -> Array:
-            return inverse(shift * c + self.product(slope, c))
-
-        return gmres(apply, inverse(b), self._precision)
+def _operator(analysis: BoxAnalysis, plan: Plan[Grid], is_comparison: bool) -> Operator:
+    riesz = riesz_of(analysis.data.problem)
+    if riesz is None:
+        return Axial(analysis.axes, plan.cells, is_comparison)
+    alpha, k = riesz
+    accuracy = plan.accuracy * OUTSIDE_ACCURACY_SHARES[is_comparison]
+    return Laplacian(alpha, checks.number("k", k), plan.cells, accuracy)

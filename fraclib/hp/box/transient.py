@@ -8,66 +8,78 @@ from numpy.typing import ArrayLike
 
 from ...numerics import Array
 from ...problem.equation import Diffusion, require_initial
+from ..adapt.contract import Plan
 from ..adapt.loop import workspace
-from ..adapt.shortfall import announce
-from ..adapt.stopping import Plan
-from ..interval.dispersion import FADED, IntervalDispersion
-from ..interval.initial_value import lasting
-from ..time.evolution import Evolution, evolve, kept_times
+from ..adapt.shortfall import warn_of_shortfall
+from ..interval.dispersion import IntervalDispersion
+from ..interval.initial_value import lasting_nodes
+from ..time.contract import DECAYED_EXPONENT
+from ..time.evolution import Evolution, EvolutionFor, evolve
 from ..time.integrator import Integrator
+from ..time.kept_times import kept_times
 from .analysis import BoxAnalysis
 from .data import BoxData
+from .domain import Box
+from .first_grid import first_grid
 from .grid import Grid
-from .indicators import first_grid
 from .initial_value import BoxInitialValue
-from .limits import most_unknowns, require_room
+from .limits import max_unknowns
 from .solution import BoxSolution
 from .system import BoxSystem
 
-# A step solves twice, and the eigenvectors of its tableau magnify the error each time.
-PRECISION = 0.03  # times the root of the accuracy
+# A linear solve has this share of the root of the accuracy as its tolerance. A step solves twice,
+# which squares the error, and the eigenvectors of its tableau magnify it each time.
+STAGE_SOLVER_SHARE = 0.03
+# Once the work is spent, the solve finishes in this many steps, as each takes up to a few seconds.
+BOX_STEPS_TO_FINISH = 30
 
 
 class BoxDispersion:
-    """What the `IntervalDispersion` of the axes come to together."""
+    """The `Dispersion` of `hp.time.contract` on a box, from that of each axis."""
 
     def __init__(self, analysis: BoxAnalysis) -> None:
         self.axes = [IntervalDispersion(axis) for axis in analysis.axes]
-        self.wait = self.axes[0].wait
 
-    def fastest(self, duration: Array) -> float:
+    def duration(self, t: Array | float, kept: Array) -> Array:
+        """The coefficients are constant, so all the axes have the same clock."""
+        return self.axes[0].duration(t, kept)
+
+    def fastest_rate(self, duration: Array | float) -> float:
         """A wave that lasts decays no faster than on one axis, but may turn along all of them."""
-        decay, rates = FADED / duration, np.array([axis.fastest(duration) for axis in self.axes])
+        decay = DECAYED_EXPONENT / duration
+        rates = np.array([axis.fastest_rate(duration) for axis in self.axes])
         turning = rates * np.sqrt(1 - np.fmin(decay / rates, 1) ** 2)
         return math.hypot(decay, turning.sum())
 
     def damping_of_terms(self, cells: Grid) -> Array:
-        return np.concatenate(list(map(IntervalDispersion.damping_of_terms, self.axes, cells.axes)))
+        pairs = zip(self.axes, cells.axes, strict=True)
+        return np.concatenate([axis.damping_of_terms(own) for axis, own in pairs])
 
 
-class OnBox(Integrator):
+class BoxIntegrator(Integrator[Grid, BoxSystem]):
     analysis: BoxAnalysis
-    steps_to_finish = 30  # each takes up to a few seconds
+    steps_to_finish = BOX_STEPS_TO_FINISH
 
-    def system(self, plan: Plan, is_comparison: bool) -> BoxSystem:
-        precision = PRECISION * math.sqrt(plan.accuracy)
-        return BoxSystem(self.analysis, plan.cells, is_comparison, plan.accuracy, precision)
+    def system(self, plan: Plan[Grid], is_comparison: bool) -> BoxSystem:
+        solver_tol = STAGE_SOLVER_SHARE * math.sqrt(plan.accuracy)
+        return BoxSystem(self.analysis, plan, is_comparison, solver_tol)
 
 
-class Transient(Evolution):
-    def __init__(self, analysis: BoxAnalysis, kept: Array, progress: bool) -> None:
-        dispersion, later = BoxDispersion(analysis), kept[kept > 0]
-        super().__init__(
-            OnBox(analysis, BoxInitialValue(analysis), dispersion, later, progress), kept[0] == 0
-        )
-        nodes = analysis.of_initial.nodes
-        if not analysis.data.caputo.has_memory:  # which keeps a trace of every feature
-            numbers = (axis.surviving(axis.wait(0, later))[0] for axis in dispersion.axes)
-            nodes = [lasting(own, own[0], wave) for own, wave in zip(nodes, numbers, strict=True)]
-        nodes = list(map(np.union1d, nodes, analysis.lasting))
-        self.max_unknowns = most_unknowns(analysis, len(kept))
-        grid = first_grid(nodes, analysis.needed, self.max_unknowns)
-        self.first_cells = require_room(grid, self.max_unknowns, ", or keep fewer times")
+def _evolution(analysis: BoxAnalysis, kept: Array, progress: bool) -> Evolution[Grid, BoxSystem]:
+    """The task. Its first cells resolve the data, and what lasts of the initial value."""
+    smoothness, later = analysis.smoothness, kept[kept > 0]
+    dispersion = BoxDispersion(analysis)
+    integrator = BoxIntegrator(analysis, BoxInitialValue(analysis), dispersion, later, progress)
+    nodes = smoothness.of_initial.features
+    if not analysis.data.caputo.has_memory:  # with memory, no feature is ever smoothed away
+        nodes = [
+            lasting_nodes(own, own[0], axis.max_wave_number(axis.duration(0, later)))
+            for own, axis in zip(nodes, dispersion.axes, strict=True)
+        ]
+    nodes = list(map(np.union1d, nodes, smoothness.lasting))
+    most = max_unknowns(analysis, len(kept))
+    grid = first_grid(nodes, smoothness.needed, most, ", or keep fewer times")
+    return Evolution(Box(analysis), integrator, grid, most, keeps_initial=kept[0] == 0)
 
 
 @workspace()
@@ -82,8 +94,10 @@ def transient_on_box(
 ) -> BoxSolution:
     require_initial(problem)
     data = BoxData(problem, sides, kept_times(times, t_end), max_step)
-    task, outcome, kept, parts, when = evolve(
-        data, partial(BoxAnalysis, data, tol), Transient, times, progress
-    )
-    announce(task, outcome, when)
+
+    def analyse(levels: Array) -> EvolutionFor[Grid, BoxSystem]:
+        return partial(_evolution, BoxAnalysis(data, tol, levels))
+
+    outcome, kept, parts, when = evolve(data, analyse, times, progress)
+    warn_of_shortfall(outcome, when)
     return BoxSolution.of(parts, data, kept, outcome.estimate.error)

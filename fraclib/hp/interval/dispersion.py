@@ -1,89 +1,109 @@
-"""What the equation does to a wave exp(i w x), and so which errors die before they are seen."""
+"""The dispersion relation: how the equation damps and turns a wave exp(i w x).
+
+It says which errors will have died by the next kept time, and so need be resolved neither in space
+nor in time. The coefficients are frozen at their least favourable values. See chapter 14, "Steps in
+time".
+"""
 
 import math
 
 import numpy as np
 
 from ...numerics import Array
+from ...problem.coefficients import DIFFUSION, DRIFT
 from ..fem.cells import Cells
-from ..sampling.probes import next_kept
+from ..time.contract import DECAYED_EXPONENT
+from ..time.kept_times import next_kept
 from .analysis import IntervalAnalysis
-from .data import DRIFT
 
-FADED = 25  # a mode is gone once it has shrunk by exp(-FADED)
-WAVE_NUMBERS = np.geomspace(1e-3, 1e33, 2000)  # over the interval: from nearly flat to any cell
-NEAR = 2  # lengths of the core, from its middle
-BELOW_ONE = 0.9999  # stands for the order 1, at which the symbol is a limit
-SERIES = 0.01  # below this, a tempered symbol cancels and is taken from its series
+# The wave numbers at which the symbol is tabulated, times the length of the interval. They run
+# from a nearly flat wave to one that fits the narrowest cell, in steps of 4%.
+WAVE_NUMBERS = np.geomspace(1e-3, 1e33, 2000)
+# The drift counts within this many lengths of the core from its middle. Further out on a line,
+# there are no short waves for it to carry.
+DRIFT_RANGE = 2
+# Stands for the order 1, at which the symbol is a limit.
+JUST_BELOW_ONE = 0.9999
+# Below this w / tempering, the closed form of the symbol cancels, and its series has four digits.
+SYMBOL_SERIES_LIMIT = 0.01
 
 
 class IntervalDispersion:
-    """Each side damps a wave, and turns it, at the real and the imaginary part of its symbol.
+    """The `Dispersion` of `hp.time.contract` on an interval.
 
-    The diffusion is taken as a shape in x times a pace in t, which is at most 1. Durations are on
-    a clock that runs at that pace, and that memory slows down as a wait grows long.
+    The diffusion is bounded below by a function of x times a factor in t, which is at most 1.
+    Durations are read on a clock that runs at the speed of that factor.
     """
 
     def __init__(self, analysis: IntervalAnalysis) -> None:
-        data, k = analysis.data, analysis.k
+        data, table = analysis.data, analysis.coefficients
         self._caputo = data.caputo
-        self._x, self._w = analysis.x, WAVE_NUMBERS / data.length
-        # Far out on a line there are no short waves for the drift to carry.
-        is_near = abs(analysis.x - data.x_probes.core.mean()) < NEAR * data.length
-        self._speed, diffusion = abs(k[:, is_near, DRIFT]).max(), k[..., :DRIFT].sum(axis=2)
-        means = diffusion.mean(axis=1)
-        strength = np.nan_to_num(means / means.max(), nan=1)
-        self._k = np.fmin.reduce(diffusion / strength[:, None])
-        self._ticks = np.hstack([0, analysis.t[: len(strength)], data.t_end])
-        slower = np.minimum(np.append(strength[0], strength), np.append(strength, strength[-1]))
-        self._readings = np.append(0, (slower * np.diff(self._ticks)).cumsum())
+        self._x = table.x
+        self._w = WAVE_NUMBERS / data.length
+        is_near = abs(table.x - data.x_probes.core.mean()) < DRIFT_RANGE * data.length
+        self._max_drift = abs(table.k[:, is_near, DRIFT]).max()
 
+        means = table.diffusion.mean(axis=1)
+        factor = np.nan_to_num(means / means.max(), nan=1)
+        self._least_diffusion = np.fmin.reduce(table.diffusion / factor[:, None])
+        self._clock_times = np.hstack([0, table.t, data.t_end])
+        speeds = np.minimum(np.append(factor[0], factor), np.append(factor, factor[-1]))
+        self._clock_readings = np.append(0, (speeds * np.diff(self._clock_times)).cumsum())
+
+        # For each wave number: the least decay rate for k = 1, and the most turning per decay.
         symbols = np.array([symbol(each.alpha, each.tempering, self._w) for each in data.kernels])
-        used = k[..., :DRIFT].any(axis=(0, 1))
-        self._damping = symbols.real[used | ~used.any()].min(axis=0)
-        shares = np.nan_to_num(k[..., 0] / diffusion)
-        left = np.array([[shares.min()], [shares.max()]])
-        both = left * symbols[0] + (1 - left) * symbols[1].conj()
-        self._skew = abs(both.imag / both.real).max(axis=0)
+        is_used = table.k[..., DIFFUSION].any(axis=(0, 1))
+        self._decay = symbols.real[is_used | ~is_used.any()].min(axis=0)
+        left_shares = np.nan_to_num(table.k[..., 0] / table.diffusion)
+        left = np.array([[left_shares.min()], [left_shares.max()]])
+        of_both_sides = left * symbols[0] + (1 - left) * symbols[1].conj()
+        self._turning_per_decay = abs(of_both_sides.imag / of_both_sides.real).max(axis=0)
 
-    def wait(self, t: Array | float, kept: Array) -> Array:
-        """A low estimate of the duration until the next of the kept times."""
+    def duration(self, t: Array | float, kept: Array) -> Array:
+        """The time on the clock from t to the next kept time, shortened for memory."""
         following = next_kept(t, kept)
-        now, then = np.interp([t, following], self._ticks, self._readings)
-        return np.where(
-            then > now, (then - now) * self._caputo.response((following - t) / FADED), 0
-        )
-
-    def damping(self, cells: Cells) -> Array:
-        """For each cell, a low estimate of the rate at which waves too short for it die out."""
-        k = np.interp(cells.nodes.real, self._x, self._k)
-        w = (cells.degrees - 2) / cells.widths / 2
-        return np.minimum(k[:-1], k[1:]) * np.interp(w, self._w, self._damping, left=0)
-
-    def across(self, ends: Array) -> float:
-        """The rate of diffusion across that interval."""
-        return self.damping(Cells(ends + 0j, np.array([4])))[0]
+        now, then = np.interp([t, following], self._clock_times, self._clock_readings)
+        for_memory = self._caputo.response((following - t) / DECAYED_EXPONENT)
+        return np.where(then > now, (then - now) * for_memory, 0)
 
     def damping_of_terms(self, cells: Cells) -> Array:
-        return self.damping(cells)[cells.terms[0]]
+        return self._damping(cells)[cells.terms[0]]
 
-    def fastest(self, duration: Array) -> float:
-        return self.surviving(duration)[1]
+    def rate_across(self, ends: Array) -> float:
+        """The rate of diffusion between these two points: that of the wave number 1 / length."""
+        return self._damping(Cells(ends + 0j, np.array([4])))[0]
 
-    def surviving(self, duration: Array) -> tuple[float, float]:
-        """The largest wave number, and the largest |rate|, of a wave that outlasts `duration`."""
-        rate = FADED / duration
-        i = np.searchsorted(self._damping[:-1], rate / self._k.min())
-        return self._w[i], math.hypot(rate, self._skew[i] * rate + self._speed * self._w[i])
+    def _damping(self, cells: Cells) -> Array:
+        """For each cell, a low estimate of the rate at which waves too short for it decay."""
+        k = np.interp(cells.nodes.real, self._x, self._least_diffusion)
+        w = (cells.degrees - 2) / cells.widths / 2
+        return np.minimum(k[:-1], k[1:]) * np.interp(w, self._w, self._decay, left=0)
+
+    def max_wave_number(self, duration: Array | float) -> float:
+        """That of the shortest wave which outlasts this duration."""
+        return self._w[self._last_survivor(duration)]
+
+    def fastest_rate(self, duration: Array | float) -> float:
+        """The modulus of that wave's complex rate: its decay, and its turning by skew and drift."""
+        i = self._last_survivor(duration)
+        decay = DECAYED_EXPONENT / duration
+        return math.hypot(decay, self._turning_per_decay[i] * decay + self._max_drift * self._w[i])
+
+    def _last_survivor(self, duration: Array | float) -> int:
+        decay = DECAYED_EXPONENT / duration
+        return int(np.searchsorted(self._decay[:-1], decay / self._least_diffusion.min()))
 
 
 def symbol(alpha: float, tempering: float, w: Array) -> Array:
-    """Of minus the left derivative, to a few digits."""
-    alpha = alpha if alpha > 1 else min(alpha, BELOW_ONE)
+    """The factor by which minus the left derivative multiplies exp(i w x), to a few digits.
+
+    That is -(i w)^alpha without tempering. For alpha <= 1 it is scaled as the `Kernel` is.
+    """
+    alpha = alpha if alpha > 1 else min(alpha, JUST_BELOW_ONE)
     result = w**alpha * np.exp(0.5j * np.pi * alpha)
     if tempering:
         z = 1j * w / tempering
         series = alpha * (alpha - 1) / 2 * z**2 * (1 + (alpha - 2) / 3 * z)
         closed = (1 + z) ** alpha - 1 - alpha * z
-        result = tempering**alpha * np.where(abs(z) < SERIES, series, closed)
+        result = tempering**alpha * np.where(abs(z) < SYMBOL_SERIES_LIMIT, series, closed)
     return -result if alpha > 1 else result / math.cos(math.pi * alpha / 2)

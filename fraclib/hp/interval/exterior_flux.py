@@ -2,10 +2,11 @@
 
 The terms continue u by its end value. What g differs from that, at the depth z, is integrated
 against the kernel at z + d, for a point at the distance d inside. With the kernel as a sum of
-exponentials, that is a transform in z and then a sum in d.
+exponentials, that is a Laplace transform in z and then a sum in d.
 
 Beyond the reach of its samples, the difference is continued by the power of z that fits it there.
-The fit and the change to it are smooth, so that an oscillation averages out.
+The fit and the change to it are smooth, so that an oscillation averages out. See chapter 14, "The
+general equation".
 """
 
 import math
@@ -16,94 +17,124 @@ from scipy import special
 
 from ...numerics import Array, by_parts, gauss
 from ...operators.exponentials import decay, rates
-from ..fem.cells import RATIO
-from ..sampling.edge_detection import Partition
+from ..fem.cells import GRADING_RATIO
+from ..sampling.partition import Partition
 from .exterior_data import ExteriorData
-from .space import CHECK_MARGIN, FEWEST_POINTS
+from .space import COMPARISON_MARGIN, MIN_GAUSS_POINTS
 
-MIDDLE, WIDTH = 0.65, 0.055  # of the Gaussian window of the fit, as shares of the reach
-WINDOW_PIECES = 48  # resolve that, and another of half its size
-SHORTER = 2, 1e6  # times, the reach of a check; the second if that of the solve is the horizon
-STEEPEST = -20.0  # power, for a difference that dies out
-LEAST_MARGIN = 1e-3  # of the power, below that at which the integral diverges
-GRADING = 0.2  # of the pieces towards the end, where the result is singular however smooth u is
+# The centre and the width of the Gaussian window of the fit, as shares of the reach. At the reach
+# itself the window is down to 1e-17.
+WINDOW_CENTRE, WINDOW_WIDTH = 0.65, 0.055
+# This many equal pieces resolve that window, and another of half its size.
+WINDOW_PIECES = 48
+# A comparison solve has a reach this many times shorter, so that the estimate covers the fit. The
+# second holds if that of the solve is the truncation radius, where halving would show nothing.
+COMPARISON_REACH_DIVISORS = 2, 1e6
+# The fitted power is at least this, for a difference that dies out faster than any power.
+STEEPEST_POWER = -20.0
+# A power is measured to about this, so one that is closer to a limit counts as reaching it.
+POWER_ACCURACY = 1e-3
+# The flux is singular at the end however smooth g is, so the pieces inside shrink towards it by
+# this ratio. The Gauss rule integrates a power on such a piece to about eleven digits.
+QUADRATURE_GRADING = 0.2
 
 
-def graded_edges(beyond: ExteriorData) -> Array:
-    count = math.log(beyond.shallowest / beyond.length) // math.log(GRADING)
-    return beyond.edge - beyond.outwards * beyond.length * GRADING ** np.arange(1, count + 1)
+def graded_knots(exterior: ExteriorData) -> Array:
+    """Knots inside the interval, at geometric distances from this end."""
+    count = math.log(exterior.min_depth / exterior.length) // math.log(QUADRATURE_GRADING)
+    shares = QUADRATURE_GRADING ** np.arange(1, count + 1)
+    return exterior.edge - exterior.outwards * exterior.length * shares
 
 
 class ExteriorFlux:
-    """A rule for the depths `z`. That of a check is shorter at both ends, and has other points."""
+    """A quadrature rule in the depth z, on a partition that resolves g.
 
-    def __init__(self, beyond: ExteriorData, pieces: Partition, is_comparison: bool) -> None:
-        self._beyond, reach, shallowest = beyond, beyond.reach, beyond.shallowest
+    That of a comparison solve is shorter at both ends, and has other points.
+    """
+
+    def __init__(self, exterior: ExteriorData, partition: Partition, is_comparison: bool) -> None:
+        self._exterior = exterior
+        reach, min_depth, radius = exterior.reach, exterior.min_depth, exterior.truncation_radius
         if is_comparison:
-            reach /= SHORTER[1] if reach == beyond.truncation_radius else SHORTER[0]
-            shallowest *= CHECK_MARGIN
-        count = math.ceil(math.log(shallowest / beyond.truncation_radius) / math.log(RATIO))
-        ladder = np.geomspace(shallowest, beyond.truncation_radius, count)
-        others = np.append(abs(pieces.knots - beyond.edge), np.linspace(0, reach, WINDOW_PIECES))
-        knots = np.union1d(ladder, others[(shallowest < others) & (others <= reach)])
-        (t, w), widths = gauss(FEWEST_POINTS - is_comparison), np.diff(knots)[:, None]
-        z = knots[:-1, None] + widths * t
-        self.z, self._weights = z.ravel(), (widths * w).ravel()
+            reach /= COMPARISON_REACH_DIVISORS[bool(reach == radius)]
+            min_depth *= COMPARISON_MARGIN
+        count = math.ceil(math.log(min_depth / radius) / math.log(GRADING_RATIO))
+        layers = np.geomspace(min_depth, radius, count)
+        others = np.append(
+            abs(partition.knots - exterior.edge), np.linspace(0, reach, WINDOW_PIECES)
+        )
+        knots = np.union1d(layers, others[(min_depth < others) & (others <= reach)])
+        t, w = gauss(MIN_GAUSS_POINTS - is_comparison)
+        widths = np.diff(knots)[:, None]
+        self._z = (knots[:-1, None] + widths * t).ravel()
+        self._weights = (widths * w).ravel()
+        self._shares = self._z / reach
 
-        x = beyond.edge + beyond.outwards * self.z[self.z < reach]
-        self._x, self._shares = pieces.inside(x, x), self.z / reach
-        sampled = self._shares[: len(x)]
-        windows = np.exp(-(((np.outer([2, 1], sampled) - MIDDLE) / WIDTH) ** 2))
-        self._windows = windows * self._weights[: len(x)]
+        # g is sampled at the first len(x) depths, and the windows take weighted means of those.
+        x = exterior.edge + exterior.outwards * self._z[self._z < reach]
+        self._x = partition.inside(x, x)
+        scaled = np.outer([2, 1], self._shares[: len(x)])
+        self._windows = np.exp(-(((scaled - WINDOW_CENTRE) / WINDOW_WIDTH) ** 2))
+        self._windows = self._windows * self._weights[: len(x)]
         self._windows /= self._windows.sum(axis=1)[:, None]
-        self._handover = special.erfc((MIDDLE - self._shares) / WIDTH) / 2
-        self._s, self._ds = rates(shallowest, 2 * beyond.truncation_radius)
-        self._transform = decay(self._s, np.append(self.z, beyond.truncation_radius))
+        self._share_of_fit = special.erfc((WINDOW_CENTRE - self._shares) / WINDOW_WIDTH) / 2
 
-    def at(self, distance: Array, order: int) -> Callable[[Array], Array]:
-        """From times to the flux at these distances, or for `order` 1 to its slope."""
-        kernel, s, ds = self._beyond.kernel, self._s, self._ds
-        weights = kernel.strength * s**kernel.alpha * ds * (-s - kernel.tempering) ** (order - 1)
+        self._s, self._ds = rates(min_depth, 2 * radius)
+        self._laplace = decay(self._s, np.append(self._z, radius))
+
+    def at(self, distance: Array, derivative: int) -> Callable[[Array], Array]:
+        """A function from times to the flux at these distances inside, or to its derivative.
+
+        Its result has a row for each distance, and a column for each time, or one for all.
+        """
+        kernel, s = self._exterior.kernel, self._s
+        weights = kernel.strength * s**kernel.alpha * self._ds
+        weights = weights * (-s - kernel.tempering) ** (derivative - 1)
         inwards = np.exp(-kernel.tempering * distance)[:, None] * decay(distance, s) * weights
-        limit = kernel.alpha if order or kernel.tempering else kernel.alpha - 1
+        # The integral converges if the difference grows more slowly than z to this power.
+        limit = kernel.alpha if derivative or kernel.tempering else kernel.alpha - 1
 
-        def influence(t: Array) -> Array:
-            loads = np.transpose([self._loads(time, limit) for time in t])
-            return by_parts(lambda part: inwards @ (self._transform @ part), loads)
+        def flux(t: Array) -> Array:
+            integrands = np.transpose([self._weighted_difference(time, limit) for time in t])
+            return by_parts(lambda part: inwards @ (self._laplace @ part), integrands)
 
-        if self._beyond.g.takes_time:
-            return influence
-        fixed = influence(np.zeros(1))
+        if self._exterior.g.takes_time:
+            return flux
+        fixed = flux(np.zeros(1))
         return lambda t: fixed
 
-    def _loads(self, t: float, limit: float) -> Array:
-        """The tempered difference times the weights; and last, all that is beyond the horizon."""
-        beyond, n = self._beyond, len(self._x)
-        difference = beyond.sampler(self._x, t) - beyond.end_values(np.array([t]))
-        difference *= np.exp(-beyond.kernel.tempering * self.z[:n])
+    def _weighted_difference(self, t: float, limit: float) -> Array:
+        """g less its end value, tempered, and times the weights of the rule.
+
+        A last entry stands for the whole integral beyond the truncation radius.
+        """
+        exterior, n = self._exterior, len(self._x)
+        difference = exterior.sampler(self._x, t) - exterior.end_values(np.array([t]))
+        difference *= np.exp(-exterior.kernel.tempering * self._z[:n])
         power = self._power(difference)
-        if power > limit - LEAST_MARGIN:
+        if power > limit - POWER_ACCURACY:
             raise ValueError(self._too_fast(limit))
-        shape = np.maximum(self._shares, MIDDLE / 4) ** power
+        shape = np.maximum(self._shares, WINDOW_CENTRE / 4) ** power
         fitted = shape * (self._windows[1] @ difference / (self._windows[1] @ shape[:n]))
-        values = self._handover * fitted
-        values[:n] += (1 - self._handover[:n]) * difference
-        last = fitted[-1] * (beyond.truncation_radius / self.z[-1]) ** power
-        return np.append(values * self._weights, last * beyond.truncation_radius / (limit - power))
+        values = self._share_of_fit * fitted
+        values[:n] += (1 - self._share_of_fit[:n]) * difference
+        radius = exterior.truncation_radius
+        at_radius = fitted[-1] * (radius / self._z[-1]) ** power
+        return np.append(values * self._weights, at_radius * radius / (limit - power))
 
     def _power(self, difference: Array) -> float:
-        """Of z, by which its size grows from the one window to the other."""
-        sizes = abs(difference) * (self._shares[: len(difference)] > MIDDLE / 4)
+        """The power of z by which the root mean square grows from one window to the other."""
+        sizes = abs(difference) * (self._shares[: len(difference)] > WINDOW_CENTRE / 4)
         if not sizes.any():
-            return STEEPEST
+            return STEEPEST_POWER
         nearer, farther = self._windows @ (sizes / sizes.max()) ** 2
-        return max(np.log2(farther / nearer) / 2, STEEPEST)
+        return max(np.log2(farther / nearer) / 2, STEEPEST_POWER)
 
     def _too_fast(self, limit: float) -> str:
-        beyond, kernel = self._beyond, self._beyond.kernel
+        exterior, kernel = self._exterior, self._exterior.kernel
         bound = f"|x|^{limit:g}" + f" exp({kernel.tempering:g} |x|)" * bool(kernel.tempering)
         what = "derivative" if limit == kernel.alpha else "flux, which this problem needs,"
         return (
-            f"{beyond.g.name} grows too fast beyond x = {beyond.edge:g}, so the {what} is "
+            f"{exterior.g.name} grows too fast beyond x = {exterior.edge:g}, so the {what} is "
             f"infinite; it must grow more slowly than {bound}. Cut it off, or temper the jumps"
         )

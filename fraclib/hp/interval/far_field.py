@@ -1,7 +1,8 @@
 """How far the cells reach towards an infinite end. Beyond them u is taken as 0.
 
-They end on the rungs of a geometric ladder. What the outermost few hold stands for all that lies
-beyond, and the check does without them, so the estimate shows what the cut does to the rest.
+Far out, u is like a power of x, so the cells are the layers of a geometric mesh. The norm on the
+outermost few is the indicator for all that lies beyond. A comparison solve does without them, so
+the estimate shows what the truncation does to the rest. See chapter 14, "An infinite end".
 """
 
 import math
@@ -9,122 +10,141 @@ import math
 import numpy as np
 
 from ...numerics import EPS, Array
-from ..adapt import refinement
-from ..adapt.refinement import GAIN, LOWEST
-from ..fem.cells import RATIO, Cells
+from ..adapt.first_mesh import MIN_DEGREE, first_mesh
+from ..adapt.indicators import DECAY_PER_DEGREE
+from ..fem.cells import GRADING_RATIO, Cells
 from .data import IntervalData
 
-OUTER = 4  # rungs; a tail of norm x^(-0.08) has as much beyond them as it has on them
-FIRST_RUNGS = 10  # at least
-FIRST_NODES = 50  # at most, besides the rungs
-NEGLIGIBLE = 0.01  # times tol: the share of the data that may lie beyond the first cells
-STEP = -math.log(RATIO)  # in log x, from one rung to the next
-SLOWEST = 0.1  # power of x, by which a tail is assumed to fall if it seems not to
-HIGHEST = 12  # degree of a new rung, until a solve has shown what it needs
-STRIDE = 36  # rungs that are added at once, at most
-# Rounding in the core acts like a far source, which outweighs the mass beyond this many rungs.
-MASS_RUNGS = int(-math.log(EPS) / STEP)
+# The outermost layers that stand for the rest. If the norm beyond x falls at least like x^(-0.08),
+# they hold as much as lies beyond them.
+OUTER_LAYERS = 4
+# The first cells have at least this many layers, so that two such zones show how fast u falls.
+MIN_FIRST_LAYERS = 10
+# They have at most this many other nodes, since the layers take up unknowns of their own.
+MAX_FIRST_NODES = 50
+# They leave out at most this share of tol of the norm of the data.
+DATA_LEFT_OUT = 0.01
+# The step in log x from one layer to the next.
+LAYER_STEP = -math.log(GRADING_RATIO)
+# The norm beyond x is assumed to fall at least like x to minus this, so that forecasts are finite.
+MIN_TAIL_EXPONENT = 0.1
+# A new layer has at most this degree, until a solve has shown what it needs.
+MAX_NEW_DEGREE = 12
+# Over this many layers, x grows by the reciprocal of the rounding unit. Rounding in the core then
+# acts as a far source that outweighs the mass, so no more are added for the mass.
+MAX_LAYERS_FOR_MASS = int(-math.log(EPS) / LAYER_STEP)
+# At most this many are added in one iteration, since the forecast of a slow tail is unsure.
+MAX_NEW_LAYERS = 36
 
 
 def first_cells(data: IntervalData, nodes: Array, tol: float) -> Cells:
-    """On the given nodes, and at an infinite end on rungs well past them and the data."""
+    """Cells on the given nodes, and at an infinite end on layers well past them and the data."""
     if not data.infinite:
-        return refinement.first_cells(nodes)
-    nodes = np.setdiff1d(nodes, np.hstack([*data.x_probes.layers, data.interval[[0, -1]]]))
-    span, layers = data.interval[[0, -1]], [np.empty(0), np.empty(0)]
+        return first_mesh(nodes)
+    span = data.interval[[0, -1]]
+    nodes = np.setdiff1d(nodes, np.hstack([*data.x_probes.layers, span]))
+    layers = [np.empty(0), np.empty(0)]
     for end in data.infinite:
-        ladder, outwards = data.x_probes.layers[end], 2 * end - 1
-        places = np.hstack([ladder[0], nodes, data.bulk.limits(end, NEGLIGIBLE * tol)])
-        farthest = (outwards * places).max()
-        needed = int((outwards * ladder < farthest).sum())
-        layers[end] = ladder[: max(needed + OUTER, FIRST_RUNGS)]
+        all_layers = data.x_probes.layers[end]
+        outwards = 2 * end - 1
+        places = np.hstack([all_layers[0], nodes, data.bulk.limits(end, DATA_LEFT_OUT * tol)])
+        needed = int((outwards * all_layers < (outwards * places).max()).sum())
+        layers[end] = all_layers[: max(needed + OUTER_LAYERS, MIN_FIRST_LAYERS)]
         span[end] = layers[end][-1]
     nodes = nodes[(span[0] < nodes) & (nodes < span[1])]
-    nodes = np.union1d(nodes[:: len(nodes) // FIRST_NODES + 1], np.hstack([span, *layers]))
-    cells = refinement.first_cells(nodes, [end for end in (0, 1) if end not in data.infinite])
-    # Far out the tail is faint, and less resolves it.
+    nodes = np.union1d(nodes[:: len(nodes) // MAX_FIRST_NODES + 1], np.hstack([span, *layers]))
+    cells = first_mesh(nodes, [end for end in (0, 1) if end not in data.infinite])
+    # Far out u is faint, and a lower degree resolves it.
     depth = np.log1p(abs(cells.nodes[1:].real - data.x_probes.core.mean()) / data.length)
-    degrees = np.maximum(cells.degrees - depth // GAIN, LOWEST).astype(int)
+    degrees = np.maximum(cells.degrees - depth // DECAY_PER_DEGREE, MIN_DEGREE).astype(int)
     return Cells(cells.nodes, degrees, data.length)
 
 
 def narrowed(data: IntervalData, cells: Cells) -> Cells:
-    """Without the outermost rungs."""
-    start, stop = 0, len(cells.degrees)
-    if 0 in data.infinite:
-        start = int(np.searchsorted(cells.nodes.real, _rung(data, cells, 0, OUTER)))
-    if 1 in data.infinite:
-        stop = int(np.searchsorted(cells.nodes.real, _rung(data, cells, 1, OUTER)))
+    """The cells without their outermost layers at each infinite end."""
+    kept = [0, len(cells.degrees)]
+    for end in data.infinite:
+        kept[end] = int(np.searchsorted(cells.nodes.real, _layer(data, cells, end, OUTER_LAYERS)))
+    start, stop = kept
     return Cells(cells.nodes[start : stop + 1], cells.degrees[start:stop], cells.unit)
 
 
 class FarField:
-    """`sizes` is as in `CellIndicators`. `tails` holds the norm on the outermost rungs at
-    each end."""
+    """What a solution shows of its tails. `terms` holds the relative L2 norm of each term."""
 
-    def __init__(self, data: IntervalData, cells: Cells, sizes: Array) -> None:
-        self._data, self._cells = data, cells
-        self._norms = np.hypot.reduce(cells.padded(sizes), axis=1)
+    def __init__(self, data: IntervalData, cells: Cells, terms: Array) -> None:
+        self._data = data
+        self._cells = cells
+        self._norms = np.hypot.reduce(cells.padded(terms), axis=1)
         masses = self._norms * np.sqrt(cells.widths)
         self._masses = masses / (masses.sum() or 1)
-        self.tails = {
+        self._outer_norms = {
             end: np.hypot.reduce(self._norms[self._zone(end, 0)]) for end in data.infinite
         }
 
     @property
-    def error(self) -> float:
-        return math.hypot(*self.tails.values())
+    def indicator(self) -> float:
+        """The norm on the outermost layers."""
+        return math.hypot(*self._outer_norms.values())
 
     @property
     def truncation_error(self) -> float:
-        """The part of that error which is at the horizon, where no more rungs can be added."""
-        spare = {end: len(self._data.x_probes.layers[end]) - self._used(end) for end in self.tails}
-        return math.hypot(*(tail for end, tail in self.tails.items() if not spare[end]))
+        """The part of that at ends where the cells have reached the truncation radius."""
+        layers = self._data.x_probes.layers
+        at_radius = [end for end in self._outer_norms if self._layers_used(end) == len(layers[end])]
+        return math.hypot(*(self._outer_norms[end] for end in at_radius))
 
     def widened(self, cells: Cells, target: float, unexplained: float) -> Cells:
-        """With rungs enough to leave out less than the target: of the norm, and of the mass too.
+        """The cells, with layers enough to leave out less than the target of the norm and the mass.
 
-        An `unexplained` error may be that of the cut, which the equation has carried inwards.
+        An `unexplained` error may be that of the truncation, which the equation carries inwards.
         """
-        for end, tail in self.tails.items():
-            rate = self._rate(end)
-            count = math.log(max(tail, unexplained, target) / target) / (rate * STEP)
-            if rate > 0.5:  # or else the mass is infinite
+        for end, outer_norm in self._outer_norms.items():
+            exponent = self._tail_exponent(end)
+            count = math.log(max(outer_norm, unexplained, target) / target) / (
+                exponent * LAYER_STEP
+            )
+            if exponent > 0.5:  # or else the mass is infinite
                 excess = max(self._masses[self._zone(end, 0)].sum() / target, 1)
-                for_mass = math.log(excess) / ((rate - 0.5) * STEP)
-                count = max(count, min(for_mass, MASS_RUNGS - self._used(end)))
-            depths = STEP * (OUTER + np.arange(math.ceil(min(count, STRIDE))))
-            extra = np.log(np.maximum(tail * np.exp(-rate * depths) / target, 1)) // GAIN
-            cells = _extended(self._data, cells, end, np.minimum(LOWEST + extra, HIGHEST))
+                for_mass = math.log(excess) / ((exponent - 0.5) * LAYER_STEP)
+                count = max(count, min(for_mass, MAX_LAYERS_FOR_MASS - self._layers_used(end)))
+            depths = LAYER_STEP * (OUTER_LAYERS + np.arange(math.ceil(min(count, MAX_NEW_LAYERS))))
+            over_target = np.maximum(outer_norm * np.exp(-exponent * depths) / target, 1)
+            degrees = np.minimum(
+                MIN_DEGREE + np.log(over_target) // DECAY_PER_DEGREE, MAX_NEW_DEGREE
+            )
+            cells = _extended(self._data, cells, end, degrees)
         return cells
 
-    def _rate(self, end: int) -> float:
-        """The power of x by which the norm of the tail falls. Long jumps set it a limit."""
+    def _tail_exponent(self, end: int) -> float:
+        """The p for which the norm beyond x falls like x^(-p). Long jumps keep p <= alpha + 1/2."""
         before = np.hypot.reduce(self._norms[self._zone(end, 1)])
-        rate = np.nan_to_num(np.log(before / self.tails[end])) / (OUTER * STEP)
-        return float(np.clip(rate, SLOWEST, self._data.alpha + 0.5))
+        p = np.nan_to_num(np.log(before / self._outer_norms[end])) / (OUTER_LAYERS * LAYER_STEP)
+        return float(np.clip(p, MIN_TAIL_EXPONENT, self._data.alpha + 0.5))
 
-    def _used(self, end: int) -> int:
-        return _count(self._data, self._cells, end)
+    def _layers_used(self, end: int) -> int:
+        return _layer_count(self._data, self._cells, end)
 
     def _zone(self, end: int, index: int) -> Array:
-        """Which cells lie on the outermost rungs, or for the index 1 on as many before those."""
-        knots = [_rung(self._data, self._cells, end, OUTER * i) for i in (index, index + 1)]
+        """Which cells lie on the outermost layers, or for the index 1 on as many before those."""
+        edges = [_layer(self._data, self._cells, end, OUTER_LAYERS * i) for i in (index, index + 1)]
         middles = self._cells.nodes[:-1].real + self._cells.widths / 2
-        return (min(knots) < middles) & (middles < max(knots))
+        return (min(edges) < middles) & (middles < max(edges))
 
 
-def _count(data: IntervalData, cells: Cells, end: int) -> int:
-    """Of the rungs that are nodes."""
+def _layer_count(data: IntervalData, cells: Cells, end: int) -> int:
+    """How many nodes of the geometric mesh towards this end the cells reach."""
     return int(np.flatnonzero(data.x_probes.layers[end] == cells.nodes[-end].real)[0]) + 1
 
 
-def _rung(data: IntervalData, cells: Cells, end: int, back: int) -> float:
-    return data.x_probes.layers[end][max(_count(data, cells, end) - 1 - back, 0)]
+def _layer(data: IntervalData, cells: Cells, end: int, back: int) -> float:
+    """The node of that mesh which lies this many layers back from the end of the cells."""
+    return data.x_probes.layers[end][max(_layer_count(data, cells, end) - 1 - back, 0)]
 
 
 def _extended(data: IntervalData, cells: Cells, end: int, degrees: Array) -> Cells:
-    nodes = data.x_probes.layers[end][_count(data, cells, end) :][: len(degrees)]
+    """The cells with one more layer for each of these degrees, as far as there is room."""
+    nodes = data.x_probes.layers[end][_layer_count(data, cells, end) :][: len(degrees)]
     outwards = 1 if end else -1
     all_degrees = np.append(cells.degrees[::outwards], degrees[: len(nodes)])[::outwards]
     return Cells(np.union1d(cells.nodes, nodes), all_degrees.astype(int), cells.unit)

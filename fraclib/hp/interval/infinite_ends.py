@@ -1,6 +1,7 @@
-"""An interval with an infinite end: what may hold there, and where on it the data are.
+"""The data on an interval with an infinite end: what may hold there, and where they lie.
 
-The data are scanned out to a horizon. The cells stop far short of that; see `far_field`.
+They are sampled out to the truncation radius. The cells stop far short of that; see `far_field`,
+and chapter 14, "An infinite end".
 """
 
 import math
@@ -13,13 +14,23 @@ import numpy as np
 from ...numerics import EPS, Array
 from ...problem.callables.reader import UserFunction
 from ...problem.callables.sampler import Sampler, Undefined
-from ...problem.conditions import End, Exterior, datum
-from ..sampling.probes import FINEST, TRUNCATION_RADIUS, Probes, with_core_probes
+from ...problem.conditions import End, Exterior
+from ..sampling.probes import (
+    NEAREST_CORE_PROBE,
+    TRUNCATION_RADIUS,
+    Probes,
+    times_needed,
+    with_core_probes,
+)
 
-OUTSIDE_BULK = 0.5  # share of the norm of a function, on either side of its bulk
-WIDEST = 1e-10  # share of the horizon, of a core that leaves room for rungs
-OUTERMOST = 1e-3  # share of the horizon, beyond which data that decay have left little
-LEFT_OVER = 0.1  # that share of their norm at most, which is less than 1 / sqrt(x) leaves
+# The bulk of a function leaves this share of its norm on either side, and so holds half its square.
+NORM_OUTSIDE_BULK = 0.5
+# A core about a single point is at most this share of the truncation radius, which leaves room for
+# some twenty geometric layers.
+MAX_CORE_WIDTH = 1e-10
+# A function does not decay if over the second share of its norm lies beyond the first share of the
+# radius. That refuses 1 / sqrt(x), the slowest power without a finite norm.
+FAR_ZONE, MAX_NORM_IN_FAR_ZONE = 1e-3, 0.1
 NO_DECAY = (
     "At an infinite end u must tend to 0, and have a finite L2 norm. If it does not, take a long "
     "finite interval, with a Reservoir(g) for the value g that it has far away"
@@ -27,21 +38,23 @@ NO_DECAY = (
 
 
 def truncated(interval: Array) -> Array:
-    truncation_radius = TRUNCATION_RADIUS * abs(interval[np.isfinite(interval)]).max(initial=1)
-    return interval.clip(-truncation_radius, truncation_radius)
+    """The interval with each infinite end at the truncation radius, in units of its finite part."""
+    radius = TRUNCATION_RADIUS * abs(interval[np.isfinite(interval)]).max(initial=1)
+    return interval.clip(-radius, radius)
 
 
-def require_nothing_at(
-    end: int, condition: End, function: UserFunction, x: float, t: Array
-) -> None:
-    """A condition that says 0 changes nothing at infinity, so one may serve for both ends."""
-    g = datum(condition)
-    if isinstance(condition, Exterior) and callable(g):
+def require_zero_at(end: int, condition: End, g: UserFunction, x: float, t: Array) -> None:
+    """Refuse a condition at an infinite end, unless its datum g is 0 at the far point x.
+
+    A condition that says 0 changes nothing at infinity, so one may serve for both ends.
+    """
+    is_zero = not callable(g.f) and g.f == 0
+    if isinstance(condition, Exterior) and callable(g.f):
         with suppress(Undefined):
             far = np.array([x])
-            sampler = Sampler(function, trial=(far, t[-1]))
-            g = int(any(abs(sampler(far, time)[0]) > EPS for time in t))
-    if callable(g) or g != 0:
+            sampler = Sampler(g, trial=(far, t[-1]))
+            is_zero = all(abs(sampler(far, time)[0]) <= EPS for time in t)
+    if not is_zero:
         pair = "(0, condition)" if end == 0 else "(condition, 0)"
         raise ValueError(
             f"boundary[{end}] is {condition!r}, but that end is infinite. For a condition at the "
@@ -50,8 +63,13 @@ def require_nothing_at(
 
 
 def defined_until(f: Sampler, x: Array, t: Array) -> tuple[int, Undefined | None]:
-    """At how many of the points, from the first on, f is defined; and how it fails at the next."""
-    good, bad, count, failure = 0, len(x) + 1, len(x), None
+    """At how many of the points, from the first on, f is defined at all the times t.
+
+    Also return how it fails at the next. The count is found by bisection.
+    """
+    good, bad = 0, len(x) + 1
+    count = len(x)
+    failure = None
     while bad - good > 1:
         try:
             for time in t:
@@ -67,50 +85,63 @@ def defined_until(f: Sampler, x: Array, t: Array) -> tuple[int, Undefined | None
 def continued(f: Sampler, x: Array, t: Array, origin: float) -> Sampler:
     """f, held constant beyond where it has settled, if its formula overflows further out.
 
-    That of the logistic density exp(x) / (1 + exp(x))^2 does so at x = 710.
+    That of the logistic density exp(x) / (1 + exp(x))^2 does so at x = 710. It has settled if it
+    is constant to rounding over the outer half of the distance from the origin to its failure.
     """
     limits = [-np.inf, np.inf]
-    for side, points in enumerate([x[x < origin][::-1], x[x > origin]]):
-        count, failure = defined_until(f, points, t)
+    for side, outwards in enumerate([x[x < origin][::-1], x[x > origin]]):
+        count, failure = defined_until(f, outwards, t)
         if failure and count:
-            distances = abs(points[:count] - origin)
-            outer = distances >= distances[-1] / 2
-            values = np.array([f(points[:count], time) for time in t])
-            moved = abs(values[:, outer] - values[:, -1:]).max()
-            if outer.sum() > 1 and moved <= EPS * abs(values).max():
-                limits[side] = points[outer.argmax()]
+            distances = abs(outwards[:count] - origin)
+            is_outer = distances >= distances[-1] / 2
+            values = np.array([f(outwards[:count], time) for time in t])
+            change = abs(values[:, is_outer] - values[:, -1:]).max()
+            if is_outer.sum() > 1 and change <= EPS * abs(values).max():
+                limits[side] = outwards[is_outer.argmax()]
     return f.constant_outside(*limits)
 
 
 class Bulk:
-    """Where on the line some functions lie, as seen at the points x and the times t."""
+    """Where on the line some functions have their L2 norm, as seen at the points x and times t.
+
+    `undecaying` lists those that have no finite norm.
+    """
 
     def __init__(self, functions: Sequence[Sampler], x: Array, t: Array) -> None:
-        self._x, far = x, OUTERMOST * abs(x).max()
+        self._x = x
         # For each that decays, the shares of its norm below and above every point.
-        self._tails: list[tuple[Array, Array]] = []
+        self._shares: list[tuple[Array, Array]] = []
         self.undecaying: list[Sampler] = []
+        is_far = abs(x) > FAR_ZONE * abs(x).max()
         for f in functions:
-            sizes = reduce(np.maximum, (abs(f(x, time)) for time in (t if f.takes_time else t[:1])))
+            sizes = reduce(np.maximum, (abs(f(x, time)) for time in times_needed(t, f.takes_time)))
             if not sizes.any():
                 continue
             squares = (sizes / sizes.max()) ** 2 * np.gradient(x)
             squares /= squares.sum()
-            if math.sqrt(squares[abs(x) > far].sum()) > LEFT_OVER:
+            if math.sqrt(squares[is_far].sum()) > MAX_NORM_IN_FAR_ZONE:
                 self.undecaying.append(f)
             else:
-                self._tails.append((squares.cumsum() ** 0.5, squares[::-1].cumsum()[::-1] ** 0.5))
+                self._shares.append((squares.cumsum() ** 0.5, squares[::-1].cumsum()[::-1] ** 0.5))
 
     def limits(self, end: int, share: float) -> list[float]:
         """For each function, the point beyond which it has at most this share of its norm."""
-        return [self._x[tails[end] > share][-end] for tails in self._tails]
+        return [self._x[shares[end] > share][-end] for shares in self._shares]
 
     def probes(self, interval: Array, spread: float) -> Probes:
-        """The core holds the corners and the bulk. Around a single point it is the `spread`."""
+        """Probes whose core is three times the span of the breakpoints and the bulk.
+
+        If that span is a single point, `spread` stands for its width.
+        """
         breakpoints = interval[abs(interval) < TRUNCATION_RADIUS]
-        places = [*breakpoints, *self.limits(0, OUTSIDE_BULK), *self.limits(1, OUTSIDE_BULK)]
+        places = [
+            *breakpoints,
+            *self.limits(0, NORM_OUTSIDE_BULK),
+            *self.limits(1, NORM_OUTSIDE_BULK),
+        ]
         lower, upper = min(places, default=0), max(places, default=0)
-        width = upper - lower or min(spread, WIDEST * TRUNCATION_RADIUS)
-        width = max(width, FINEST * max(abs(lower), abs(upper)))
-        core = np.array([lower - width, upper + width]).clip(*interval[[0, -1]])
-        return Probes(with_core_probes(self._x, breakpoints, core), interval[[0, -1]], core)
+        width = upper - lower or min(spread, MAX_CORE_WIDTH * TRUNCATION_RADIUS)
+        width = max(width, NEAREST_CORE_PROBE * max(abs(lower), abs(upper)))
+        span = interval[[0, -1]]
+        core = np.array([lower - width, upper + width]).clip(*span)
+        return Probes(with_core_probes(self._x, breakpoints, core), span, core)

@@ -1,4 +1,10 @@
-"""The slowest modes of a problem, to a tolerance."""
+"""The slowest modes on an interval: the generalised eigenproblem A c = rate M c.
+
+It is solved by Arnoldi's method with shift and invert, in ARPACK; see Lehoucq, Sorensen and Yang
+(1998). A reaction enters by its derivative at u = 0.
+"""
+
+from typing import NamedTuple
 
 import numpy as np
 from scipy import linalg
@@ -7,118 +13,163 @@ from scipy.sparse.linalg import ArpackNoConvergence, LinearOperator, eigs
 
 from ...numerics import EPS, Array
 from ...problem import Diffusion, Solution
-from ..adapt.analysis import Data
-from ..adapt.loop import Comparison, search, workspace
-from ..adapt.refinement import features
-from ..adapt.shortfall import announce
-from ..adapt.stopping import DiscreteSolution, Plan
+from ..adapt.contract import Comparison, DiscreteSolution, Plan
+from ..adapt.loop import adapt, workspace
+from ..adapt.shortfall import warn_of_shortfall
 from ..fem.cells import Cells
+from ..fem.lu import factorised
+from ..time.contract import Data
 from .analysis import IntervalAnalysis
 from .data import IntervalData
 from .dispersion import IntervalDispersion
+from .domain import Interval
 from .far_field import first_cells
-from .posedness import require_spreading
+from .posedness import require_diffusion_everywhere
 from .solution import PolynomialSolution
-from .system import IntervalSystem, factorised
+from .steady import MAX_STEADY_UNKNOWNS
+from .system import IntervalSystem
 
-FIRST_ORDER = 1e-2  # a perturbation theory that predicts more than this no longer holds
-ROUNDING = 10 * EPS  # of the matrices, as it acts on a rate
-RESTARTS = 100  # of Arnoldi's method, which cannot part the crowded rates of a long interval
-LEVEL = 1e-3  # a share of the depth of a well, within which it has reached its bottom
-SPARE = 4  # modes beyond twice the count, since the nearest need not be the slowest
+# The relative rounding of the matrices. It moves a rate by this times its condition number.
+MATRIX_ROUNDING = 10 * EPS
+# If first-order perturbation theory predicts a change above this, it no longer holds.
+MAX_FIRST_ORDER_CHANGE = 1e-2
+# Arnoldi's method cannot part the crowded rates of a long interval. After this many restarts, a
+# dense eigensolver is quicker.
+MAX_ARNOLDI_RESTARTS = 100
+# The bottom of a well is the nearest point at which r_u is within this share of its greatest
+# value. An r_u that only tends to that value would otherwise put it at the truncation radius.
+WELL_BOTTOM_TOL = 1e-3
+
+# Its rows are the modes, with the norm 1, and its details are their rates.
+ModesSolution = DiscreteSolution[Cells, Array]
+
+
+class Pencil(NamedTuple):
+    """The matrices on the unknowns. With the shift added, every rate has a positive real part."""
+
+    system: IntervalSystem
+    A: Array
+    M: Array
+    shift: float
 
 
 class Modes:
-    """The rows of its trials are the modes, and their details the rates.
+    """The `Task` for `count` modes. r_u is taken at u = 0 with this `step` in u."""
 
-    The slope of a reaction at 0 is taken with the given `step` in u.
-    """
-
-    max_unknowns = 2000
-    far_fault = (
-        "fewer than count modes are held in place by a potential, so ask for fewer, or add one"
-    )
+    max_unknowns = MAX_STEADY_UNKNOWNS
 
     def __init__(self, analysis: IntervalAnalysis, count: int, step: float) -> None:
-        data, nodes = analysis.data, features(analysis.pieces)
-        self.analysis, self.count, self._step = analysis, count, step
-        even = np.linspace(data.x_probes.core[0], data.x_probes.core[1], count + 1)
-        apart = abs(even[:, None] - nodes).min(axis=1) > data.length / count / 4
-        nodes = np.union1d(nodes, even[apart])
+        data = analysis.data
+        self._analysis = analysis
+        self._count = count
+        self._step = step
+        self.domain = Interval(
+            analysis,
+            "fewer than count modes are held in place by a potential, so ask for fewer, or add one",
+        )
+        core = data.x_probes.core
+        nodes = with_even_nodes(analysis.smoothness.joint.features(), core, count)
         if data.infinite and data.reaction:  # the deepest well may lie far out
-            x = analysis.x[abs(analysis.x - data.x_probes.core.mean()).argsort()]
-            slope = data.reaction.derivative_at_zero(x, step).real
-            nodes = np.union1d(nodes, x[np.argmax(slope >= slope.max() - LEVEL * abs(slope.max()))])
+            x = analysis.smoothness.x
+            x = x[abs(x - core.mean()).argsort()]
+            r_u = data.reaction.derivative_at_zero(x, step).real
+            is_bottom = r_u >= r_u.max() - WELL_BOTTOM_TOL * abs(r_u.max())
+            nodes = np.union1d(nodes, x[is_bottom.argmax()])
         self.first_cells = first_cells(data, nodes, analysis.tol)
-        self._unit = IntervalDispersion(analysis).across(data.x_probes.core)
+        self._unit_rate = IntervalDispersion(analysis).rate_across(core)
 
-    def solve(self, plan: Plan, earlier: list[DiscreteSolution]) -> DiscreteSolution:
+    def solve(
+        self, plan: Plan[Cells], last: ModesSolution | None, work_done: float
+    ) -> ModesSolution:
         system, A, M, shift = self._pencil(plan.cells, is_comparison=False)
         rates, c = self._slowest(A, M, shift)
-        series = self._normalised(system, c)
-        return DiscreteSolution(plan.cells, series, abs(series).max(axis=0), 1.0, rates)
+        series = _normalised_series(system, c)
+        magnitudes = abs(series).max(axis=0)
+        return DiscreteSolution(
+            cells=plan.cells, series=series, magnitudes=magnitudes, scale=1.0, details=rates
+        )
 
-    def compare(self, plan: Plan, solution: DiscreteSolution) -> Comparison:
+    def compare(self, plan: Plan[Cells], solution: ModesSolution) -> Comparison:
+        """Each mode is turned to the phase of the solution's, and the rates are compared too."""
         system, A, M, shift = self._pencil(plan.cells, is_comparison=True)
-        rates, c = self._slowest(A, M, shift)
-        series = solution.cells.raised(self._normalised(system, c), plan.cells)
+        rates, right = self._slowest(A, M, shift)
+        series = solution.cells.prolong(_normalised_series(system, right), plan.cells)
         overlap = (series.conj() * solution.series) @ solution.cells.term_norms**2
         turned = series * np.exp(1j * np.angle(overlap))[:, None]
-        change = abs(rates - solution.details) / np.maximum(abs(solution.details), self._unit)
+        change = abs(rates - solution.details) / np.maximum(abs(solution.details), self._unit_rate)
 
-        # Rounding moves a rate in proportion to the secant of the angle between its mode and that
-        # of the transposed problem. Two solves share that error.
-        left = self._slowest(A.T, M, shift)[1]
-        both = [v / np.sqrt(abs((v.conj() * (M @ v)).sum(axis=0))) for v in (left, c)]
-        cosine = abs(both[0].T @ M @ both[1]).max(axis=0)
-        moved = ROUNDING / cosine.min()
-        return Comparison(turned, change.max(), moved if moved < FIRST_ORDER else 1)
+        # The condition number of a rate is the secant of the angle between its left and its right
+        # eigenvector. Two solves share the error that it makes of rounding.
+        _, left = self._slowest(A.T, M, shift)
+        left, right = (v / np.sqrt(abs((v.conj() * (M @ v)).sum(axis=0))) for v in (left, right))
+        cosines = abs(left.T @ M @ right).max(axis=0)
+        return Comparison(turned, change.max(), believable(MATRIX_ROUNDING / cosines.min()))
 
-    def _pencil(
-        self, cells: Cells, is_comparison: bool
-    ) -> tuple[IntervalSystem, Array, Array, float]:
-        """The system, A, M, and a shift that makes every rate positive."""
-        system, reaction = (
-            IntervalSystem(self.analysis, cells, is_comparison),
-            self.analysis.data.reaction,
-        )
-        n, slope = system.space.size, np.zeros(1)
-        if reaction:  # the check takes another step, and so sees the error of the slope too
-            slope = reaction.derivative_at_zero(system.space.x, self._step / (1 + is_comparison))
-        A, M = system.jacobian(system.stiffness(), slope)[:, :n], system.M[:, :n].copy()
-        # The greatest slope is enough, but may be far more, and would then crowd the rates.
-        growth, shift = slope.real.max(), self._unit
-        enough = growth + self._unit * (growth > 0 or not system.data.essential)
+    def _pencil(self, cells: Cells, is_comparison: bool) -> Pencil:
+        system = IntervalSystem(self._analysis, cells, is_comparison)
+        reaction, n = self._analysis.data.reaction, system.space.free_dofs
+        r_u = np.zeros(1)
+        if reaction:  # a comparison takes another step, and so sees the error of r_u too
+            r_u = reaction.derivative_at_zero(system.space.x, self._step / (1 + is_comparison))
+        A = system.stiffness().jacobian(r_u)[:, :n]
+        M = system.form.M[:, :n].copy()
+        # A shift by the greatest r_u is enough, but may be far more, and would then crowd the
+        # rates. So try smaller ones, until Cholesky's method finds the symmetric part definite.
+        growth = r_u.real.max()
+        enough = growth + self._unit_rate * (growth > 0 or not system.data.essential)
+        shift = self._unit_rate
         while shift < enough and lapack.dpotrf((A + A.T + 2 * shift * M).real)[1]:
             shift *= 4
-        return system, A, M, min(2 * shift, enough)
+        return Pencil(system, A, M, min(2 * shift, enough))
 
     def _slowest(self, A: Array, M: Array, shift: float) -> tuple[Array, Array]:
-        """The rates span many orders of magnitude, and their reciprocals keep the small ones."""
+        """The rates by increasing real part, and a column of unknowns for each.
+
+        The rates span many orders of magnitude, and their reciprocals keep the small ones.
+        """
         solve = factorised(np.ascontiguousarray(A + shift * M))
         start = solve(M @ np.random.default_rng(0).standard_normal(len(M)))
         unit = abs(solve(M @ start)).max() / abs(start).max()
         inverse = LinearOperator(M.shape, lambda c: solve(M @ c) / unit, dtype=A.dtype)
-        wanted = min(2 * self.count + SPARE, len(M) - 2)
+        wanted = min(with_spares(self._count), len(M) - 2)
         try:
-            reciprocals, c = eigs(inverse, wanted, v0=start, maxiter=RESTARTS)
+            reciprocals, c = eigs(inverse, wanted, v0=start, maxiter=MAX_ARNOLDI_RESTARTS)
         except ArpackNoConvergence as partly:
             reciprocals, c = partly.eigenvalues, partly.eigenvectors
-            if len(reciprocals) < self.count:
+            if len(reciprocals) < self._count:
                 reciprocals, c = linalg.eig(solve(M) / unit)
                 nearest = np.argsort(-abs(reciprocals))[:wanted]
                 reciprocals, c = reciprocals[nearest], c[:, nearest]
         rates = 1 / (unit * reciprocals) - shift
-        order = np.lexsort([-rates.imag, rates.real])[: self.count]
+        order = np.lexsort([-rates.imag, rates.real])[: self._count]
         return rates[order], c[:, order]
 
-    def _normalised(self, system: IntervalSystem, c: Array) -> Array:
-        series = system.space.series(np.pad(c, ((0, len(system.data.essential)), (0, 0))))
-        return series / system.space.cells.norm(series)[:, None]
+
+def _normalised_series(system: IntervalSystem, unknowns: Array) -> Array:
+    """A series of norm 1 for each column, with 0 at the essential ends."""
+    series = system.space.series(np.pad(unknowns, ((0, len(system.data.essential)), (0, 0))))
+    return series / system.space.cells.norm(series)[:, None]
+
+
+def with_spares(count: int) -> int:
+    """How many modes to iterate on. Those nearest to the shift need not be the slowest."""
+    return 2 * count + 4
+
+
+def with_even_nodes(nodes: Array, ends: Array, cells: int) -> Array:
+    """The nodes, and those of that many equal cells which are over a quarter cell from them."""
+    even = np.linspace(ends[0], ends[1], cells + 1)
+    is_apart = abs(even[:, None] - nodes).min(axis=1) > (ends[1] - ends[0]) / cells / 4
+    return np.union1d(nodes, even[is_apart])
+
+
+def believable(first_order_change: float) -> float:
+    """A relative error from perturbation theory; or 1, if it is too large for the theory."""
+    return first_order_change if first_order_change < MAX_FIRST_ORDER_CHANGE else 1
 
 
 def step_at_zero(data: Data) -> float:
-    """A small u at which any reaction shows its slope at 0, whatever it does further up."""
+    """The step in u for r_u at 0. Refuse a problem whose operator depends on time."""
     if data.k_takes_time or (data.reaction and data.reaction.takes_time):
         raise ValueError(
             "problem has a coefficient or a reaction that depends on time, so it has no "
@@ -127,27 +178,26 @@ def step_at_zero(data: Data) -> float:
     return data.reaction.step_at_zero(data.x) if data.reaction else 0.0
 
 
-def upright(u: Array) -> complex:
-    """The factor that makes the first large lobe of these values positive."""
+def standard_phase(u: Array) -> complex:
+    """The factor of modulus 1 that makes the first large lobe of these values positive."""
     lobe = u[np.argmax(abs(u) > abs(u).max() / 2)]
     return abs(lobe) / lobe
 
 
 @workspace()
-def modes_to_tolerance(
+def modes_on_interval(
     problem: Diffusion, breakpoints: Array, count: int, tol: float
 ) -> tuple[Array, list[Solution]]:
     data = IntervalData(problem, breakpoints, is_driven=False)
     step = step_at_zero(data)
-    require_spreading(data, "the modes are")
-    task = Modes(IntervalAnalysis(data, tol, np.array([0, step])), count, step)
-    outcome = search(task)
-    announce(task, outcome, f" in modes[{outcome.estimate.row}]")
+    require_diffusion_everywhere(data, "the modes are")
+    outcome = adapt(Modes(IntervalAnalysis(data, tol, np.array([0, step])), count, step))
+    warn_of_shortfall(outcome, f" in modes[{outcome.estimate.row}]")
     cells, rates = outcome.solution.cells, outcome.solution.details
     is_real = not rates.imag.any()
     modes: list[Solution] = []
     for series in outcome.solution.series:
-        series = series * (upright(cells.evaluate(series, data.x)) / data.length**0.5)
+        series = series * (standard_phase(cells.evaluate(series, data.x)) / data.length**0.5)
         part = cells, (series.real if is_real else series)[None]
         modes.append(PolynomialSolution.of([part], data, None, outcome.estimate.error, tol))
     return (rates.real if is_real else rates), modes

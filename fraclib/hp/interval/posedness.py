@@ -5,21 +5,24 @@ from typing import Any
 import numpy as np
 
 from ...numerics import Array
-from ...problem.coefficients import require_diffusion
+from ...problem.coefficients import DIFFUSION, DRIFT, require_diffusion
 from ...problem.conditions import Point, is_essential, is_flux
 from ...problem.equation import Diffusion
+from ..sampling.probes import STEADY_TIMES
 from ..time.caputo import Caputo
-from .data import DRIFT, STEADY, IntervalData
+from .data import IntervalData
+from .exterior_flux import POWER_ACCURACY
 
-LEAST_MARGIN = 1e-3  # the power of a reaction is measured to about this
-STILL = 1e-12  # a share of the greatest drift, below which there is none
+# A drift below this share of its greatest value is taken as 0, as that of sin(pi x) is at x = 1.
+NEGLIGIBLE_DRIFT = 1e-12
 
 
 def with_points(problem: Diffusion, breakpoints: Array, *names: str) -> Array:
-    """The corners, and the place of each of the named data that is a `Point`."""
+    """The breakpoints, and the place of each of the named data that is a `Point`."""
     lower, upper = breakpoints[[0, -1]]
     for name in names:
-        if not isinstance(point := getattr(problem, name), Point):
+        point = getattr(problem, name)
+        if not isinstance(point, Point):
             continue
         if not lower <= point.x <= upper:
             raise ValueError(
@@ -31,7 +34,8 @@ def with_points(problem: Diffusion, breakpoints: Array, *names: str) -> Array:
                 f"{name} is a Point at the end x = {point.x:g}, where u is given, so it would be "
                 "lost at once; move it inside, or give that end a Flux"
             )
-        if _lasts(problem, name) and problem.alpha <= 0.5:
+        acts_for_ever = name == "source" or Caputo(problem.time_order).has_memory
+        if acts_for_ever and problem.alpha <= 0.5:
             why = " and time_order keeps its spike for ever," * (name == "initial")
             raise ValueError(
                 f"{name} is a Point,{why} so for alpha <= 1/2 u has no finite L2 norm to measure "
@@ -41,55 +45,58 @@ def with_points(problem: Diffusion, breakpoints: Array, *names: str) -> Array:
     return breakpoints
 
 
-def _lasts(problem: Diffusion, name: str) -> bool:
-    """Whether the named `Point` acts at all times. With memory, a release does."""
-    return name == "source" or Caputo(problem.time_order).has_memory
+def spike_exponent(data: IntervalData, name: str) -> float:
+    """The q <= 1 for which a reaction within h of the named `Point` changes its mass like h^q.
 
-
-def spike_margin(data: IntervalData, name: str) -> float:
-    """The q <= 1 for which a reaction within h of the named `Point` changes its mass like h^q."""
+    At the scale h, a release is as high as 1 / h for a time h^alpha, and a source as high as
+    h^(alpha - 1). The integral of r over that spike is finite only if q > 0.
+    """
     point, alpha = getattr(data.problem, name), data.alpha
     if not (data.reaction and isinstance(point, Point)) or (name == "source" and alpha >= 1):
         return 1.0
-    # A release is as high as 1 / h for a time h^alpha, and a source as high as h^(alpha - 1).
     extent, height = (1 + alpha, 1) if name == "initial" else (1, 1 - alpha)
-    mass: Any = point.mass if name == "initial" else data.mass(STEADY)[0]
+    mass: Any = point.mass if name == "initial" else data.source_mass(STEADY_TIMES)[0]
+    if not mass:
+        return 1.0
     inside = np.clip(point.x, data.x[0], data.x[-1])
-    margin = (
-        extent - height * data.reaction.growth_exponent(inside, mass / data.length) if mass else 1
-    )
-    if margin < LEAST_MARGIN:
+    q = extent - height * data.reaction.growth_exponent(inside, mass / data.length)
+    if q < POWER_ACCURACY:
         raise ValueError(
             f"{name} is a Point, but for large u the reaction is not finite or grows at least like "
             f"u^{extent / height:.3g}, so it would use up or multiply the mass at once; spread "
             "the mass over a short interval"
         )
-    return min(margin, 1.0)
+    return min(q, 1.0)
 
 
-def require_spreading(data: IntervalData, what: str) -> None:
-    require_diffusion(data.coefficients(data.x, 0)[:, :DRIFT].sum(axis=1), data.x, what)
+def require_diffusion_everywhere(data: IntervalData, what: str) -> None:
+    """`what` names the result that is otherwise not determined."""
+    require_diffusion(data.coefficients(data.x, 0)[:, DIFFUSION].sum(axis=1), data.x, what)
 
 
-def require_level(data: IntervalData, slope: Any) -> None:
-    """Without a held end, an exchange or a reaction with a `slope`, little can fix the level of u.
+def require_unique_steady_state(data: IntervalData, reaction_depends_on_u: bool) -> None:
+    """Refuse a steady problem whose operator has a null space.
 
-    Two given fluxes leave the mass open, and two outflows leave a constant open. An infinite end
-    is as good as a wall if a drift brings all the mass back from it.
+    A finite essential end, a `Robin` end or a reaction fixes the level of u. Without those, two
+    given fluxes leave the mass open, and two outflows leave a constant open. An infinite end is as
+    good as a wall if a drift brings all the mass back from it.
     """
-    if set(data.essential) - set(data.infinite) or data.h.any() or np.any(slope):
+    if set(data.essential) - set(data.infinite) or data.h.any() or reaction_depends_on_u:
         return
     drift = data.coefficients(data.x, 0)[:, DRIFT]
-    at_ends = data.coefficients(np.nextafter(data.interval[[0, -1]], data.x[[0, -1]]), 0)
-    still = abs(at_ends[:, DRIFT]) <= STILL * abs(drift).max()
-    is_given = np.array([is_flux(end) for end in data.boundary])
+    just_inside = np.nextafter(data.interval[[0, -1]], data.x[[0, -1]])
+    at_ends = data.coefficients(just_inside, 0)[:, DRIFT]
+    has_no_drift = abs(at_ends) <= NEGLIGIBLE_DRIFT * abs(drift).max()
+    has_given_flux = np.array([is_flux(end) for end in data.boundary])
     for end in data.infinite:
-        is_inwards = not still[end] and (at_ends[end, DRIFT] < 0) == end
+        is_inwards = not has_no_drift[end] and (at_ends[end] < 0) == end
         if not (is_inwards and (data.problem.conservative or not np.ptp(drift))):
             return
-        is_given[end] = True
+        has_given_flux[end] = True
     constants_solve = not (data.problem.conservative and np.ptp(drift))
-    if (is_given | still).all() or ((~is_given | still).all() and constants_solve):
+    is_mass_open = (has_given_flux | has_no_drift).all()
+    is_constant_open = (~has_given_flux | has_no_drift).all() and constants_solve
+    if is_mass_open or is_constant_open:
         trapped = ", the drift keeps the mass from escaping" * bool(data.infinite)
         raise ValueError(
             f"boundary is {data.problem.boundary}{trapped}, and no reaction depends on u, so there "

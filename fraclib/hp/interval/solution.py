@@ -1,5 +1,6 @@
-"""What a solve to a tolerance returns."""
+"""What a solve on an interval returns: the piecewise polynomials, and samples of them to plot."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -9,23 +10,32 @@ from numpy.polynomial.legendre import legder
 from ... import checks
 from ...numerics import Array
 from ...problem import Solution
-from ..adapt.contract import AnyCells
-from ..fem.cells import RATIO, Cells
+from ..adapt.contract import CellsT
+from ..fem.cells import GRADING_RATIO, Cells
+from ..sampling.probes import STEADY_TIMES
 from ..time.restart import note_reading
-from .data import STEADY, IntervalData
-from .far_field import OUTER
+from .data import IntervalData
+from .far_field import OUTER_LAYERS
 
-SAMPLES = 401  # evenly spread, which is enough for a plot
-NARROWEST = 1e-6  # share of the interval, of a cell that still gets samples of its own
-VISIBLE = 1e-3  # share of the peak, down to which a tail is sampled
-HEAVY = 100  # times tol: a share of the mass on the outermost rungs, of which to warn
+# The evenly spread samples in `x`, which are about one for each pixel of a plot.
+EVEN_SAMPLES = 401
+# A cell below this share of the interval gets no samples of its own, as no plot would show them.
+MIN_SAMPLED_WIDTH = 1e-6
+# At an infinite end the samples stop where u is below this share of its peak, and so invisible.
+VISIBLE_SHARE = 1e-3
+# `integral` warns if the outermost layers hold over this many times tol of the mass, since the
+# tolerance bounds the L2 norm, which a heavy tail hardly touches.
+HEAVY_TAIL_FACTOR = 100
 
 Part = tuple[Cells, Array]
 
 
 @dataclass(frozen=True, eq=False, repr=False)
 class PolynomialSolution(Solution):
-    """From a solve to a tolerance. Each of the `parts` has cells, and a series for some times."""
+    """Each of the `parts` has cells, and a series for each of some kept times, as rows.
+
+    The initial value has cells of its own, so there are two parts if time 0 is kept.
+    """
 
     parts: list[Part]
     estimate: float
@@ -40,15 +50,25 @@ class PolynomialSolution(Solution):
     def of(
         cls, parts: list[Part], data: IntervalData, t: Array | None, estimate: float, tol: float
     ) -> "PolynomialSolution":
+        """At an essential end, `u` shows the given value, even if that is not attained."""
         x = _samples(parts, data)
         u = np.concatenate([cells.evaluate(series, x) for cells, series in parts])
         for end in set(data.essential) - set(data.infinite):
-            values = data.g[end](STEADY if t is None else t) if data.is_driven else 0
+            values = data.g[end](STEADY_TIMES if t is None else t) if data.is_driven else 0
             u = u.astype(np.result_type(u, values), copy=False)
             u[:, -end] = values
-        released = bool(data.release and t is not None and t[0] == 0)
-        rest = released, data.released, tuple(data.infinite), tol, data.caputo.has_memory
-        return cls(x, t, u[0] if t is None else u, parts, estimate, *rest)
+        return cls(
+            x=x,
+            t=t,
+            u=u[0] if t is None else u,
+            parts=parts,
+            estimate=estimate,
+            released=bool(data.release and t is not None and t[0] == 0),
+            point_mass=data.released_mass,
+            infinite=tuple(data.infinite),
+            tol=tol,
+            has_memory=data.caputo.has_memory,
+        )
 
     @property
     def error(self) -> float:
@@ -60,8 +80,9 @@ class PolynomialSolution(Solution):
     def _values(self, x: Array, row: int) -> Array:
         if self.has_memory and self.t is not None:
             note_reading(self.t[row])
-        u, (cells, series) = np.atleast_2d(self.u)[row], row_of(self.parts, row)
-        return np.select([x == self.x[0], x == self.x[-1]], u[[0, -1]], cells.evaluate(series, x))
+        cells, series = row_of(self.parts, row)
+        at_ends = np.atleast_2d(self.u)[row, [0, -1]]
+        return np.select([x == self.x[0], x == self.x[-1]], at_ends, cells.evaluate(series, x))
 
     def _slopes(self, x: Array, row: int) -> Array:
         cells, series = row_of(self.parts, row)
@@ -78,10 +99,11 @@ class PolynomialSolution(Solution):
         cells, series = row_of(self.parts, row)
         masses = series[cells.terms[1] == 0] * cells.widths
         middles = cells.nodes[:-1].real + cells.widths / 2 - self.x[[0, -1]].mean()
-        outer = sum(
-            abs(masses[middles / middles[-end] > RATIO**OUTER]).sum() for end in self.infinite
-        )
-        if outer > HEAVY * self.tol * abs(masses).sum():
+        outer = 0.0
+        for end in self.infinite:
+            is_outermost = middles / middles[-end] > GRADING_RATIO**OUTER_LAYERS
+            outer += abs(masses[is_outermost]).sum()
+        if outer > HEAVY_TAIL_FACTOR * self.tol * abs(masses).sum():
             checks.warn(
                 f"the integral leaves out a tail that may weigh {outer:.1e} or more, since u "
                 "decays very slowly; its mass may even be infinite, so integrate a finite part",
@@ -96,33 +118,42 @@ class PolynomialSolution(Solution):
         return f"<Solution {self._when()}, with an estimated error of {self.estimate:.1e}>"
 
 
-def row_of(parts: list[tuple[AnyCells, Array]], row: int) -> tuple[AnyCells, Array]:
+def row_of(parts: Sequence[tuple[CellsT, Array]], row: int) -> tuple[CellsT, Array]:
     """The cells and the series of one row, counted through the parts."""
     cells, series = parts[0]
     if row >= len(series):
-        row, (cells, series) = row - len(series), parts[1]
+        row -= len(series)
+        cells, series = parts[1]
     return cells, series[row]
 
 
+def points_in_cells(cells: Cells) -> Array:
+    """A point for each term of a series, evenly spread over its cell."""
+    cell, n = cells.terms
+    return cells.nodes[cell].real + cells.widths[cell] * (n + 0.5) / (cells.degrees[cell] + 1)
+
+
 def _samples(parts: list[Part], data: IntervalData) -> Array:
-    """Points to plot, which are denser on narrow cells."""
+    """Points to plot: even ones, and more in each cell that has too few of those for its degree."""
     span = data.interval[[0, -1]]
     for end in data.infinite:
-        seen = [_visible(*part)[end] for part in parts if part[1].any()]
+        seen = [_visible_span(cells, series)[end] for cells, series in parts if series.any()]
         span[end] = (max if end else min)(seen, default=data.x_probes.core[end])
     lower, upper = span
-    points = [np.linspace(lower, upper, SAMPLES)]
+    points = [np.linspace(lower, upper, EVEN_SAMPLES)]
     for cells, _ in parts:
-        cell, n = cells.terms
-        share, degree = cells.widths[cell] / (upper - lower), cells.degrees[cell]
-        inside = cells.nodes[cell].real + cells.widths[cell] * (n + 0.5) / (degree + 1)
-        is_narrow = (cells.relative_widths[cell] > NARROWEST) & (share < 2 * degree / (SAMPLES - 1))
-        points.append(inside[is_narrow & (lower < inside) & (inside < upper)])
+        cell, _ = cells.terms
+        x = points_in_cells(cells)
+        share = cells.widths[cell] / (upper - lower)
+        has_too_few = share < 2 * cells.degrees[cell] / (EVEN_SAMPLES - 1)
+        is_visible = (cells.relative_widths[cell] > MIN_SAMPLED_WIDTH) & (lower < x) & (x < upper)
+        points.append(x[has_too_few & is_visible])
     return np.unique(np.concatenate(points))
 
 
-def _visible(cells: Cells, series: Array) -> Array:
-    """The span of the cells on which some row is large enough to see."""
-    sizes = abs(series[:, cells.terms[1] == 0]) + abs(series[:, cells.terms[1] == 1])
-    seen = np.flatnonzero((sizes > VISIBLE * sizes.max(axis=1)[:, None]).any(axis=0))
+def _visible_span(cells: Cells, series: Array) -> Array:
+    """The two ends of the cells on which some row is large enough to see."""
+    n = cells.terms[1]
+    sizes = abs(series[:, n == 0]) + abs(series[:, n == 1])
+    seen = np.flatnonzero((sizes > VISIBLE_SHARE * sizes.max(axis=1)[:, None]).any(axis=0))
     return cells.nodes[[seen[0], seen[-1] + 1]].real

@@ -1,85 +1,93 @@
-"""The terms that do not depend on u: the source, a point source, and what comes from the ends."""
+"""The parts of the load: the source, a point source, and what comes from the ends."""
 
 from collections.abc import Callable
 from functools import cache, partial
-from typing import TYPE_CHECKING
 
 import numpy as np
 
 from ...numerics import Array
 from ...problem.conditions import Robin, is_plain
+from .analysis import IntervalAnalysis
+from .exterior_flux import ExteriorFlux
+from .weak_form import WeakForm
 
-if TYPE_CHECKING:
-    from .system import IntervalSystem
-
-# From some times, and the value or the flux of each end at them, to a column of moments for each.
+# From some times t, and ends[end, time] with the value or the flux of each end, to a load vector
+# for each time, as columns. One column may stand for all.
 Source = Callable[[Array, Array], Array]
-# From an order of 0 or 1, times t and end values g, to the flux for k = 1 or its slope.
-Added = Callable[..., Array]
+# From a `derivative` of 0 or 1, times t and end values g, to the fractional integral of u' over
+# what lies beyond an end, or its derivative: a row for each of the `_distances`.
+OuterFlux = Callable[[int, Array, Array], Array]
 
 
-def sources_of(system: "IntervalSystem") -> list[Source]:
-    data = system.data
-    sources = [spread(system), *(inflow(system, end) for end in data.natural)]
-    if data.point:
-        moments = system.point_load(data.point.x)
-        sources.append(lambda t, ends: np.outer(moments, data.mass(t)))
+def sources_of(analysis: IntervalAnalysis, form: WeakForm, is_comparison: bool) -> list[Source]:
+    data = analysis.data
+    sources = [distributed_source(form), *(inflow(form, end) for end in data.natural)]
+    if data.point_source:
+        load = form.point_load(data.point_source.x)
+        sources.append(lambda t, ends: np.outer(load, data.source_mass(t)))
     for end in data.essential:
         if is_plain(data.boundary[end]) and data.alpha < 2:
-            sources.append(jump(system, end))
-    return sources + [exterior(system, end) for end in system.analysis.outside]
+            sources.append(jump_at_end(form, end))
+    for end, fluxes in analysis.exterior_fluxes.items():
+        sources.append(exterior(form, end, fluxes[is_comparison]))
+    return sources
 
 
-def spread(system: "IntervalSystem") -> Source:
-    f, x = system.data.f, system.space.x
+def distributed_source(form: WeakForm) -> Source:
+    """The integral of phi f."""
+    f, x = form.data.f, form.space.x
     if f.takes_time:
-        return lambda t, ends: system.load_vector(np.array([f(x, time) for time in t]).T)
-    moments = system.load_vector(f(x)[:, None])
-    return lambda t, ends: moments
+        return lambda t, ends: form.load_vector(np.array([f(x, time) for time in t]).T)
+    load = form.load_vector(f(x)[:, None])
+    return lambda t, ends: load
 
 
-def inflow(system: "IntervalSystem", end: int) -> Source:
-    condition = system.data.boundary[end]
-    moments = system.end_load(end) * (condition.h if isinstance(condition, Robin) else 1)
-    return lambda t, ends: np.outer(moments, ends[end])
+def inflow(form: WeakForm, end: int) -> Source:
+    """phi q at a natural end, or phi h g at a `Robin` end."""
+    condition = form.data.boundary[end]
+    load = form.end_load(end) * (condition.h if isinstance(condition, Robin) else 1)
+    return lambda t, ends: np.outer(load, ends[end])
 
 
-def jump(system: "IntervalSystem", end: int) -> Source:
-    """A plain value g is a jump from 0, which adds g k kernel(distance) to the flux.
+def jump_at_end(form: WeakForm, end: int) -> Source:
+    """A plain value g is a jump from 0, which adds g K(distance) to the fractional integral of u'.
 
-    Its slope is sampled like the source, so that the two can cancel.
+    Its derivative is sampled at the same points as the source, so that the two can cancel.
     """
-    kernel = cache(partial(system.data.kernels[end], _distances(system, end)))
-    source = from_beyond(system, end, lambda order, t, g: np.outer(kernel(order), g))
+    kernel = cache(partial(form.data.kernels[end], _distances(form, end)))
+    source = from_beyond(form, end, lambda derivative, t, g: np.outer(kernel(derivative), g))
     return lambda t, ends: source(t, ends) if ends[end].any() else np.zeros(1)
 
 
-def exterior(system: "IntervalSystem", end: int) -> Source:
-    influence = system.analysis.influences[end][system.is_comparison]
-    of_time = cache(partial(influence.at, _distances(system, end)))
-    return from_beyond(system, end, lambda order, t, g: of_time(order)(t))
+def exterior(form: WeakForm, end: int, flux: ExteriorFlux) -> Source:
+    """What the data of an `Exterior` add, as far as they differ from the end value."""
+    of_time = cache(partial(flux.at, _distances(form, end)))
+    return from_beyond(form, end, lambda derivative, t, g: of_time(derivative)(t))
 
 
-def _distances(system: "IntervalSystem", end: int) -> Array:
-    """From this end to the points, and to the other end."""
-    return np.append(abs(system.space.x - system.data.interval[-end]), system.data.length)
+def _distances(form: WeakForm, end: int) -> Array:
+    """From this end to each point of the space, and last to the other end."""
+    return np.append(abs(form.space.x - form.data.interval[-end]), form.data.length)
 
 
-def from_beyond(system: "IntervalSystem", end: int, added: Added) -> Source:
-    """What lies beyond an end adds to the flux of the derivative that starts there."""
-    data, space = system.data, system.space
+def from_beyond(form: WeakForm, end: int, outer_flux: OuterFlux) -> Source:
+    """The load from a known part F of the flux of the derivative that starts at this end.
+
+    It is the integral of phi k F'. The conservative form has phi (k F)' instead. There the value
+    of k at this end is treated as before, since F is singular, and the rest is integrated by parts.
+    """
+    data, space = form.data, form.space
 
     def source(t: Array, ends: Array) -> Array:
-        k, flux = system.coefficients(t)[:, end], partial(added, t=t, g=ends[end])
-        # The conservative form integrates by parts all but the value of k at this end.
-        outside = np.broadcast_to(k[end - 2], k.shape) if data.problem.conservative else k
-        load = system.load_vector(system.divisor[:-2, None] * outside[:-2] * flux(1)[:-1])
-        if (outside != k).any():
-            rest = space.weights[:, None] * (k - outside)[:-2] * flux(0)[:-1]
+        k, g = form.coefficients(t)[:, end], ends[end]
+        k_outside = np.broadcast_to(k[end - 2], k.shape) if data.problem.conservative else k
+        load = form.load_vector(form.divisor[:-2, None] * k_outside[:-2] * outer_flux(1, t, g)[:-1])
+        if (k_outside != k).any():
+            rest = space.weights[:, None] * (k - k_outside)[:-2] * outer_flux(0, t, g)[:-1]
             load += (2 * end - 1) * (space.gather @ (space.slopes.T @ rest))
-        if data.natural:
-            arriving = system.divisor[-1 - end] * outside[-1 - end] * flux(0)[-1]
-            load -= np.outer(system.end_load(1 - end), arriving)
+        if data.natural:  # the flux that is given at the other end includes F
+            arriving = form.divisor[-1 - end] * k_outside[-1 - end] * outer_flux(0, t, g)[-1]
+            load -= np.outer(form.end_load(1 - end), arriving)
         return load
 
     return source

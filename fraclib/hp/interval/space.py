@@ -1,4 +1,4 @@
-"""Cells, a basis on them, and a rule to integrate by."""
+"""The finite element space on an interval: cells, a basis on them, and a quadrature rule."""
 
 from functools import cached_property
 
@@ -8,48 +8,63 @@ from scipy import linalg, sparse
 from ...numerics import Array, gauss
 from ..fem.basis import Basis, derivative_matrix
 from ..fem.cells import Cells, gap, legendre
-from ..sampling.edge_detection import Partition
+from ..sampling.partition import Partition
 
-FEWEST_POINTS = 14  # of a rule: enough for a piece of the data times a cell of low degree
-CHECK_MARGIN = 8  # a check stays this much further from the corners, to show what that loses
+# A Gauss rule has at least this many points, enough for a piece of the data times a low degree.
+MIN_GAUSS_POINTS = 14
+# A comparison solve stays this many times further from the breakpoints, so that the estimate shows
+# what the margin there loses of a singular datum.
+COMPARISON_MARGIN = 8
 
 
-def points_past(start: Array, distance: Array, pieces: Partition, is_comparison: bool) -> Array:
-    """The floats that far past each position, moved off the corners."""
-    below = start.real - (start.imag < 0) * np.spacing(abs(start.real))
-    return pieces.inside(
-        start.real + (start.imag + distance), below, CHECK_MARGIN if is_comparison else 1
-    )
+def points_past(start: Array, distance: Array, partition: Partition, is_comparison: bool) -> Array:
+    """The floats that far past each position, moved off the breakpoints."""
+    at_or_below = start.real - (start.imag < 0) * np.spacing(abs(start.real))
+    x = start.real + (start.imag + distance)
+    return partition.inside(x, at_or_below, COMPARISON_MARGIN if is_comparison else 1)
 
 
 class IntervalSpace:
-    """A Gauss rule lies on each overlap of a cell with a piece of the data.
+    """A Gauss rule, with the points `x` and `weights`, lies on each overlap of a cell and a piece.
 
-    At its points `x`, `shapes` and `slopes` hold the shapes of the `Basis` and their derivatives,
-    and `terms` those of a series. Of `width` coefficients the first `size` are unknown, and the
-    others are the values of held ends. `gather` turns integrals against the shapes into those
-    against the test functions. The space of a check has other points.
+    A comparison solve has one point fewer in each. These sparse matrices have a row for each point:
+
+    shapes  The shape functions of the cells: 1 - t, t and the bubbles.
+    slopes  Their derivatives.
+    terms   The Legendre polynomials of a series.
+
+    `gather` turns integrals against the shape functions into those against the test functions.
     """
 
-    def __init__(self, cells: Cells, basis: Basis, pieces: Partition, is_comparison: bool) -> None:
-        self.cells, self.basis, self.size = cells, basis, basis.size
-        self.width = cells.unknowns + 2
-        self.gather = self.basis.to_shapes.T.tocsr()[: self.size]
+    def __init__(
+        self, cells: Cells, basis: Basis, partition: Partition, is_comparison: bool
+    ) -> None:
+        self.cells = cells
+        self.basis = basis
+        self.dofs = cells.unknowns + 2
+        self.free_dofs = basis.free_dofs
+        self.gather = basis.to_shapes.T.tocsr()[: self.free_dofs]
 
-        knots = np.union1d(cells.nodes, pieces.knots.clip(*cells.nodes[[0, -1]].real))[:, None]
-        start, stop, degree = knots[:-1], knots[1:], cells.degrees.max()
-        t, w = gauss(max(degree + 2, FEWEST_POINTS) - is_comparison)
-        width, cell = gap(start, stop), np.searchsorted(cells.nodes, start, side="right") - 1
-        self.x = points_past(start, width * t, pieces, is_comparison).ravel()
+        knots = partition.knots.clip(*cells.nodes[[0, -1]].real)
+        edges = np.union1d(cells.nodes, knots)[:, None]
+        start, stop = edges[:-1], edges[1:]
+        width = gap(start, stop)
+        cell = np.searchsorted(cells.nodes, start, side="right") - 1
+        degree = cells.degrees.max()
+        t, w = gauss(max(degree + 2, MIN_GAUSS_POINTS) - is_comparison)
+        self.x = points_past(start, width * t, partition, is_comparison).ravel()
         self.x.flags.writeable = False
-        self.weights, self._cell = (width * w).ravel(), cell.repeat(len(t))
-        self._roots = np.sqrt(self.weights / (cells.unit or self.weights.sum()))
+        self.weights = (width * w).ravel()
+        self._cell = cell.repeat(len(t))
+        self._root_weights = np.sqrt(self.weights / (cells.unit or self.weights.sum()))
 
         # A singular source multiplies these, so they must be small to many digits near a node.
+        # So a bubble is formed as -t (1 - t) P_m'(t) / (m (m + 1)), which is the integral of P_m.
         h = cells.widths[cell]
         rising = ((gap(cells.nodes[cell], start) + width * t) / h).ravel()
         falling = ((gap(stop, cells.nodes[cell + 1]) + width * (1 - t)) / h).ravel()
-        self._legendre, m = legendre(rising, degree), np.arange(1, degree)
+        self._legendre = legendre(rising, degree)
+        m = np.arange(1, degree)
         bubbles = self._legendre @ (-derivative_matrix(degree)[:, 1:-1] / (m * (m + 1)))
         bubbles *= (rising * falling)[:, None]
         self.shapes = cells.by_cell(self._cell, np.column_stack([falling, rising, bubbles]))
@@ -68,14 +83,15 @@ class IntervalSpace:
         return (self.basis.to_series @ c).T
 
     def values(self, c: Array) -> Array:
-        """At the points, for each column of c."""
+        """The values at the points, for each column of c."""
         return self.shapes @ (self.basis.to_shapes @ c)
 
-    def series_of(self, values: Array) -> Array:
-        """Of the function with these values."""
-        return self.terms.T @ (self._roots**2 * values) / self.cells.term_norms**2
+    def project(self, values: Array) -> Array:
+        """The series of the L2 projection of a function with these values at the points."""
+        return self.terms.T @ (self._root_weights**2 * values) / self.cells.term_norms**2
 
     def norm(self, values: Array) -> float:
-        """As in `Cells`, with the root mean square over columns. BLAS guards against overflow."""
-        weighted = (values.T * self._roots).ravel()
-        return linalg.norm(weighted, check_finite=False) * (len(self.x) / len(weighted)) ** 0.5
+        """The L2 norm of values at the points; of several columns, their root mean square."""
+        weighted = (values.T * self._root_weights).ravel()
+        total = linalg.norm(weighted, check_finite=False)  # BLAS guards against overflow
+        return total * (len(self.x) / len(weighted)) ** 0.5

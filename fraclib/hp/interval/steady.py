@@ -1,112 +1,143 @@
-"""The steady state, to a tolerance."""
+"""The steady state on an interval: A c = load + load_vector(r(u)), by LU and Newton's method."""
 
 import numpy as np
 
 from ...numerics import Array, Breakdown, Solver
 from ...problem import Diffusion
 from ...reaction.newton import no_steady_state, steady_values
-from ..adapt.loop import Comparison, to_tolerance, workspace
-from ..adapt.refinement import features
-from ..adapt.shortfall import announce
-from ..adapt.stopping import DiscreteSolution, Plan
+from ..adapt.contract import CellsT, Comparison, DiscreteSolution, FailedSolve, Plan
+from ..adapt.loop import adapt_with_reaction, workspace
+from ..adapt.shortfall import warn_of_shortfall
+from ..fem.cells import Cells
+from ..fem.lu import factorised
+from ..sampling.probes import STEADY_TIMES
 from .analysis import IntervalAnalysis
-from .data import STEADY, IntervalData
+from .data import IntervalData
+from .domain import Interval
 from .far_field import first_cells
-from .posedness import require_level, require_spreading, spike_margin, with_points
+from .posedness import (
+    require_diffusion_everywhere,
+    require_unique_steady_state,
+    spike_exponent,
+    with_points,
+)
 from .solution import PolynomialSolution
-from .system import IntervalSystem, factorised
+from .system import IntervalSystem
 
-GUESS_CELLS = 20  # at most, for the shape of the first guess
-NEWTON, NEWTON_FINEST = 1000, 1e-14  # its error is this much below tol, down to rounding
-SIZES = 0, 1e6  # of u, at which a reaction is tried for a slope
-DOUBT = 0.1  # times the accuracy: after a failure, the terms are taken to be this large
-BUMP = 8  # a Point as the first guess is spread over the interval divided by this
+# The limit on the unknowns of a steady state or of modes. One dense solve then takes a second.
+MAX_STEADY_UNKNOWNS = 2000
+# The first guess of Newton's method adds at most this many cells, since only its shape matters.
+MAX_GUESS_CELLS = 20
+# Newton's error is tol over this, so that it hardly counts; but no less than rounding allows.
+STEADY_NEWTON_DIVISOR, MIN_NEWTON_TOL = 1000, 1e-14
+# r_u is taken with steps for these sizes of u, since a large r can hide a small step in rounding.
+SIZES_FOR_DERIVATIVE = 0, 1e6
+# After a failure, the higher terms are taken to be this times the accuracy, so that the retry,
+# which is 1000 times more accurate, raises each degree by a few.
+TERMS_AFTER_FAILURE = 0.1
+# A `Point` as the first guess is spread over the interval divided by this: a bump that the first
+# cells resolve.
+GUESS_WIDTH_DIVISOR = 8
+
+# Its details are the error that the restriction to the invariant region may have made.
+SteadySolution = DiscreteSolution[Cells, float]
 
 
 class Steady:
-    """Newton's method starts from the initial value, and later from the last trial.
+    """The `Task`. Newton's method starts from the initial value, and later from the last result."""
 
-    The details of a trial say how far it strays from the range that the data allow.
-    """
-
-    max_unknowns = 2000
-    far_fault = "no steady state decays quickly enough; a loss, such as the reaction -u, gives one"
+    max_unknowns = MAX_STEADY_UNKNOWNS
 
     def __init__(self, analysis: IntervalAnalysis) -> None:
-        self.analysis, self._margin = analysis, spike_margin(analysis.data, "source")
-        nodes, self._newton_tol = features(analysis.in_space), 0.0
+        self._analysis = analysis
+        self.domain = Interval(
+            analysis,
+            "no steady state decays quickly enough; a loss, such as the reaction -u, gives one",
+        )
+        self._spike_exponent = spike_exponent(analysis.data, "source")
+        self._newton_tol = 0.0
+        nodes = analysis.smoothness.in_space.features()
         if analysis.reaction:
-            guessed = analysis.of_initial.knots
-            nodes = np.union1d(nodes, guessed[:: len(guessed) // GUESS_CELLS + 1])
-            self._newton_tol = max(analysis.tol / NEWTON, NEWTON_FINEST)
+            of_guess = analysis.smoothness.of_initial.knots
+            nodes = np.union1d(nodes, of_guess[:: len(of_guess) // MAX_GUESS_CELLS + 1])
+            self._newton_tol = max(analysis.tol / STEADY_NEWTON_DIVISOR, MIN_NEWTON_TOL)
         self.first_cells = first_cells(analysis.data, nodes, analysis.tol)
 
-    def solve(self, plan: Plan, earlier: list[DiscreteSolution]) -> DiscreteSolution:
-        cells, sound = plan.cells, [solution for solution in earlier if not solution.failure]
+    def solve(
+        self, plan: Plan[Cells], last: SteadySolution | None, work_done: float
+    ) -> SteadySolution | FailedSolve[Cells]:
+        cells = plan.cells
         try:
-            series, violation = self._series(
-                IntervalSystem(self.analysis, cells, is_comparison=False), sound[-1:]
-            )
+            series, violation = self._solve(cells, last, is_comparison=False)
         except Breakdown as cause:
             return failed(plan, cells.terms[1], cause)
-        terms = abs(series[0]) / self._margin
         return DiscreteSolution(
-            cells, series, terms, cells.norm(series)[0], violation, cells.extremes(series)
+            cells=cells,
+            series=series,
+            magnitudes=abs(series[0]) / self._spike_exponent,  # the sum over all finer scales
+            scale=cells.norm(series)[0],
+            details=violation,
+            value_range=cells.value_range(series),
         )
 
-    def compare(self, plan: Plan, solution: DiscreteSolution) -> Comparison:
-        series, _ = self._series(
-            IntervalSystem(self.analysis, plan.cells, is_comparison=True), [solution]
-        )
-        return Comparison(
-            solution.cells.raised(series, plan.cells), max(self._newton_tol, solution.details)
-        )
+    def compare(self, plan: Plan[Cells], solution: SteadySolution) -> Comparison:
+        series, _ = self._solve(plan.cells, solution, is_comparison=True)
+        other_error = max(self._newton_tol, solution.details)
+        return Comparison(solution.cells.prolong(series, plan.cells), other_error)
 
-    def _series(
-        self, system: IntervalSystem, guesses: list[DiscreteSolution]
+    def _solve(
+        self, cells: Cells, guess: SteadySolution | None, is_comparison: bool
     ) -> tuple[Array, float]:
-        """Also how far a confined reaction has let u stray."""
-        space, x = system.space, system.space.x
-        load, held = (part[:, 0] for part in system.forcing(STEADY))
+        """The series as one row, and the relative norm of any part outside the invariant region."""
+        system = IntervalSystem(self._analysis, cells, is_comparison)
+        space, x, n = system.space, system.space.x, system.space.free_dofs
+        load, end_values = (part[:, 0] for part in system.forcing(STEADY_TIMES))
 
-        def factorise(slope: Array) -> Solver:
-            A = system.jacobian(system.stiffness(), slope)
-            solve, known = factorised(A[:, : space.size].copy()), load - A @ held
+        def factorise(r_u: Array) -> Solver:
+            """The map from a source w to the u with (A - r_u) u = load + w, both at the points."""
+            jacobian = system.stiffness().jacobian(r_u)
+            solve = factorised(jacobian[:, :n].copy())
+            known = load - jacobian @ end_values
 
-            def values(r: Array) -> Array:
-                return space.values(
-                    np.append(solve(known + system.load_vector(r)), held[space.size :])
-                )
+            def values(w: Array) -> Array:
+                unknowns = solve(known + system.load_vector(w))
+                return space.values(np.append(unknowns, end_values[n:]))
 
             return values
 
-        if (reaction := self.analysis.reaction) is None:
-            require_level(system.data, 0)
-            return space.series_of(factorise(0 * x)(0 * x))[None], 0
-        u = guesses[0].cells.evaluate(guesses[0].series[0], x) if guesses else self._guess(x)
-        require_level(system.data, [reaction.derivative(u, x, 0, size).any() for size in SIZES])
+        reaction = self._analysis.reaction
+        if reaction is None:
+            require_unique_steady_state(system.data, reaction_depends_on_u=False)
+            return space.project(factorise(0 * x)(0 * x))[None], 0
+        u = guess.cells.evaluate(guess.series[0], x) if guess else self._first_guess(x)
+        depends_on_u = [reaction.derivative(u, x, 0, size).any() for size in SIZES_FOR_DERIVATIVE]
+        require_unique_steady_state(system.data, any(depends_on_u))
         u, violation = steady_values(reaction, x, space.weights, factorise, u, self._newton_tol)
-        return space.series_of(u)[None], violation
+        return space.project(u)[None], violation
 
-    def _guess(self, x: Array) -> Array:
-        data = self.analysis.data
+    def _first_guess(self, x: Array) -> Array:
+        data = self._analysis.data
         if not data.release:
             return data.initial(x)
-        width = data.length / BUMP
-        return data.released / width * np.exp(-np.pi * ((x - data.release.x) / width) ** 2)
+        width = data.length / GUESS_WIDTH_DIVISOR
+        return data.released_mass / width * np.exp(-np.pi * ((x - data.release.x) / width) ** 2)
 
 
-def failed(plan: Plan, degrees: Array, cause: Breakdown, doubt: float = DOUBT) -> DiscreteSolution:
-    """The cells may be at fault, so ask for more in each. `degrees` are those of the terms."""
-    terms = np.where(degrees > 1, doubt * plan.accuracy, 1.0)
-    return DiscreteSolution(plan.cells, terms[None], terms, 1.0, failure=no_steady_state(cause))
+def failed(
+    plan: Plan[CellsT], degrees: Array, cause: Breakdown, share: float = TERMS_AFTER_FAILURE
+) -> FailedSolve[CellsT]:
+    """The cells may be at fault, so ask for more in each. `degrees` holds the n of each term."""
+    magnitudes = np.where(degrees > 1, share * plan.accuracy, 1.0)
+    return FailedSolve(
+        cells=plan.cells, magnitudes=magnitudes, scale=1.0, cause=no_steady_state(cause)
+    )
 
 
 @workspace()
-def steady_to_tolerance(problem: Diffusion, breakpoints: Array, tol: float) -> PolynomialSolution:
+def steady_on_interval(problem: Diffusion, breakpoints: Array, tol: float) -> PolynomialSolution:
     data = IntervalData(problem, with_points(problem, breakpoints, "source"))
-    require_spreading(data, "the steady state is")
-    task, outcome = to_tolerance(lambda levels: Steady(IntervalAnalysis(data, tol, levels)))
-    announce(task, outcome)
+    require_diffusion_everywhere(data, "the steady state is")
+    outcome = adapt_with_reaction(lambda levels: Steady(IntervalAnalysis(data, tol, levels)))
+    warn_of_shortfall(outcome)
     parts = [(outcome.solution.cells, outcome.solution.series)]
     return PolynomialSolution.of(parts, data, None, outcome.estimate.error, tol)

@@ -8,77 +8,114 @@ from numpy.typing import ArrayLike
 
 from ...numerics import EPS, Array
 from ...problem.equation import Diffusion, require_initial
+from ..adapt.contract import Plan
 from ..adapt.loop import workspace
-from ..adapt.refinement import features
-from ..adapt.shortfall import announce
-from ..adapt.stopping import Plan
-from ..time import squaring
-from ..time.evolution import Evolution, evolve, kept_times
+from ..adapt.shortfall import warn_of_shortfall
+from ..fem.cells import Cells
+from ..sampling.probes import STEADY_TIMES
+from ..time.evolution import Evolution, EvolutionFor, evolve
 from ..time.integrator import Integrator
+from ..time.kept_times import kept_times
+from ..time.squaring import LinearSystem, squared_steps, steps_needed
 from ..time.trajectory import DenseOutput
 from .analysis import IntervalAnalysis
-from .data import DRIFT, IntervalData
+from .data import IntervalData
 from .dispersion import IntervalDispersion
+from .domain import Interval
 from .far_field import first_cells
 from .initial_value import IntervalInitialValue
-from .posedness import spike_margin, with_points
+from .posedness import spike_exponent, with_points
 from .solution import PolynomialSolution
 from .system import IntervalSystem
 
-FINER = 1, 1.7  # the steps of a check are this much shorter, when they double
-MAX_COUNT = 4000  # of those to the first kept time; past that, it is quicker to choose each step
-WEIGHTY = 0.4  # share of the fastest rate, above which a wave is too faint to need every digit
+# The limit on the unknowns. Each new length of step takes four complex factorisations of this size.
+MAX_TRANSIENT_UNKNOWNS = 1200
+# A comparison solve by squaring takes this many times the steps, so that its error in time is 70
+# times smaller, and the difference shows that of the solve.
+COMPARISON_STEP_RATIO = 1.7
+# If squaring needs more steps than this to the first kept time, Radau's steps are quicker.
+MAX_SQUARED_STEPS = 4000
+# A wave above this share of the fastest surviving rate is too faint to need every digit.
+SIGNIFICANT_RATE_SHARE = 0.4
 
 
-class OnInterval(Integrator):
+class IntervalIntegrator(Integrator[Cells, IntervalSystem]):
     analysis: IntervalAnalysis
 
-    def system(self, plan: Plan, is_comparison: bool) -> IntervalSystem:
-        # The usual basis resolves a tiny cell only if diffusion governs it. So take hats if there
-        # is none, or if a nonlinear reaction feels the first, tall spike of a release.
+    def system(self, plan: Plan[Cells], is_comparison: bool) -> IntervalSystem:
+        # Plateaus resolve a tiny cell only if diffusion governs it. So take hats if at some time
+        # there is none, or if a nonlinear reaction feels the first, tall spike of a release.
         analysis = self.analysis
-        is_still = not analysis.k[..., :DRIFT].any(axis=(1, 2)).all()
-        hats = is_still or bool(analysis.data.release and not analysis.is_linear)
-        return IntervalSystem(analysis, plan.cells, is_comparison, hats)
+        lacks_diffusion = not analysis.coefficients.diffusion.any(axis=1).all()
+        feels_spike = bool(analysis.data.release and not analysis.reaction_facts.is_linear)
+        return IntervalSystem(analysis, plan.cells, is_comparison, lacks_diffusion or feels_spike)
 
-    def doubled(
+    def short_cut(
         self, system: IntervalSystem, accuracy: float, scale: float, is_comparison: bool
     ) -> Iterator[DenseOutput] | None:
-        """None unless the system is fixed, and its steps are few enough for time and rounding."""
-        if not self.analysis.is_autonomous_linear:
+        """Squaring, if the system is linear and constant, and the steps are not too many."""
+        analysis, kept, x = self.analysis, self.kept, system.space.x
+        is_linear = analysis.reaction_facts.is_linear
+        if not (is_linear and analysis.data.caputo.is_ordinary and analysis.data.is_autonomous):
             return None
-        kept, reaction, x = self.kept, self.analysis.reaction, system.space.x
-        slope = reaction.linear_coefficient(x, 0) if reaction else 0 * x
-        phase = max(
-            t * (self._fastest(self.dispersion.fastest(t), scale, WEIGHTY) + abs(slope).max())
-            for t in kept[[0, -1]]
-        )
-        count = squaring.steps_needed(phase, accuracy) * FINER[is_comparison]
-        if count > MAX_COUNT or EPS * count * kept[-1] / kept[0] > accuracy:
+        r_u = analysis.reaction.linear_coefficient(x, 0) if analysis.reaction else 0 * x
+
+        def phase_by(t: float) -> float:
+            fastest = self.dispersion.fastest_rate(t)
+            return t * (
+                self.rate_to_follow(fastest, scale, SIGNIFICANT_RATE_SHARE) + abs(r_u).max()
+            )
+
+        count = steps_needed(max(phase_by(kept[0]), phase_by(kept[-1])), accuracy)
+        if is_comparison:
+            count *= COMPARISON_STEP_RATIO
+        rounding = EPS * count * kept[-1] / kept[0]  # each squaring doubles that of E
+        if count > MAX_SQUARED_STEPS or rounding > accuracy:
             return None
-        return squaring.squared_steps(system, self.start.on(system)[0], slope, kept, count)
+        return by_squaring(system, r_u, kept, count)
 
 
-class Transient(Evolution):
-    max_unknowns = 1200
+def by_squaring(
+    system: IntervalSystem, r_u: Array, kept: Array, count: float
+) -> Iterator[DenseOutput]:
+    """`squared_steps` for a reaction r(0) + r_u u, with the end values moved into the load."""
+    space, n, reaction = system.space, system.space.free_dofs, system.analysis.reaction
+    load, end_values = system.forcing(STEADY_TIMES)
+    A = system.stiffness().jacobian(r_u)
+    load = load - A @ end_values
+    if reaction:
+        load = load + system.load_vector(reaction(0 * r_u.real, space.x, 0)[:, None])
+    initial = system.initial_state()[0][:, None] - system.mass(end_values)
 
-    def __init__(self, analysis: IntervalAnalysis, kept: Array, progress: bool) -> None:
-        start, dispersion, later = (
-            IntervalInitialValue(analysis),
-            IntervalDispersion(analysis),
-            kept[kept > 0],
-        )
-        margin = min(spike_margin(analysis.data, name) for name in ("initial", "source"))
-        super().__init__(
-            OnInterval(analysis, start, dispersion, later, progress), kept[0] == 0, margin
-        )
-        wave = dispersion.surviving(dispersion.wait(0, later))[0]
-        nodes = np.union1d(features(analysis.in_space), start.nodes(wave))
-        self.first_cells = first_cells(analysis.data, nodes, analysis.tol)
+    def to_series(unknowns: Array) -> Array:
+        return space.series(np.vstack([unknowns, end_values[n:].repeat(unknowns.shape[1], axis=1)]))
+
+    linear = LinearSystem(system.form.M[:, :n], A[:, :n], load, initial)
+    yield from squared_steps(linear, to_series, kept, count)
+
+
+def _evolution(
+    analysis: IntervalAnalysis, kept: Array, progress: bool
+) -> Evolution[Cells, IntervalSystem]:
+    """The task. Its first cells resolve the data, and what lasts of the initial value."""
+    data, later = analysis.data, kept[kept > 0]
+    initial = IntervalInitialValue(analysis)
+    dispersion = IntervalDispersion(analysis)
+    exponent = min(spike_exponent(data, name) for name in ("initial", "source"))
+    wave_number = dispersion.max_wave_number(dispersion.duration(0, later))
+    nodes = np.union1d(analysis.smoothness.in_space.features(), initial.nodes(wave_number))
+    return Evolution(
+        domain=Interval(analysis, "the solution does not decay quickly enough"),
+        integrator=IntervalIntegrator(analysis, initial, dispersion, later, progress),
+        first_cells=first_cells(data, nodes, analysis.tol),
+        max_unknowns=MAX_TRANSIENT_UNKNOWNS,
+        keeps_initial=kept[0] == 0,
+        spike_exponent=exponent,
+    )
 
 
 @workspace()
-def transient_to_tolerance(
+def transient_on_interval(
     problem: Diffusion,
     breakpoints: Array,
     t_end: float,
@@ -92,8 +129,10 @@ def transient_to_tolerance(
     data = IntervalData(
         problem, with_points(problem, breakpoints, "initial", "source"), kept, max_step
     )
-    task, outcome, kept, parts, when = evolve(
-        data, partial(IntervalAnalysis, data, tol), Transient, times, progress
-    )
-    announce(task, outcome, when)
+
+    def analyse(levels: Array) -> EvolutionFor[Cells, IntervalSystem]:
+        return partial(_evolution, IntervalAnalysis(data, tol, levels))
+
+    outcome, kept, parts, when = evolve(data, analyse, times, progress)
+    warn_of_shortfall(outcome, when)
     return PolynomialSolution.of(parts, data, kept, outcome.estimate.error, tol)

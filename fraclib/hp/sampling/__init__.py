@@ -1,1 +1,8 @@
-"""Where the data are rough."""
+"""Find where the data of a problem are rough, before any solve. See chapter 14, "Working to a
+tolerance", stage 1.
+
+Start with `edge_detection`. It samples a function of one variable at the `probes`, and returns a
+`partition` on whose pieces that function is a polynomial. `low_rank` reduces a function of x and t
+to a few functions of one variable. `hidden_features` looks closer at one that seems to be 0, and
+`reaction_facts` samples the reaction.
+"""

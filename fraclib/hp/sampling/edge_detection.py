@@ -1,222 +1,240 @@
-"""Cut an interval into pieces on which some data are polynomials, and find where they are not.
+"""Edge detection: find the jumps, kinks and singularities of functions of one variable.
 
-The data are a function from an array of points to an array with a row for each. A *corner* is an
-end, a breakpoint, or a jump, kink or singularity that was found. Samples keep off the corners.
+A piece is cut in two until a Chebyshev interpolant resolves the functions on it. Where the pieces
+keep shrinking there is a breakpoint, which is then located by zooming in on the largest second
+difference. Chebfun builds its piecewise functions in a like way; see Pachón, Platte and Trefethen
+(2010). Here an interpolant must also match the probes, so that it cannot step over a narrow spike.
 """
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from contextlib import suppress
-from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 from numpy.polynomial.chebyshev import chebvander
 
-from ...numerics import EPS, Array, gauss
+from ...numerics import EPS, Array
+from .partition import MIN_RELATIVE_DISTANCE, Partition
 from .probes import Probes
 
-DEGREE = 16
+# The degree of the interpolant on a piece. It is near that of the cells, so that one Gauss rule
+# can integrate the product of the two.
+PIECE_DEGREE = 16
+# A sweep stops at this many pieces, since each brings quadrature points to every solve.
 MAX_PIECES = 4096
-NEAREST = 1e-30  # to a corner, as a share of the interval
-OFF_CENTRE = 0.4871  # the first sweep cuts here, so that a jump at a round number is inside a piece
-NARROWEST = 1e-6  # share of the interval, of a piece in that sweep
-POINTLIKE = 3e-4  # share of the interval: data that fail on a piece this narrow have a corner in it
-NOISY = 1e-5  # data that are rough everywhere are resolved to this at worst
-FEW_CUTS = 4  # of a piece, that come from no more than a change of size in the data
-LOOSER = 1000  # with each sweep that fails on such data
-ULPS = 8  # the data carry this much rounding of their argument, so no piece is narrower
-MISS = 10  # a witness may be this much further off than the last terms suggest
-BLOCK = 8000  # witnesses at a time, since a short max_step makes very many
-CLEAR = 8  # a failing piece marks a new corner only this many widths away from a known one
-ISOLATED, MAX_SWEEPS = 1e4, 4  # the same for the last sweep, which is repeated if it finds one
-# A piece at a corner is cut many times at once, from this share of the interval down.
-STRIDE_FROM, STRIDE_ALONE_FROM = 1e-3, 0.15  # the second holds in x, if nothing else fails
-STRIDE_IN_TIME, STRIDE_IN_SPACE = 4, 25  # a sample in time costs far more
-ZOOMS, ZOOM = 20, 17  # each look at that many points narrows a span eightfold
-_T = (1 - np.cos(np.linspace(0, np.pi, DEGREE + 1))) / 2
-_FIT = np.linalg.inv(chebvander(2 * _T - 1, DEGREE))
+# The first sweep cuts a piece at this share, so that a jump at a round number stays inside one.
+OFF_CENTRE = 0.4871
+# That sweep need only bracket the breakpoints, so it stops at this share of the interval.
+BRACKET_WIDTH = 1e-6
+# A smooth feature that the probes can see is resolved on wider pieces than this share of the
+# interval. So a narrower piece that still fails holds a breakpoint.
+POINTLIKE_WIDTH = 3e-4
+# If the first sweep cannot finish, the data are noisy. Its tolerance is then raised by the factor,
+# again and again, until it exceeds the limit.
+NOISY_TOL_FACTOR, NOISY_TOL_LIMIT = 1000, 1e-5
+# The data carry this many units of rounding in their argument, so no piece is narrower than that.
+ARGUMENT_ULPS = 8
+# The last two coefficients understate the error of an interpolant, so a probe may miss by this
+# many times what they are allowed.
+PROBE_SLACK = 10
+# Probes that are compared at a time, to bound the memory when a short max_step makes very many.
+PROBES_PER_BATCH = 8000
+# Pieces also fail beside a known breakpoint. So a failing piece marks a new one only this many of
+# its widths away: in the first sweep, and in a later one, where the pieces get far narrower.
+CLEARANCE, FINAL_CLEARANCE = 8, 1e4
+# On a long interval one bracket may hold several breakpoints. Each later sweep finds another.
+MAX_SWEEPS = 4
+# A piece at a breakpoint that still fails at this share of the interval is singular there, and is
+# cut many times at once. The second share holds in space, if no piece fails elsewhere.
+SINGULAR_WIDTH, LONE_SINGULAR_WIDTH = 1e-3, 0.15
+# Each zoom samples that many points and keeps 2 of their 16 gaps, so these reach the last bit.
+EDGE_ZOOMS, POINTS_PER_ZOOM = 20, 17
+_CHEBYSHEV_POINTS = (1 - np.cos(np.linspace(0, np.pi, PIECE_DEGREE + 1))) / 2
+_TO_CHEBYSHEV = np.linalg.inv(chebvander(2 * _CHEBYSHEV_POINTS - 1, PIECE_DEGREE))
+
+# From n points to the values of one function, of shape (n,), or of several, of shape (n, count).
+Line = Callable[[Array], Array]
+Bracket = tuple[float, float]
 
 
-@dataclass(frozen=True, eq=False)
-class Partition:
-    """The `knots` include the `breakpoints`. Samples keep `margin` away from a corner, at least."""
+class Variable(NamedTuple):
+    """How space and time differ.
 
-    breakpoints: Array
-    knots: Array
-    margin: float
+    An error on a piece counts by its width to the power `exponent`: 1/2 for the L2 norm in space,
+    and 1 for an integral over time. A sweep takes at most `max_samples`. A singular piece is halved
+    up to `halvings` times at once.
+    """
 
-    def inside(self, x: Array, start: Array, widen: float = 1) -> Array:
-        """Move x off the corners around the piece that begins at `start`."""
-        i = np.searchsorted(self.breakpoints[1:-1], start, side="right")
-        lower, upper = self.breakpoints[i], self.breakpoints[i + 1]
-        lo, hi = (
-            np.minimum(widen * self.margin_at(end), (upper - lower) / 2) for end in (lower, upper)
-        )
-        return np.clip(x, lower + lo, upper - hi)
-
-    def samples(self, count: int = 8) -> Array:
-        """Gauss points on each piece."""
-        start = self.knots[:-1, None]
-        return self.inside(start + np.outer(np.diff(self.knots), gauss(count)[0]), start).ravel()
-
-    def joined(self, other: "Partition") -> "Partition":
-        breakpoints = np.union1d(self.breakpoints, other.breakpoints)
-        return Partition(
-            breakpoints, np.union1d(self.knots, other.knots), max(self.margin, other.margin)
-        )
-
-    def is_finer_than(self, other: "Partition") -> bool:
-        """Whether it has another corner, or cuts a piece of the other more than a few times."""
-        cuts = np.diff(np.searchsorted(self.knots, other.knots))
-        return len(self.breakpoints) > len(other.breakpoints) or bool((cuts > FEW_CUTS).any())
-
-    def is_breakpoint(self, x: Array) -> Array:
-        return self.breakpoints.take(self.breakpoints.searchsorted(x), mode="clip") == x
-
-    def margin_at(self, point: Array) -> Array:
-        return np.maximum(self.margin, 2 * np.spacing(abs(point)))
+    exponent: float
+    max_samples: float
+    halvings: int
 
 
-def _cuts(
-    given: Partition, lo: Array, hi: Array, cut: float, length: float, in_time: bool
-) -> Array:
-    """One in each of the pieces that failed, and a stride of them towards a singular corner."""
-    is_alone = len(lo) <= 2 and not in_time
-    is_near = hi - lo < (STRIDE_ALONE_FROM if is_alone else STRIDE_FROM) * length
-    shares = cut ** np.arange(2, STRIDE_IN_TIME if in_time else STRIDE_IN_SPACE)
-    cuts = [lo + cut * (hi - lo)]
-    for end, other in ((lo, hi), (hi, lo)):
-        for i in np.flatnonzero(given.is_breakpoint(end) & is_near):
-            steps = (other[i] - end[i]) * shares
-            cuts.append(end[i] + steps[abs(steps) > ULPS / 2 * given.margin_at(end[i])])
-    return np.concatenate(cuts)
+# A sample in time calls each function on an array of points, so time gets fewer and wastes fewer.
+SPACE, TIME = Variable(0.5, 2e6, 25), Variable(1, 3e5, 4)
+
+
+def partition_of(
+    lines: Sequence[Line], probes: Probes, breakpoints: Array, tol: float, variable: Variable
+) -> Partition:
+    """A partition that resolves all the functions to `tol`, given the known breakpoints."""
+    if not probes.length:  # the time span of a steady problem
+        return Partition(breakpoints, breakpoints, 0)
+
+    def side_by_side(x: Array) -> Array:
+        return np.column_stack([line(x) for line in lines or [np.ones_like]])
+
+    return EdgeDetector(side_by_side, probes.without(breakpoints), tol, variable).run(breakpoints)
 
 
 class EdgeDetector:
-    """A piece is accepted if its polynomial ends in small terms, and matches the witnesses in it.
+    """For the functions in the columns of f(x). `tol` is relative to the size of each."""
 
-    `tol` is relative to the size of the data. In time a piece matters by its length, and in space
-    by the root of that: this is the `exponent`. `budget` limits the samples of each sweep.
-    """
+    def __init__(self, f: Line, probes: Probes, tol: float, variable: Variable) -> None:
+        self._f = f
+        self._probes = probes
+        self._tol = tol
+        self._variable = variable
+        self._length = probes.length
+        self._at_probes = f(probes.x)
+        self._typical = probes.weights @ abs(self._at_probes)
 
-    def __init__(
-        self,
-        f: Callable[[Array], Array],
-        probes: Probes,
-        tol: float,
-        exponent: float,
-        budget: float,
-    ) -> None:
-        self.f, self.tol, self.exponent, self.budget = f, tol, exponent, budget
-        self.probes, self.x, self.length = probes, probes.x, probes.length
-        self.values = f(self.x)
-        self.typical = probes.weights @ abs(self.values)
-
-    def pieces(self, breakpoints: Array) -> Partition:
-        length = self.length
-        known = Partition(breakpoints, breakpoints, NEAREST * length)
-        try:
-            self.f(
-                known.inside(
-                    np.append(breakpoints[:-1], breakpoints[1:]), np.tile(breakpoints[:-1], 2)
-                )
-            )
-        except ValueError:  # a formula such as 1 - (2x - 1)^2 cannot tell 1e-30 from 0
-            known = Partition(breakpoints, breakpoints, 2 * EPS * length)
-        tol = self.tol
+    def run(self, breakpoints: Array) -> Partition:
+        """A first sweep brackets the new breakpoints, and a second resolves the rest."""
+        margin = self._margin(breakpoints)
+        known = Partition(breakpoints, breakpoints, margin)
+        tol = self._tol
         while True:
-            _, suspects, complete = self._sweep(
-                known, tol, OFF_CENTRE, NARROWEST * length, exponent=0
-            )
-            if complete or tol > NOISY:
+            _, brackets, is_complete = self._sweep(known, tol, is_first=True)
+            if is_complete or tol > NOISY_TOL_LIMIT:
                 break
-            tol *= LOOSER
-        breakpoints = self._with_located(breakpoints, suspects, POINTLIKE * length, CLEAR)
-        # On a long interval, one suspect may have held several corners.
+            tol *= NOISY_TOL_FACTOR
+        widest = POINTLIKE_WIDTH * self._length
+        breakpoints = self._with_located(breakpoints, brackets, widest, CLEARANCE)
         for _ in range(MAX_SWEEPS):
-            found = Partition(breakpoints, breakpoints, known.margin)
-            knots, suspects, _ = self._sweep(found, tol, 0.5, 0, self.exponent)
-            breakpoints = self._with_located(breakpoints, suspects, math.inf, ISOLATED)
-            if len(breakpoints) == len(found.breakpoints):
+            known = Partition(breakpoints, breakpoints, margin)
+            knots, brackets, _ = self._sweep(known, tol, is_first=False)
+            breakpoints = self._with_located(breakpoints, brackets, math.inf, FINAL_CLEARANCE)
+            if len(breakpoints) == len(known.breakpoints):
                 break
-        return Partition(found.breakpoints, knots, known.margin)
+        return Partition(known.breakpoints, knots, margin)
+
+    def _margin(self, breakpoints: Array) -> float:
+        """How near to the breakpoints f can be evaluated."""
+        nearest = Partition(breakpoints, breakpoints, MIN_RELATIVE_DISTANCE * self._length)
+        both_ends = np.append(breakpoints[:-1], breakpoints[1:])
+        try:
+            self._f(nearest.inside(both_ends, np.tile(breakpoints[:-1], 2)))
+        except ValueError:  # a formula such as 1 - (2x - 1)^2 cannot tell 1e-30 from 0
+            return 2 * EPS * self._length
+        return nearest.margin
 
     def _with_located(
-        self, breakpoints: Array, suspects: list[tuple[float, float]], widest: float, clear: float
+        self, breakpoints: Array, brackets: list[Bracket], widest: float, clearance: float
     ) -> Array:
-        """Add a corner for each suspect that is narrow, and `clear` widths from any other."""
-        for lower, upper in sorted(suspects, key=lambda span: span[1] - span[0]):
-            room = min(
-                abs(breakpoints - lower).min(), self.length + abs(lower - self.probes.core[0])
-            )
-            if upper - lower < min(widest, room / clear):
+        """Add a breakpoint in each bracket that is narrow, and `clearance` widths from others."""
+        for lower, upper in sorted(brackets, key=lambda bracket: bracket[1] - bracket[0]):
+            local_scale = self._length + abs(lower - self._probes.core[0])
+            room = min(abs(breakpoints - lower).min(), local_scale)
+            if upper - lower < min(widest, room / clearance):
                 breakpoints = np.union1d(breakpoints, self._locate(lower, upper))
         return breakpoints
 
     def _sweep(
-        self, given: Partition, tol: float, cut: float, narrowest: float, exponent: float
-    ) -> tuple[Array, list[tuple[float, float]], bool]:
-        """Divide what fails. Return the edges, the last pieces to fail, and if it finished."""
-        knots = np.unique(np.hstack([given.breakpoints, *self.probes.layers]))
-        live, spent, failed = np.arange(len(knots) - 1), 0, []
-        while len(live) and (spent := spent + len(live) * len(_T)) < self.budget:
-            lo, hi = knots[live], knots[live + 1]
-            bad = ~self._accepted(given, tol, lo, hi, exponent)
-            lo, hi = lo[bad], hi[bad]
-            failed.append(np.column_stack([lo, hi]))
-            wide = hi - lo > np.maximum(narrowest, ULPS * given.margin_at(lo))
-            lo, hi = lo[wide], hi[wide]
-            if len(lo) + (0 if narrowest else len(knots)) > MAX_PIECES:
+        self, known: Partition, tol: float, is_first: bool
+    ) -> tuple[Array, list[Bracket], bool]:
+        """Cut every piece that is not resolved, until all are or a limit is reached.
+
+        Return the knots, the last pieces to fail, and whether it finished. The first sweep
+        measures the error point by point, so that it sees a jump however narrow its piece is.
+        """
+        narrowest = BRACKET_WIDTH * self._length if is_first else 0
+        exponent = 0 if is_first else self._variable.exponent
+        knots = np.unique(np.hstack([known.breakpoints, *self._probes.layers]))
+        pending = np.arange(len(knots) - 1)
+        samples = 0
+        failed = [np.empty((0, 2))]
+        while len(pending):
+            samples += len(pending) * len(_CHEBYSHEV_POINTS)
+            if samples >= self._variable.max_samples:
                 break
-            knots = np.union1d(knots, _cuts(given, lo, hi, cut, self.length, exponent == 1))
-            opened, closed = (np.searchsorted(end, knots, side="right") for end in (lo, hi))
-            live = np.flatnonzero(opened > closed)
-        spans = np.concatenate([np.empty((0, 2)), *failed])
-        last = np.diff(np.searchsorted(knots, spans))[:, 0] <= 2
-        return knots, [(lower, upper) for lower, upper in spans[last]], not len(live)
+            lo, hi = knots[pending], knots[pending + 1]
+            fails = ~self._are_resolved(known, tol, lo, hi, exponent)
+            lo, hi = lo[fails], hi[fails]
+            failed.append(np.column_stack([lo, hi]))
+            can_be_cut = hi - lo > np.maximum(narrowest, ARGUMENT_ULPS * known.margin_at(lo))
+            lo, hi = lo[can_be_cut], hi[can_be_cut]
+            if len(lo) + (0 if is_first else len(knots)) > MAX_PIECES:
+                break
+            knots = np.union1d(knots, self._cuts(known, lo, hi, is_first))
+            # A new piece lies in one that was cut if more of those have begun than have ended.
+            begun, ended = (np.searchsorted(end, knots, side="right") for end in (lo, hi))
+            pending = np.flatnonzero(begun > ended)
+        spans = np.concatenate(failed)
+        is_last = np.diff(np.searchsorted(knots, spans))[:, 0] <= 2  # it was cut at most once more
+        return knots, [(lower, upper) for lower, upper in spans[is_last]], not len(pending)
 
-    def _accepted(
-        self, given: Partition, tol: float, lo: Array, hi: Array, exponent: float
+    def _cuts(self, known: Partition, lo: Array, hi: Array, is_first: bool) -> Array:
+        """One cut in each piece (lo, hi), and a geometric run towards a singular breakpoint."""
+        ratio = OFF_CENTRE if is_first else 0.5
+        variable = SPACE if is_first else self._variable
+        is_alone = len(lo) <= 2 and variable is not TIME
+        is_singular = hi - lo < (LONE_SINGULAR_WIDTH if is_alone else SINGULAR_WIDTH) * self._length
+        shares = ratio ** np.arange(2, variable.halvings)
+        cuts = [lo + ratio * (hi - lo)]
+        for end, other in ((lo, hi), (hi, lo)):
+            for i in np.flatnonzero(known.is_breakpoint(end) & is_singular):
+                steps = (other[i] - end[i]) * shares
+                is_resolvable = abs(steps) > ARGUMENT_ULPS / 2 * known.margin_at(end[i])
+                cuts.append(end[i] + steps[is_resolvable])
+        return np.concatenate(cuts)
+
+    def _are_resolved(
+        self, known: Partition, tol: float, lo: Array, hi: Array, exponent: float
     ) -> Array:
+        """For each piece, whether its interpolants end in small terms and match the probes."""
         width = (hi - lo)[:, None]
-        x = given.inside(lo[:, None] + width * _T, lo[:, None])
-        values = self.f(x.ravel()).reshape(*x.shape, -1)
-        terms = _FIT @ values
-        size = np.maximum(abs(values).max(axis=1), self.typical)
-        share = width / self.length
-        allowed = tol * np.maximum(size, self.typical / share**exponent)
-        at_corner = given.is_breakpoint(lo) | given.is_breakpoint(hi)
-        least = np.where(at_corner, 0, abs(self.probes.core).max())
-        reach = np.maximum(least, np.maximum(abs(lo), abs(hi)))[:, None]
-        allowed += ULPS * EPS * reach / width * abs(terms[:, 1:]).sum(axis=1)
-        good = (abs(terms[:, -2:]).max(axis=1) <= allowed).all(axis=1)
+        x = known.inside(lo[:, None] + width * _CHEBYSHEV_POINTS, lo[:, None])
+        values = self._f(x.ravel()).reshape(*x.shape, -1)  # [piece, point, function]
+        terms = _TO_CHEBYSHEV @ values
+        size = np.maximum(abs(values).max(axis=1), self._typical)
+        allowed = tol * np.maximum(size, self._typical / (width / self._length) ** exponent)
 
-        piece = np.searchsorted(lo, self.x) - 1
-        probes = np.flatnonzero((piece >= 0) & good[piece] & (self.x < hi[piece]))
-        for seen in np.array_split(probes, len(probes) // BLOCK + 1):
-            i = piece[seen]
-            basis = chebvander(2 * (self.x[seen] - lo[i]) / width[i, 0] - 1, DEGREE)
-            miss = abs(np.einsum("pn,pnc->pc", basis, terms[i]) - self.values[seen])
-            good[i[(miss > MISS * allowed[i]).any(axis=1)]] = False
-        return good
+        # Rounding in x moves the values by about their slope times the spacing of floats.
+        at_breakpoint = known.is_breakpoint(lo) | known.is_breakpoint(hi)
+        least = np.where(at_breakpoint, 0, abs(self._probes.core).max())
+        magnitude = np.maximum(least, np.maximum(abs(lo), abs(hi)))[:, None]
+        allowed += ARGUMENT_ULPS * EPS * magnitude / width * abs(terms[:, 1:]).sum(axis=1)
+        is_resolved = (abs(terms[:, -2:]).max(axis=1) <= allowed).all(axis=1)
+
+        probes = self._probes.x
+        piece = np.searchsorted(lo, probes) - 1
+        within = np.flatnonzero((piece >= 0) & is_resolved[piece] & (probes < hi[piece]))
+        for batch in np.array_split(within, len(within) // PROBES_PER_BATCH + 1):
+            i = piece[batch]
+            basis = chebvander(2 * (probes[batch] - lo[i]) / width[i, 0] - 1, PIECE_DEGREE)
+            miss = abs(np.einsum("pn,pnc->pc", basis, terms[i]) - self._at_probes[batch])
+            is_resolved[i[(miss > PROBE_SLACK * allowed[i]).any(axis=1)]] = False
+        return is_resolved
 
     def _locate(self, lower: float, upper: float) -> float:
-        """Close in on the sharpest bend between two points, down to the last bit."""
-        for _ in range(ZOOMS):
-            x = np.linspace(lower, upper, ZOOM)
-            if upper - lower <= np.spacing(abs(x[ZOOM // 2])):
+        """The point in this bracket with the largest second difference, down to the last bit."""
+        for _ in range(EDGE_ZOOMS):
+            x = np.linspace(lower, upper, POINTS_PER_ZOOM)
+            if upper - lower <= np.spacing(abs(x[POINTS_PER_ZOOM // 2])):
                 break
             try:
-                values = self.f(x)
+                values = self._f(x)
             except ValueError:  # the data are infinite at one of the points
                 return next(point for point in x if not self._is_finite(point))
-            size = np.maximum(abs(values).max(axis=0), self.typical) + 1e-300
+            size = np.maximum(abs(values).max(axis=0), self._typical) + 1e-300
             i = int((abs(np.diff(values, 2, axis=0)) / size).max(axis=1).argmax())
             lower, upper = x[i], x[i + 2]
         return 0.0 if lower <= 0 <= upper else lower
 
     def _is_finite(self, point: float) -> bool:
         with suppress(ValueError):
-            self.f(np.array([point]))
+            self._f(np.array([point]))
             return True
         return False

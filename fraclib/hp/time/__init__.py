@@ -1,1 +1,10 @@
-"""Integration in time."""
+"""Integration in time, on given cells. See chapter 14 from "Steps in time" on, and chapter 19.
+
+Start with `contract`, which says what is asked of a domain. `radau` takes one step, with its
+`tableau` and its `stage_solver`. `step_control` chooses the lengths, as far as `growth` allows.
+`squaring` is a short cut for a linear system that does not change. `integrator` picks one of the
+two and records a `trajectory`, and `evolution` makes all that a task for the adaptive loop.
+
+A `time_order` changes the matrices of a step, by the sum of exponentials in `memory`. Wherever a
+time is compared with a rate, `caputo` converts the one into the other.
+"""

@@ -1,210 +1,214 @@
-"""A solve in time as a task for the rounds, on an interval or on a box."""
+"""A solve in time as a `Task` for the adaptive loop, on an interval or on a box.
+
+One mesh serves all times. So it must resolve u at the kept times, and also each earlier feature
+whose error would last until one of them.
+"""
 
 import math
 from collections.abc import Callable
-from typing import NamedTuple, TypeVar
+from dataclasses import dataclass, replace
+from typing import Generic, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ... import checks
 from ...numerics import Array, Breakdown
-from ...problem.request import listed_times
 from ..adapt import stopping
-from ..adapt.analysis import Analysis, Data
-from ..adapt.contract import AnyCells
-from ..adapt.loop import ROUGH, Comparison, Outcome, to_tolerance
-from ..adapt.stopping import DiscreteSolution, Plan, Status
-from .integrator import Integrator
+from ..adapt.contract import CellsT, Comparison, DiscreteSolution, Domain, FailedSolve, Plan
+from ..adapt.loop import INTERMEDIATE_ACCURACY, Outcome, adapt_with_reaction
+from ..adapt.status import Status
+from .contract import Data
+from .integrator import Integrator, SystemT
+from .kept_times import kept_times
 from .restart import warning_of_restart
-from .trajectory import Trajectory, have_parted
+from .trajectory import Trajectory, have_diverged
 
-MAX_TIMES = 50_000  # each takes up to 40 kB during a solve
-SOONEST = 1e-250  # kept time, and share of t_end, for which the rates of a memory stay finite
-BRIEF = 1e-3  # a share of the time: two solves may differ widely in an event as short as this
-EARLIEST = 1e-12  # share of the first kept time, before which their memories differ
-TELLING = 0.05, 0.9  # shares of the time of a failure: after the start, and before u runs away
+# With memory, the first kept time must be above this, and above this share of t_end. The fastest
+# rate of a history variable is 1e16 over that time, and must not overflow.
+MIN_TIME_WITH_MEMORY = 1e-250
+# Two solves are not compared after a step below this share of the time. In so brief an event, a
+# slight difference in timing makes them differ widely.
+BRIEF_STEP = 1e-3
+# Nor are they before this share of the first kept time, where their sums of exponentials differ.
+EARLIEST_COMPARED = 1e-12
+# After a failure, the cells are judged between these shares of its time: after the roughness of
+# the start has gone, and before u runs away.
+BEFORE_FAILURE = 0.05, 0.9
 
-AnalysisT = TypeVar("AnalysisT", bound=Analysis)
 
+@dataclass(frozen=True)
+class Evolution(Generic[CellsT, SystemT]):
+    """Its solutions have a row for each kept time after 0, and their `Trajectory` as details.
 
-class Evolution:
-    """A trial's rows are the kept times after 0, and its details the `Trajectory`.
-
-    `margin` is as in `spike_margin`.
+    A reaction within h of a point mass changes that mass like h^q, for the `spike_exponent` q.
     """
 
-    first_cells: AnyCells
+    domain: Domain[CellsT]
+    integrator: Integrator[CellsT, SystemT]
+    first_cells: CellsT
     max_unknowns: int
-    far_fault = "the solution does not decay quickly enough"
+    keeps_initial: bool  # whether 0 is a kept time
+    spike_exponent: float = 1
 
-    def __init__(self, integration: Integrator, keeps_start: bool, margin: float = 1) -> None:
-        self.integration = integration
-        self.analysis, self.later = integration.analysis, integration.kept
-        self.start, self.dispersion, self._margin = (
-            integration.start,
-            integration.dispersion,
-            margin,
-        )
-        self._least_scale = self.start.norm if keeps_start else 0
+    @property
+    def _least_scale(self) -> float:
+        return self.integrator.initial.norm if self.keeps_initial else 0
 
-    def solve(self, plan: Plan, earlier: list[DiscreteSolution]) -> DiscreteSolution:
-        scales = [
-            self._least_scale,
-            *(solution.scale for solution in earlier if not solution.failure),
-        ]
-        work = stopping.MAX_WORK - sum(solution.work for solution in earlier)
-        cells, trajectory = (
-            plan.cells,
-            self.integration.trajectory(plan, self.later, scales[-1], work, False),
-        )
+    def solve(
+        self,
+        plan: Plan[CellsT],
+        last: DiscreteSolution[CellsT, Trajectory] | None,
+        work_done: float,
+    ) -> DiscreteSolution[CellsT, Trajectory] | FailedSolve[CellsT]:
+        cells, integrator = plan.cells, self.integrator
+        likely_scale = last.scale if last else self._least_scale
+        max_work = stopping.MAX_WORK - work_done
+        trajectory = integrator.integrate(plan, integrator.kept, likely_scale, max_work)
         if trajectory.failure:
-            return _broken_off(cells, trajectory)
+            return _failed(cells, trajectory)
         scale = cells.norm(trajectory.series).max(initial=self._least_scale)
         if not math.isfinite(scale):
             raise FloatingPointError(
                 "the solution overflowed; rescale the data, or if k_left / k_right varies, which "
                 "can let a mode grow, use a Mesh"
             )
-        terms = np.maximum(
-            cells.magnitudes(trajectory.series).max(axis=0), self._felt(cells, trajectory, scale)
-        )
-        extremes = cells.extremes(trajectory.u)
+        at_kept_times = cells.magnitudes(trajectory.series).max(axis=0)
         return DiscreteSolution(
-            cells,
-            trajectory.series,
-            terms,
-            scale,
-            trajectory,
-            extremes,
-            trajectory.steps,
-            trajectory.work,
+            cells=cells,
+            series=trajectory.series,
+            magnitudes=np.maximum(at_kept_times, self._lasting(cells, trajectory, scale)),
+            scale=scale,
+            details=trajectory,
+            value_range=cells.value_range(trajectory.u),
+            steps=trajectory.steps,
+            work=trajectory.work,
         )
 
-    def compare(self, plan: Plan, solution: DiscreteSolution) -> Comparison:
-        """Its steps are as accurate as the aim. A nonlinear solve is compared all along."""
-        cells, trajectory, reaction = solution.cells, solution.details, self.analysis.reaction
-        looks = (np.diff(trajectory.t, prepend=0) > BRIEF * trajectory.t) & (
-            not self.analysis.is_linear
+    def compare(
+        self, plan: Plan[CellsT], solution: DiscreteSolution[CellsT, Trajectory]
+    ) -> Comparison:
+        """Its steps are as accurate as the aim. A nonlinear solve is compared all along the way."""
+        cells, first, scale = solution.cells, solution.details, solution.scale
+        analysis, kept = self.integrator.analysis, self.integrator.kept
+        is_compared = np.diff(first.t, prepend=0) > BRIEF_STEP * first.t
+        is_compared &= first.t > EARLIEST_COMPARED * kept[0]
+        is_compared &= not analysis.reaction_facts.is_linear
+        times = np.union1d(kept, first.t[is_compared])
+        plan = Plan(plan.cells, plan.aim, plan.aim)
+        second = self.integrator.integrate(
+            plan, times, scale, stopping.MAX_WORK, is_comparison=True
         )
-        looks &= trajectory.t > EARLIEST * self.later[0]
-        times, plan = (
-            np.union1d(self.later, trajectory.t[looks]),
-            Plan(plan.cells, plan.aim, plan.aim),
+        if second.failure:
+            raise second.failure
+        at_kept_times = cells.prolong(second.series[times.searchsorted(kept)], plan.cells)
+        on_the_way = cells.prolong(
+            second.series[times.searchsorted(first.t[is_compared])], plan.cells
         )
-        other = self.integration.trajectory(plan, times, solution.scale, stopping.MAX_WORK, True)
-        if other.failure:
-            raise other.failure
-        kept, seen = (
-            cells.raised(other.series[times.searchsorted(t)], plan.cells)
-            for t in (self.later, trajectory.t[looks])
-        )
-        gaps = cells.norm(trajectory.u[looks] - seen) / np.maximum(cells.norm(seen), solution.scale)
-        # The error is at least the distance from the range that the data allow.
-        violation = (
-            reaction.violation(cells.evaluate(trajectory.u[-1], self.analysis.data.x))
-            if reaction
-            else 0
-        )
-        outside = np.sqrt(np.mean((violation / (solution.scale or 1)) ** 2))
-        return Comparison(kept, outside, magnified=float(have_parted(gaps)))
+        gaps = cells.norm(first.u[is_compared] - on_the_way)
+        gaps = gaps / np.maximum(cells.norm(on_the_way), scale)
+
+        # The error is at least the distance of u from the invariant region.
+        outside = 0.0
+        if analysis.reaction:
+            violation = analysis.reaction.violation(cells.evaluate(first.u[-1], analysis.data.x))
+            outside = np.sqrt(np.mean((violation / (scale or 1)) ** 2))
+        return Comparison(at_kept_times, outside, magnified_error=float(have_diverged(gaps)))
 
     def first_steps(self) -> Array:
-        """The ends of the steps on the first cells."""
-        accuracy, scale = max(self.analysis.tol, ROUGH), self.start.norm
+        """The ends of the steps of a quick solve on the first cells, for times="all"."""
+        integrator = self.integrator
+        accuracy = max(self.domain.tol, INTERMEDIATE_ACCURACY)
         plan = Plan(self.first_cells, accuracy, accuracy)
-        trajectory = self.integration.trajectory(
-            plan, self.later, scale, stopping.MAX_WORK, is_comparison=False, may_double=False
+        trajectory = integrator.integrate(
+            plan, integrator.kept, integrator.initial.norm, stopping.MAX_WORK, may_cut_short=False
         )
-        return np.unique([0, *trajectory.t, self.later[-1]])
+        return np.unique([0, *trajectory.t, integrator.kept[-1]])
 
-    def _felt(self, cells: AnyCells, trajectory: Trajectory, scale: float) -> Array:
-        """The largest size of each term that lasts until a kept time, or that a reaction feels.
+    def _lasting(self, cells: CellsT, trajectory: Trajectory, scale: float) -> Array:
+        """For each term, the most of it that any snapshot leaves at the next kept time.
 
-        Over all finer scales, what it feels is a geometric series with a sum like 1 / margin.
+        A part survives the damping, and a part is handed to slow modes by the reaction. Near a
+        point mass, the second is a geometric series over all finer scales, with a sum like 1 / q.
         """
-        rates = self.dispersion.damping_of_terms(cells)
-        lasting = np.exp(-np.outer(self.dispersion.wait(trajectory.t, self.later), rates))
-        weight = (
-            scale / np.maximum(cells.norm(trajectory.u), self.integration.floor(scale))[:, None]
-        )
-        handed_on = trajectory.coupling[:, None] / self._margin * weight
-        felt = np.maximum(lasting * np.maximum(weight, 1), handed_on) * cells.magnitudes(
-            trajectory.u
-        )
-        return np.nan_to_num(felt).max(axis=0)
+        dispersion = self.integrator.dispersion
+        durations = dispersion.duration(trajectory.t, self.integrator.kept)
+        surviving = np.exp(-np.outer(durations, dispersion.damping_of_terms(cells)))
+        norms = np.maximum(cells.norm(trajectory.u), self.integrator.floor(scale))
+        weight = scale / norms[:, None]  # a relative error in a small u may grow with it
+        handed_on = trajectory.coupling[:, None] / self.spike_exponent * weight
+        share = np.maximum(surviving * np.maximum(weight, 1), handed_on)
+        return np.nan_to_num(share * cells.magnitudes(trajectory.u)).max(axis=0)
 
 
-def _broken_off(cells: AnyCells, trajectory: Trajectory) -> DiscreteSolution:
-    """What the cells failed to resolve on the way."""
-    reached, largest = trajectory.t[-1], cells.peak(trajectory.u[-1])
-    size = f", where |u| has reached {largest:.2g}" if reached else ""
-    error = Breakdown(f"the solve stopped at t = {reached:.6g}{size}, because {trajectory.failure}")
-    is_telling = (TELLING[0] * reached < trajectory.t) & (trajectory.t < TELLING[1] * reached)
-    u = trajectory.u[is_telling] if is_telling.any() else trajectory.u[-1:]
-    terms = np.nan_to_num(cells.magnitudes(u) / cells.norm(u)[:, None]).max(axis=0)
-    return DiscreteSolution(
-        cells,
-        u,
-        terms,
-        1,
+def _failed(cells: CellsT, trajectory: Trajectory) -> FailedSolve[CellsT]:
+    """The failure, with the terms that the cells had to resolve on the way to it."""
+    t, time = trajectory.t, trajectory.t[-1]
+    size = f", where |u| has reached {cells.peak(trajectory.u[-1]):.2g}" if time else ""
+    cause = Breakdown(f"the solve stopped at t = {time:.6g}{size}, because {trajectory.failure}")
+    is_before = (BEFORE_FAILURE[0] * time < t) & (t < BEFORE_FAILURE[1] * time)
+    u = trajectory.u[is_before] if is_before.any() else trajectory.u[-1:]
+    return FailedSolve(
+        cells=cells,
+        magnitudes=np.nan_to_num(cells.magnitudes(u) / cells.norm(u)[:, None]).max(axis=0),
+        scale=1,
         steps=trajectory.steps,
         work=trajectory.work,
-        failure=error,
-        reached=reached,
+        cause=cause,
+        time=time,
     )
 
 
-class Evolved(NamedTuple):
-    """Each of the `parts` has cells, and a series for some of the `kept` times."""
+class Evolved(NamedTuple, Generic[CellsT]):
+    """The result. Each of the `parts` has cells, and a series for each of some `kept` times."""
 
-    task: Evolution
-    outcome: Outcome
+    outcome: Outcome[CellsT, Trajectory]
     kept: Array
-    parts: list[tuple[AnyCells, Array]]
-    when: str  # the error is largest, as words for a warning
+    parts: list[tuple[CellsT, Array]]
+    when: str  # the time of the largest error, as words for a warning
 
 
-def kept_times(times: ArrayLike | None, t_end: float) -> Array:
-    """Those that are known before the solve."""
-    keeps_all = isinstance(times, str) and checks.choice("times", times, ["all"])
-    if len(kept := listed_times(None if keeps_all else times, t_end)) > MAX_TIMES:
-        raise ValueError(
-            f"times has {len(kept):,} entries, and the limit with an interval or a box is "
-            f"{MAX_TIMES:,}; keep fewer"
-        )
-    return kept
+# From the kept times, and whether to show a progress bar, to a task.
+EvolutionFor = Callable[[Array, bool], Evolution[CellsT, SystemT]]
 
 
 def evolve(
     data: Data,
-    survey_at: Callable[[Array], AnalysisT],
-    task_of: Callable[[AnalysisT, Array, bool], Evolution],
+    analyse: Callable[[Array], EvolutionFor[CellsT, SystemT]],
     times: ArrayLike | None,
     progress: bool,
-) -> Evolved:
-    """A survey is made for some levels of u, and a task of it, the kept times and `progress`."""
+) -> Evolved[CellsT]:
+    """Solve to the tolerance. `analyse(levels)` samples the reaction at those values of u."""
     kept = kept_times(times, data.t_end)
     if data.caputo.has_memory:
         _check_memory(data, kept)
+    integrator: Integrator[CellsT, SystemT]
 
-    def task_for(levels: Array) -> Evolution:
-        analysis = survey_at(levels)
-        wanted = task_of(analysis, kept, False).first_steps() if isinstance(times, str) else kept
-        return task_of(analysis, wanted, progress)
+    def task_for(levels: Array) -> Evolution[CellsT, SystemT]:
+        nonlocal integrator
+        evolution_for = analyse(levels)
+        wanted = evolution_for(kept, False).first_steps() if isinstance(times, str) else kept
+        task = evolution_for(wanted, progress)
+        integrator = task.integrator
+        return task
 
-    task, outcome = to_tolerance(task_for)
-    solution, rows, kept = outcome.solution, task.later, np.union1d(kept, task.later)
+    outcome = adapt_with_reaction(task_for)
+    solution, row_times = outcome.solution, integrator.kept
+    kept = np.union1d(kept, row_times)
     parts = [(solution.cells, solution.series)]
     if kept[0] == 0:
-        parts.insert(0, (task.start.cells, task.start.series[None]))
-        if (initial := task.start.estimate(solution.scale)).error > outcome.estimate.error:
-            outcome, rows = outcome._replace(estimate=initial, status=Status.INITIAL), kept
-    return Evolved(task, outcome, kept, parts, f" and t = {rows[outcome.estimate.row]:.4g}")
+        initial = integrator.initial
+        parts.insert(0, (initial.cells, initial.series[None]))
+        estimate = initial.estimate(solution.scale)
+        if estimate.error > outcome.estimate.error:
+            outcome = replace(outcome, estimate=estimate, status=Status.INITIAL)
+            row_times = kept
+    return Evolved(outcome, kept, parts, f" and t = {row_times[outcome.estimate.row]:.4g}")
 
 
 def _check_memory(data: Data, kept: Array) -> None:
-    if (first := kept[kept > 0][0]) < (limit := SOONEST * max(kept[-1], 1)):
+    first = kept[kept > 0][0]
+    limit = MIN_TIME_WITH_MEMORY * max(kept[-1], 1)
+    if first < limit:
         raise ValueError(
             f"t_end or times asks for t = {first:g}, and with time_order the limit is "
             f"{limit:g}; rescale the time, or keep only later times"

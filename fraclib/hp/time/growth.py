@@ -1,4 +1,8 @@
-"""Keep the steps short enough for modes that grow, and stop where no step would be."""
+"""Keep the steps short enough for modes that grow, and stop where no step would be.
+
+An L-stable method damps a mode whose rate times the step is large, even if that mode should grow,
+and no estimate of the local error notices. See chapter 14, "Solutions that grow".
+"""
 
 import math
 
@@ -7,69 +11,80 @@ import numpy as np
 from ...numerics import EPS, Breakdown
 from .radau import Radau, Step
 
-FOLLOWED = 2  # a step follows exp(z) to ten digits up to this z, but damps it for a large z
-AT_REST = 1e-14  # a relative change in a step that is no more than rounding
-NOTICED = 1e-12  # rounding that has grown to this is more than any solve has anyway
-BLOW_UP = 1e-10  # a share of the time: growth that needs a step below this will not stop
-FELT = 1e-3  # a step times a rate of growth, from which on that may be what keeps it short
+# The most that a rate of growth times a step may be. Up to here, a step has ten digits of exp.
+MAX_GROWTH_EXPONENT = 2
+# If u changes by less than this share in a step, it is at rest but for rounding.
+AT_REST_CHANGE = 1e-14
+# Rounding that has grown to this share of u is more than a solve has in any case.
+NOTICEABLE_ROUNDING = 1e-12
+# Growth that needs a step below this share of the time is taken for a blow-up: it has got 1e10
+# times faster than all that went before.
+BLOW_UP_STEP = 1e-10
+# If a rate of growth times a step is below this, the step must be short for another reason.
+MIN_GROWTH_EXPONENT = 1e-3
 
 
 def outgrows(radau: Radau, step: Step, rate: float) -> bool:
     """Whether a mode grows faster than this rate during the step.
 
-    The slope s of the reaction overstates the growth, since diffusion works against it. But the
-    solution of (G + A - s) v = max(s - G, 0) tells, for the symbol G of the rate: v >= 0 if no mode
-    grows that fast, and otherwise v < -1 somewhere.
+    r_u overstates the growth, since diffusion works against it. But with the symbol g of the rate,
+    the solution of (g + A - r_u) y = max(r_u - g, 0) tells. By the maximum principle, y >= 0 if no
+    mode grows that fast, and otherwise y <= -1 somewhere.
     """
-    system, (shift,) = radau.system, radau.memory.symbol(np.array([rate]))
-    excess = np.maximum(step.growth - shift, 0)
+    (shift,) = radau.memory.symbol(np.array([rate]))
+    excess = np.maximum(step.max_r_u - shift, 0)
     if not excess.any():
         return False
-    (solve,) = system.solvers(system.jacobian(step.stiffness, step.growth), [shift])
+    (solve,) = step.stiffness.solvers(step.max_r_u, [shift])
     try:
-        v = solve(system.load_vector(excess))
+        y = solve(radau.system.load_vector(excess))
     except Breakdown:  # the system is singular, or nearly so: a mode grows at about that rate
         return True
-    v = np.pad(v, (0, radau.space.width - radau.space.size))
-    return radau.space.values(v).min() < -0.5
+    y = np.pad(y, (0, radau.space.dofs - radau.space.free_dofs))
+    return radau.space.values(y).min() < -0.5
 
 
 class GrowthControl:
     """Follows the steps of one solve, whose errors should stay below `tol`."""
 
     def __init__(self, radau: Radau, tol: float) -> None:
-        self._radau, self._tol = radau, tol
+        self._radau = radau
+        self._tol = tol
         self._has_started = False  # until u leaves 0, there is nothing to grow
-        self._is_binding = False
-        self._hidden = 0.0  # the relative size to which rounding has grown, since u was at rest
+        self._is_limiting = False  # whether growth has shortened the last step
+        self._grown_rounding = 0.0  # its relative size, if u has been at rest in an unstable state
 
-    def longest(self, step: Step, wanted: float) -> float:
-        """A length up to `wanted` that follows every mode."""
+    def longest_step(self, step: Step, wanted: float) -> float:
+        """The longest of wanted, wanted / 2, ... that follows every growing mode."""
         self._has_started |= bool(step.u.any())
         tau = wanted
-        while self._has_started and outgrows(self._radau, step, FOLLOWED / tau):
+        while self._has_started and outgrows(self._radau, step, MAX_GROWTH_EXPONENT / tau):
             tau /= 2
-        self._is_binding = tau < wanted
+        self._is_limiting = tau < wanted
         return tau
 
-    def watch(self, step: Step, tau: float) -> None:
-        """Take note of a step that was accepted, and raise `Breakdown` if the solve must end."""
+    def accept(self, step: Step, tau: float) -> None:
+        """Take note of an accepted step, and raise `Breakdown` if the solve must end."""
         size, change = self._radau.space.cells.norm(step.u[:2])
-        is_hidden = self._is_binding and (self._hidden or change <= AT_REST * size)
-        self._hidden = max(self._hidden, EPS) * math.exp(FOLLOWED) if is_hidden else 0
-        if self._hidden > max(self._tol, NOTICED):
+        if self._is_limiting and (self._grown_rounding or change <= AT_REST_CHANGE * size):
+            self._grown_rounding = max(self._grown_rounding, EPS) * math.exp(MAX_GROWTH_EXPONENT)
+        else:
+            self._grown_rounding = 0
+        if self._grown_rounding > max(self._tol, NOTICEABLE_ROUNDING):
             raise Breakdown(
                 "u has come within rounding of a state that is now unstable, so rounding would "
                 "decide what follows; end sooner"
             )
-        if tau < BLOW_UP * step.start and self._runs_away(step, tau):
+        if tau < BLOW_UP_STEP * step.start and self._is_unbounded(step, tau):
             raise Breakdown("the solution or its reaction blows up; end sooner")
 
-    def _runs_away(self, step: Step, tau: float) -> bool:
-        """Whether growth is what keeps the step short, and the data set it no limit."""
-        reaction, i = self._radau.reaction, step.growth.argmax()
-        caputo = self._radau.system.analysis.data.caputo
-        if reaction is None or step.growth[i] < caputo.symbol(FELT / tau):
+    def _is_unbounded(self, step: Step, tau: float) -> bool:
+        """Whether growth keeps the step short, and the invariant region does not stop it."""
+        reaction = self._radau.reaction
+        i = step.max_r_u.argmax()
+        if reaction is None or step.max_r_u[i] < self._radau.caputo.symbol(
+            MIN_GROWTH_EXPONENT / tau
+        ):
             return False
-        rate = reaction(step.state.values, self._radau.space.x, step.stop)[i].real
-        return math.isinf(reaction.high if rate > 0 else reaction.low)
+        r = reaction(step.state.values, self._radau.space.x, step.stop)[i].real
+        return math.isinf(reaction.high if r > 0 else reaction.low)

@@ -1,123 +1,143 @@
-"""Carry the initial value through time on given cells, by steps or by doubling."""
+"""Carry the initial value through time on given cells, by Radau's steps or by squaring.
+
+This turns the accuracy of a plan into the tolerances of the steps and of Newton's method. A
+comparison solve has one stage fewer and other steps, so that it does not share their error.
+"""
 
 import math
 from abc import ABC, abstractmethod
 from collections.abc import Iterable, Iterator
 from functools import partial
-from typing import Any
+from typing import Generic, TypeVar
 
 import numpy as np
 
 from ...numerics import Array
-from ..adapt.analysis import Analysis
-from ..adapt.contract import Dispersion, InitialValue, System
-from ..adapt.stopping import Plan
-from ..interval.dispersion import FADED
-from ..sampling.probes import next_kept
+from ..adapt.contract import CellsT, Plan
+from .contract import DECAYED_EXPONENT, Analysis, Dispersion, InitialValue, System
+from .kept_times import next_kept
 from .radau import STAGES, Radau
 from .step_control import STEPS_TO_FINISH, StepControl, march
-from .trajectory import DenseOutput, Trajectory, follow, within_range
+from .trajectory import DenseOutput, Trajectory, record, within_invariant_region
 
-REACH = 3  # a trusted step, times the fastest rate that it must follow
-STEPS = 2, 30  # times the accuracy: a last term overstates the error, and more so in a check
-NEWTON = 300, 3000  # its error is this much below the accuracy, in a solve and in a check
-NOISE = 10  # the last term of a step has this much more rounding than the solution
+# A step follows a wave if its length times the wave's |rate| is at most this. The method then
+# still has about ten digits.
+RESOLVED_PHASE = 3
+# The last term of a step may be this many times the accuracy, since it overstates the error at the
+# step's end: in a solve, and in a comparison, whose last term is of a lower degree.
+STEP_TOL_FACTORS = 2, 30
+# Newton's error is this many times below the accuracy, since it adds up over the steps: in a
+# solve, and in a comparison, so that the two do not share it.
+NEWTON_TOL_DIVISORS = 300, 3000
+# The last term of a step has this many times the rounding of the solution, which bounds its tol.
+LAST_TERM_ROUNDING = 10
+
+SystemT = TypeVar("SystemT", bound=System)
 
 
-class Integrator(ABC):
-    """`kept` holds the kept times after 0."""
+class Integrator(ABC, Generic[CellsT, SystemT]):
+    """A domain subclasses this to build its `system`. `kept` holds the kept times after 0."""
 
     steps_to_finish = STEPS_TO_FINISH
 
     def __init__(
         self,
         analysis: Analysis,
-        start: InitialValue,
-        dispersion: Dispersion,
+        initial: InitialValue[CellsT],
+        dispersion: Dispersion[CellsT],
         kept: Array,
         progress: bool,
     ) -> None:
+        self.analysis = analysis
+        self.initial = initial
+        self.dispersion = dispersion
+        self.kept = kept
+        self._progress = progress
         data = analysis.data
-        self.analysis, self.kept, self._progress = analysis, kept, progress
-        self.start, self.dispersion = start, dispersion
-        self._ceiling = math.inf
-        if data.reaction and analysis.grows_from_zero:
+        self._max_floor = math.inf
+        if data.reaction and analysis.reaction_facts.grows_from_zero:
             can_recover = data.reaction.takes_time or data.k_takes_time
-            self._ceiling = 0 if can_recover else self.start.size
+            self._max_floor = 0 if can_recover else initial.size
 
     @abstractmethod
-    def system(self, plan: Plan, is_comparison: bool) -> System: ...
+    def system(self, plan: Plan[CellsT], is_comparison: bool) -> SystemT:
+        """The equation on the plan's cells."""
 
-    def doubled(
-        self, system: Any, accuracy: float, scale: float, is_comparison: bool
+    def short_cut(
+        self, system: SystemT, accuracy: float, scale: float, is_comparison: bool
     ) -> Iterator[DenseOutput] | None:
-        """The short cut, where there is one."""
+        """The solution by a quicker way than Radau's steps, if the domain has one that applies."""
         return None
 
     def floor(self, scale: float) -> float:
-        """An error need not be small against any u below this, if the kept u has that scale.
+        """The norm of u below which errors are absolute, if the kept u has the norm `scale`.
 
-        If a small u can grow, that is no more than the start. If growth can follow decay, it is 0.
+        If a small u can grow, its error grows with it, so the floor is no more than the initial
+        value. If growth can even follow decay, it is 0.
         """
-        return min(scale, self._ceiling)
+        return min(scale, self._max_floor)
 
-    def trajectory(
+    def integrate(
         self,
-        plan: Plan,
+        plan: Plan[CellsT],
         times: Array,
         scale: float,
-        work: float,
-        is_comparison: bool,
-        may_double: bool = True,
+        max_work: float,
+        is_comparison: bool = False,
+        may_cut_short: bool = True,
     ) -> Trajectory:
-        """For the `times`, which include the kept ones. After the given `work`, steps hurry."""
-        analysis, cells = self.analysis, plan.cells
-        system, tol = self.system(plan, is_comparison), plan.accuracy / NEWTON[is_comparison]
-        radau = Radau(system, STAGES - is_comparison, tol, self.floor(scale), self.kept)
-        steps = self.doubled(system, plan.accuracy, scale, is_comparison) if may_double else None
-        if steps is None:
-            control = self._control(plan.accuracy, scale, work / system.step_cost, is_comparison)
-            steps = within_range(march(radau, radau.start(*self.start.on(system)), control), radau)
-        if self._progress:
-            steps = _shown(
-                steps, "checking" if is_comparison else f"{cells.unknowns} unknowns", times[-1]
+        """The solution at the `times`, which include the kept ones. `scale` is its likely norm."""
+        data = self.analysis.data
+        system = self.system(plan, is_comparison)
+        newton_tol = plan.accuracy / NEWTON_TOL_DIVISORS[is_comparison]
+        radau = Radau(system, STAGES - is_comparison, newton_tol, self.floor(scale), self.kept)
+        outputs = None
+        if may_cut_short:
+            outputs = self.short_cut(system, plan.accuracy, scale, is_comparison)
+        if outputs is None:
+            step_tol = plan.accuracy * STEP_TOL_FACTORS[is_comparison]
+            control = StepControl(
+                tol=max(step_tol, LAST_TERM_ROUNDING * data.rounding),
+                max_step=data.max_step,
+                trusted_length=partial(self._trusted_length, scale),
+                max_work=max_work / system.step_cost,
+                extra_steps=is_comparison,
+                steps_to_finish=self.steps_to_finish,
             )
-        trajectory = follow(steps, times, cells.series_length)
-        chosen = max(radau.work - times[-1] / analysis.data.max_step, 0)  # the user forced the rest
+            outputs = within_invariant_region(march(radau, radau.initial_state(), control), radau)
+        if self._progress:
+            label = "comparing" if is_comparison else f"{plan.cells.unknowns} unknowns"
+            outputs = _with_progress_bar(outputs, label, times[-1])
+        trajectory = record(outputs, times, plan.cells.series_length)
+        chosen = max(radau.work - times[-1] / data.max_step, 0)  # the user forced the other steps
         return trajectory._replace(work=system.step_cost * chosen)
 
-    def _fastest(self, rate: float, scale: float, share: float = 1) -> float:
-        """That share of the largest |rate| of a wave that is still to be seen.
+    def rate_to_follow(self, rate: float, scale: float, share: float = 1) -> float:
+        """That share of a wave's |rate|, and more if u itself decays to the norm `scale`.
 
-        Waves must die the more, the less is left of u when it is kept.
+        The less is left of u when it is kept, the further a wave must decay to be invisible.
         """
-        lost = math.log(max(self.start.size / (scale or math.inf), 1))
-        return (share + lost / FADED) * rate
+        lost = math.log(max(self.initial.size / (scale or math.inf), 1))
+        return (share + lost / DECAYED_EXPONENT) * rate
 
-    def _trusted(self, scale: float, t: float, slope: Array) -> float:
-        """A step that follows the waves that will be seen, and a reaction with this slope."""
-        caputo, decay = self.analysis.data.caputo, FADED / (next_kept(t, self.kept) - t)
-        of_waves = caputo.rate(self.dispersion.fastest(self.dispersion.wait(t, self.kept)))
-        of_waves = min(of_waves, math.hypot(decay, caputo.turning(decay)))
-        # A slope that is real and positive is left to `growth`.
-        angle = abs(np.angle(slope[slope.imag != 0])).min(initial=math.pi / 2)
-        of_reaction = min(caputo.rate(abs(slope).max()), caputo.turning(decay, angle))
-        return 1 / (self._fastest(of_waves, scale) / REACH + of_reaction)
-
-    def _control(
-        self, accuracy: float, scale: float, work: float, is_comparison: bool
-    ) -> StepControl:
-        trusted = partial(self._trusted, scale)
-        tol = max(accuracy * STEPS[is_comparison], NOISE * self.analysis.data.rounding)
-        return StepControl(
-            tol, self.analysis.data.max_step, trusted, work, is_comparison, self.steps_to_finish
-        )
+    def _trusted_length(self, scale: float, t: float, r_u: Array) -> float:
+        """A step from t that follows every wave that lasts until the next kept time, and r_u."""
+        caputo, dispersion = self.analysis.data.caputo, self.dispersion
+        decay = DECAYED_EXPONENT / (next_kept(t, self.kept) - t)
+        of_waves = caputo.rate(dispersion.fastest_rate(dispersion.duration(t, self.kept)))
+        of_waves = min(of_waves, math.hypot(decay, caputo.max_frequency(decay)))
+        # An r_u that is real and positive is left to `growth`.
+        angle = abs(np.angle(r_u[r_u.imag != 0])).min(initial=math.pi / 2)
+        of_reaction = min(caputo.rate(abs(r_u).max()), caputo.max_frequency(decay, angle))
+        return 1 / (self.rate_to_follow(of_waves, scale) / RESOLVED_PHASE + of_reaction)
 
 
-def _shown(steps: Iterable[DenseOutput], label: str, t_end: float) -> Iterator[DenseOutput]:
+def _with_progress_bar(
+    outputs: Iterable[DenseOutput], label: str, t_end: float
+) -> Iterator[DenseOutput]:
     from tqdm.auto import tqdm  # may load IPython
 
     with tqdm(total=100, desc=label, bar_format="{l_bar}{bar}| {elapsed}") as bar:
-        for step in steps:
-            bar.update(int(min(step.stop / t_end, 1) * 100) - bar.n)
-            yield step
+        for output in outputs:
+            bar.update(int(min(output.stop / t_end, 1) * 100) - bar.n)
+            yield output

@@ -1,4 +1,13 @@
-"""One step of Radau IIA collocation, by Newton's method with a frozen Jacobian."""
+"""One step of Radau IIA collocation, by the simplified Newton method.
+
+The values C of c at the stages, one in each column, solve
+
+    (M C - M c_start) G^T + history + A C = load + load_vector(r(u)).
+
+For plain u_t there is no history, and G is the inverse of Butcher's matrix over the length tau. The
+Jacobian is frozen, and kept for later steps of the same length. The iteration and its stopping test
+follow Hairer and Wanner (1996), Section IV.8. See chapter 14, "Steps in time".
+"""
 
 import math
 from contextlib import suppress
@@ -7,207 +16,236 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...numerics import EPS, Array, Breakdown
-from ..adapt.contract import Stiffness, System
-from ..sampling.probes import next_kept
+from ...numerics import EPS, STAGNATION_LEVEL, Array, Breakdown
+from ...reaction.term import DERIVATIVE_NOISE
+from .contract import Stiffness, System
+from .kept_times import next_kept
 from .memory import HistoryUpdate, Memory
-from .stage_solver import StageSolver, corrector
+from .stage_solver import StageSolver, stage_solver
 from .tableau import tableau
 
+# With 8 stages the order is 15, and eight equal steps give ten digits for every real rate at once.
 STAGES = 8
-MAX_ITERATIONS = 30, 100  # without memory, and with it, when a shorter step is of less help
-EARLY, OVERSHOOT = 4, 2  # before that iteration, a correction may grow by this factor
-SHRINKING = 0.9  # and later it must shrink by this one
-QUICK = 6  # iterations; a Jacobian that needs more is replaced, and later the dearer it is
-NOISE = 1e-11  # a correction this small that no longer shrinks is rounding
-CAUTION = 10  # the next correction may shrink this much less than the last one did
-SLOPE_NOISE = 1e-6  # of a difference quotient
-MAX_BYTES = 1e8  # of the factorisations that are kept
+# The limit on Newton's iterations in a step. With memory, a shorter step hardly eases the problem,
+# so it pays to go on for longer.
+MAX_STAGE_ITERATIONS, MAX_STAGE_ITERATIONS_WITH_MEMORY = 30, 100
+# The first guess is far off, so before this iteration a correction may grow by that factor.
+EARLY_ITERATIONS, EARLY_GROWTH = 4, 2
+# After that, each must be below this share of the last, or else a shorter step is quicker.
+MAX_CONTRACTION = 0.9
+# A Jacobian that needs more iterations than this is replaced, and later the dearer it is.
+QUICK_ITERATIONS = 6
+# The next contraction is assumed to be this many times worse than the last, as it often is.
+CONTRACTION_SAFETY = 10
+# The factorisations that are kept hold at most this many bytes, which is one for the largest mesh.
+MAX_SOLVER_BYTES = 1e8
 
 
 class State(NamedTuple):
-    """It is M c, so the initial value needs no projection, and end values may jump.
+    """The solution at one time.
 
-    The `history` hold its past, with a column for each rate of the `Memory`. An iteration also
-    starts from c, and from u and the slope of the reaction at the points.
+    It is carried as M c, so the initial value needs no projection, and end values may jump. The
+    last three fields only start the iteration of the next step.
     """
 
-    mass_vector: Array
-    history: Array
+    mass_vector: Array  # M c
+    history: Array  # with a column for each rate of the `Memory`
     c: Array
-    values: Array
-    slope: Array
+    values: Array  # of u at the quadrature points
+    r_u: Array  # the derivative of the reaction there
 
 
 class Step(NamedTuple):
+    """A step that has been solved, but not yet accepted."""
+
     start: float
     stop: float
     stiffness: Stiffness
-    u: Array  # its Legendre coefficients in time, each a series
+    u: Array  # the Legendre coefficients of u in time: a row for each, which is a series in space
     state: State  # at its end
-    growth: Array  # the greatest slope of the reaction at each point
-    coupling: float  # the share of an error in the fast modes that it hands to the slow ones
+    max_r_u: Array  # the greatest Re r_u during the step, at each point
+    coupling: float  # the share of an error in the fast modes that the step hands to slow ones
 
 
 class Radau:
-    """Iterates until the error is `tol` times the larger of u and `floor`.
+    """Takes steps of a system. One that fails raises `Breakdown`.
 
-    A step that fails raises `Breakdown`. `work` counts linear steps, as does the
-    `factorisation_cost` of a
-    new Jacobian. `kept` holds the kept times after 0.
+    Newton's method stops at an error of `tol` times the norm of u, or times `floor` if that is
+    larger. `kept` holds the kept times after 0. `work` counts the cost so far, in linear steps.
     """
 
     def __init__(self, system: System, stages: int, tol: float, floor: float, kept: Array) -> None:
-        self.system, self.space, self.reaction = system, system.space, system.analysis.reaction
-        self.tableau, self.tol, self.floor = tableau(stages), max(tol, 4 * EPS), floor
-        self.work, self.factorisation_cost = 0.0, system.factorisation_cost
-        self._caputo, self.kept = system.analysis.data.caputo, kept
-        self.memory = Memory(self._caputo, self.tableau, kept[0], kept[-1], self.tol)
-        self._correctors: dict[str, StageSolver] = {}
+        self.system = system
+        self.space = system.space
+        self.reaction = system.analysis.reaction
+        self.caputo = system.analysis.data.caputo
+        self.tableau = tableau(stages)
+        self.tol = max(tol, 4 * EPS)
+        self.floor = floor
+        self.kept = kept
+        self.work = 0.0
+        self.memory = Memory(self.caputo, self.tableau, kept[0], kept[-1], self.tol)
+        self._solvers: dict[str, StageSolver] = {}  # by length of step, the least recent first
 
-    def start(self, moments: Array, values: Array) -> State:
-        slope = self._slope(values, self._times(0, 0)[0])
-        history = np.zeros((len(moments), len(self.memory.rates)))
-        return State(moments, history, np.zeros(self.space.width), values, slope)
+    def initial_state(self) -> State:
+        mass_vector, values = self.system.initial_state()
+        r_u = self._derivative(values, self._stage_times(0, 0)[0])
+        history = np.zeros((len(mass_vector), len(self.memory.rates)))
+        return State(mass_vector, history, np.zeros(self.space.dofs), values, r_u)
 
     def step(self, state: State, start: float, stop: float, tau: float) -> Step:
-        """`tau` is given too, since it may be below the spacing of floats at this time."""
-        t = self._times(start, tau)
-        stiffness, update = self.system.stiffness(t), self.memory.in_step(tau)
-        c = self._stages(state, t, tau, stiffness, update)
-        first_look = 0 if self.reaction and self.reaction.takes_time else -1
-        values = self.space.values(c[:, first_look:])
-        slopes = [state.slope, *map(self._slope, values.T, t[first_look:])]
-        coupling = self._coupling(start, tau, slopes, stiffness)
-        history = self._history(state, c, update)
-        new = State(self.system.mass(c[:, -1]), history, c[:, -1], values[:, -1], slopes[-1])
-        u = self.tableau.to_legendre @ self.space.series(c)
-        return Step(start, stop, stiffness, u, new, np.real(slopes).max(axis=0), coupling)
+        """The length tau is given too, since it may be below the spacing of floats at this time."""
+        t = self._stage_times(start, tau)
+        stiffness = self.system.stiffness(t)
+        update = self.memory.update(tau)
+        c = self._solve_stages(state, t, tau, stiffness, update)
 
-    def _history(self, state: State, c: Array, update: HistoryUpdate) -> Array:
-        if not self._caputo.has_memory:
+        # r_u is taken at the start and the end, and at every stage if r depends on time.
+        first = 0 if self.reaction and self.reaction.takes_time else -1
+        values = self.space.values(c[:, first:])
+        r_u = [state.r_u, *map(self._derivative, values.T, t[first:])]
+        coupling = self._coupling(start, tau, r_u, stiffness)
+        history = self._advanced_history(state, c, update)
+        at_end = State(self.system.mass(c[:, -1]), history, c[:, -1], values[:, -1], r_u[-1])
+        u = self.tableau.to_legendre @ self.space.series(c)
+        return Step(start, stop, stiffness, u, at_end, np.real(r_u).max(axis=0), coupling)
+
+    def _advanced_history(self, state: State, c: Array, update: HistoryUpdate) -> Array:
+        if not self.caputo.has_memory:
             return state.history
         change = self.system.mass(c) - state.mass_vector[:, None]
-        return state.history * update.kept + change @ update.gained
+        return state.history * update.decay + change @ update.gain
 
-    def _coupling(
-        self, start: float, tau: float, slopes: list[Array], stiffness: Stiffness
-    ) -> float:
-        """An error times a change in the Jacobian acts as an impulse of the source.
+    def _coupling(self, start: float, tau: float, r_u: list[Array], stiffness: Stiffness) -> float:
+        """The share of an error in fast modes that is still there at the next kept time.
 
-        With memory, even the slowest modes in x start fast in t, so a change of k counts too.
+        With a constant Jacobian such an error dies. But the error times a change in r_u acts as an
+        impulse of the source, of length tau, on all the modes. With memory, even the slowest modes
+        in x start fast in t, so a change of the coefficients counts too.
         """
         wait = max(next_kept(start, self.kept) - start, tau)
-        change, coupling = abs(slopes[-1] - slopes[0]).max(), 0.0
-        if change > SLOPE_NOISE * abs(slopes[-1]).max():
-            growth = self._caputo.rate(max(np.real(slopes).max(), 0))
-            coupling = tau * change * self._caputo.response(1 / max(1 / wait, growth))
-        if self._caputo.has_memory:
+        change = abs(r_u[-1] - r_u[0]).max()
+        coupling = 0.0
+        if change > DERIVATIVE_NOISE * abs(r_u[-1]).max():
+            growth_rate = self.caputo.rate(max(np.real(r_u).max(), 0))
+            coupling = tau * change * self.caputo.response(1 / max(1 / wait, growth_rate))
+        if self.caputo.has_memory:
             coupling += tau / wait * stiffness.change
         return min(coupling, 1)
 
-    def _times(self, start: float, tau: float) -> Array:
+    def _stage_times(self, start: float, tau: float) -> Array:
+        """They keep off the breakpoints in time, at which the data may be infinite."""
         return self.system.analysis.in_time.inside(start + tau * self.tableau.c, np.array(start))
 
-    def _slope(self, u: Array, t: float) -> Array:
+    def _derivative(self, u: Array, t: float) -> Array:
+        """r_u at the quadrature points."""
         if self.reaction is None:
             return 0 * u.real
-        along = partial(self.reaction.derivative, u, self.space.x, t, self.floor)
-        slope = along()
-        if not (self._caputo.has_memory and np.iscomplexobj(slope)):
-            return slope
-        if abs(slope.imag).max() <= SLOPE_NOISE * abs(slope).max():
-            return slope.real
-        return (slope + along(direction=1j)) / 2  # they differ if the reaction takes |u|
+        derivative = partial(self.reaction.derivative, u, self.space.x, t, self.floor)
+        r_u = derivative()
+        if not (self.caputo.has_memory and np.iscomplexobj(r_u)):
+            return r_u
+        if abs(r_u.imag).max() <= DERIVATIVE_NOISE * abs(r_u).max():
+            return r_u.real
+        return (r_u + derivative(direction=1j)) / 2  # they differ if the reaction takes |u|
 
-    def _stages(
+    def _solve_stages(
         self, state: State, t: Array, tau: float, stiffness: Stiffness, update: HistoryUpdate
     ) -> Array:
-        """The coefficients at the times t. A Jacobian is kept for each length of step."""
+        """C, of shape (dofs, stages). A stored Jacobian is tried first, and then a new one."""
+        load, end_values = self.system.forcing(t)
+        load = load - state.history @ update.to_stages
+        iterate = partial(self._iterate, state, t, update.G, stiffness, load, end_values)
         key = f"{tau:.7e}"  # lengths differ by rounding
-        load, held = self.system.forcing(t)
-        load = load - state.history @ update.felt
-        iterate = partial(self._iterate, state, t, update.rate, stiffness, load, held)
-        if key in self._correctors:
+        if key in self._solvers:
             with suppress(Breakdown):
-                old = self._correctors.pop(key)
-                c, count = iterate(old)
-                if count <= QUICK + self.factorisation_cost / 2:
-                    self._correctors[key] = old
+                stored = self._solvers.pop(key)
+                c, iterations = iterate(stored)
+                if iterations <= QUICK_ITERATIONS + self.system.factorisation_cost / 2:
+                    self._solvers[key] = stored
                 return c
-        each = STAGES * self.system.solver_bytes
-        while self._correctors and (len(self._correctors) + 1) * each > MAX_BYTES:
-            del self._correctors[next(iter(self._correctors))]
-        fresh = self._corrector(stiffness, state.slope, tau, update.rate)
-        c = iterate(fresh)[0]
+        bytes_each = STAGES * self.system.solver_bytes
+        while self._solvers and (len(self._solvers) + 1) * bytes_each > MAX_SOLVER_BYTES:
+            del self._solvers[next(iter(self._solvers))]
+        fresh = self._new_solver(stiffness, state.r_u, tau, update.G)
+        c, _ = iterate(fresh)
         if not self.system.analysis.data.k_takes_time:
-            self._correctors[key] = fresh
+            self._solvers[key] = fresh
         return c
 
-    def _corrector(
-        self, stiffness: Stiffness, slope: Array, tau: float, rate: Array
-    ) -> StageSolver:
-        """Without memory, a step that follows a complex slope can do with its real part."""
-        diagonal = self.tableau.diagonal
-        diagonal = diagonal._replace(values=self.memory.symbol(diagonal.values / tau))
-        self.work += self.factorisation_cost
-        slope = slope if self._caputo.has_memory else slope.real
-        return corrector(self.system, stiffness, slope, rate, diagonal)
+    def _new_solver(self, stiffness: Stiffness, r_u: Array, tau: float, G: Array) -> StageSolver:
+        """G is a rational function of R / tau, so it has the eigenvectors of R."""
+        of_R = self.tableau.diagonalisation
+        of_G = of_R._replace(values=self.memory.symbol(of_R.values / tau))
+        self.work += self.system.factorisation_cost
+        # Without memory, a step is short against Im r_u, so the real part is enough.
+        return stage_solver(stiffness, r_u if self.caputo.has_memory else r_u.real, G, of_G)
 
     def _iterate(
         self,
         state: State,
         t: Array,
-        rate: Array,
+        G: Array,
         stiffness: Stiffness,
         load: Array,
-        c: Array,
-        corrector: StageSolver,
+        end_values: Array,
+        solver: StageSolver,
     ) -> tuple[Array, int]:
-        """Return c and the number of iterations.
+        """Newton's method from the state at the start. Return C and the number of iterations.
 
-        Even a linear step takes two, to win back what the eigenvectors of the tableau lose.
+        Even a linear step takes two, to win back the digits that the eigenvectors of R lose.
         """
         system, space = self.system, self.space
-        is_unknown = np.arange(len(c))[:, None] < space.size
-        c = np.where(is_unknown, state.c[:, None], c)
+        is_free = np.arange(space.dofs)[:, None] < space.free_dofs
+        c = np.where(is_free, state.c[:, None], end_values)
         change = system.mass(c) - state.mass_vector[:, None]
         # This is updated and not formed anew, since after a short step its rounding looks large.
-        residual = load - change @ rate.T - stiffness(c)
+        linear_residual = load - change @ G.T - stiffness(c)
         is_linear = not self.reaction and len(stiffness.strength) == 1
-        u, last = state.values[:, None], math.inf
-        for count in range(1, MAX_ITERATIONS[self._caputo.has_memory] + 1):
+        limit = MAX_STAGE_ITERATIONS_WITH_MEMORY if self.caputo.has_memory else MAX_STAGE_ITERATIONS
+        u = state.values[:, None]
+        last_size = math.inf
+        for iteration in range(1, limit + 1):
             self.work += 0.5
-            made = np.zeros(1)
+            reaction_load = np.zeros(1)
             if self.reaction:
                 r = self.reaction.at_stages(u, space.x, t)
-                if count == 1:  # only the first guess is not the values of c
-                    r = r + corrector.slope[:, None] * (space.values(c) - u)
-                made = system.load_vector(r)
-            correction = np.vstack([corrector.solve(residual + made), 0 * c[space.size :]])
+                if iteration == 1:  # only the first guess of u is not the values of c
+                    r = r + solver.r_u[:, None] * (space.values(c) - u)
+                reaction_load = system.load_vector(r)
+            of_unknowns = solver.solve(linear_residual + reaction_load)
+            correction = np.vstack([of_unknowns, 0 * c[space.free_dofs :]])
             c = c + correction
             if not is_linear:
-                u, before = space.values(c), u
-                size, scale = space.norm(u - before), max(space.norm(u), self.floor)
+                before = u
+                u = space.values(c)
+                size = space.norm(u - before)
+                scale = max(space.norm(u), self.floor)
                 if not math.isfinite(scale):
                     raise Breakdown("u overflows; rescale the data, or end sooner")
-                if has_converged(size / (scale or 1), last / (scale or 1), self.tol):
-                    return c, count
-                if size > last * (OVERSHOOT if count < EARLY else SHRINKING):
+                if has_converged(size / (scale or 1), last_size / (scale or 1), self.tol):
+                    return c, iteration
+                is_early = iteration < EARLY_ITERATIONS
+                if size > last_size * (EARLY_GROWTH if is_early else MAX_CONTRACTION):
                     break
-                last = size
-            elif count == 2:
-                return c, count
-            residual = residual - system.mass(correction) @ rate.T - stiffness(correction)
+                last_size = size
+            elif iteration == 2:
+                return c, iteration
+            linear_residual = (
+                linear_residual - system.mass(correction) @ G.T - stiffness(correction)
+            )
         raise Breakdown(
             "Newton's method fails even on short steps; smooth any moving jump in the reaction or "
             "a coefficient, any infinite slope, as a root has at 0, and any Point at the start"
         )
 
 
-def has_converged(size: float, last: float, tol: float) -> bool:
-    """From the relative sizes of a correction and of the one before it."""
-    if size == 0 or math.isinf(last):
+def has_converged(size: float, last_size: float, tol: float) -> bool:
+    """Whether the error is below tol, from the relative sizes of the last two corrections.
+
+    The error is about the next correction, which is this one times their ratio.
+    """
+    if size == 0 or math.isinf(last_size):
         return size == 0
-    is_rounding = last / 2 < size < NOISE
-    return is_rounding or size * min(CAUTION * size / last, 1) <= tol
+    is_rounding = last_size / 2 < size < STAGNATION_LEVEL
+    return is_rounding or size * min(CONTRACTION_SAFETY * size / last_size, 1) <= tol

@@ -1,4 +1,7 @@
-"""Notice a solve with memory that starts where another one stopped."""
+"""Notice a solve with memory that starts where another one stopped, and so forgets the past.
+
+See chapter 19, "A restart forgets the past".
+"""
 
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -11,13 +14,15 @@ _read: ContextVar[list[float]] = ContextVar("times at which a solution with memo
 
 
 def note_reading(t: float) -> None:
+    """A solution with memory calls this whenever it is evaluated."""
     _read.get([]).append(t)
 
 
 @contextmanager
 def warning_of_restart() -> Iterator[None]:
-    """Call the initial value inside this."""
-    token = _read.set(times := list[float]())
+    """Warn if such a solution is evaluated after time 0 inside this, as by an initial value."""
+    times: list[float] = []
+    token = _read.set(times)
     try:
         yield
     finally:

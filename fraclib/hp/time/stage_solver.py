@@ -1,42 +1,51 @@
-"""The linear solve of Newton's method, for all the stages of a step at once."""
+"""The linear system of the simplified Newton method, for all the stages of a step at once.
+
+Diagonalising the matrix that couples the stages splits it into systems of the size of the mesh, as
+in Hairer and Wanner (1996), Section IV.8.
+"""
 
 from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 
-from ...numerics import Array, by_parts
-from ..adapt.contract import Solver, Stiffness, System
-from .tableau import Diagonal, diagonalised
+from ...numerics import Array, Solver, by_parts
+from .contract import Stiffness
+from .tableau import Diagonalisation, diagonalised
 
-SLOWEST = 1e-6  # pace of a stage, so that one without diffusion leaves the tableau finite
+# The strength of A at a stage is taken as at least this, so that we can divide by it.
+MIN_STRENGTH = 1e-6
 
 
 class StageSolver(NamedTuple):
-    slope: Array
+    """`solve` takes a residual of shape (unknowns, stages). It was made with this `r_u`."""
+
+    r_u: Array
     solve: Solver
 
 
-def corrector(
-    system: System, stiffness: Stiffness, slope: Array, rate: Array, diagonal: Diagonal
+def stage_solver(
+    stiffness: Stiffness, r_u: Array, G: Array, diagonalisation: Diagonalisation
 ) -> StageSolver:
-    """Solves M d rate^T + J d = residual, given the `diagonal` form of `rate`.
+    """Solves M d G^T + (A - M_r) d = residual for d, given the diagonalisation of G.
 
-    That takes one complex system for each two stages, or for each stage if the slope is complex.
+    G takes the changes at the stages to the derivatives there, and M_r is the mass matrix with the
+    weight r_u. That takes one complex system for each two stages, or for each if r_u is complex.
     """
-    shifts, to_eigen, from_eigen = diagonal
+    shifts, to_eigen, from_eigen = diagonalisation
     if len(stiffness.strength) > 1:  # exact if the coefficients change by a common factor
-        strength = np.maximum(stiffness.strength, SLOWEST)
-        shifts, to_eigen, from_eigen = diagonalised(rate / strength[:, None])
+        strength = np.maximum(stiffness.strength, MIN_STRENGTH)
+        shifts, to_eigen, from_eigen = diagonalised(G / strength[:, None])
         to_eigen = to_eigen / strength
-    if is_complex := np.iscomplexobj(slope):
+    is_complex = np.iscomplexobj(r_u)
+    if is_complex:
         shifts = np.append(shifts, shifts.conj())
         to_eigen = np.vstack([to_eigen, to_eigen.conj()])
         from_eigen = np.hstack([from_eigen, from_eigen.conj()]) / 2
-    solvers = system.solvers(system.jacobian(stiffness, slope), shifts)
+    solvers = stiffness.solvers(r_u, shifts)
 
     def solve(residual: Array) -> Array:
         parts = zip(solvers, to_eigen @ residual.T, strict=True)
         return (from_eigen @ [solver(part) for solver, part in parts]).T
 
-    return StageSolver(slope, solve if is_complex else partial(by_parts, lambda b: solve(b).real))
+    return StageSolver(r_u, solve if is_complex else partial(by_parts, lambda b: solve(b).real))

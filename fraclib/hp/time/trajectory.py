@@ -1,4 +1,4 @@
-"""What an integrator leaves behind, and the signs along it that an error has grown."""
+"""The record of one integration in time, and the signs along it that an error has grown."""
 
 import math
 from collections.abc import Iterable, Iterator
@@ -7,68 +7,78 @@ from typing import NamedTuple
 import numpy as np
 
 from ...numerics import Array, Breakdown
-from ..adapt.stopping import APART
+from ..adapt.stopping import LARGE_ERROR
 from ..fem.cells import legendre
-from ..sampling.probes import kept_by
+from .kept_times import count_reached
 from .radau import Radau, Step
 
-MAX_LOOKS, MAX_NUMBERS = 4000, 2e7  # past these, or that many numbers, every other look is dropped
-GROWN = 10  # an error that has grown by this factor is no leftover of the start
-PARTED = 1e-2  # two errors that have grown to the size of u are seldom closer than this by luck
+# Past this many snapshots, or that many numbers in them (160 MB), every other one is dropped.
+MAX_SNAPSHOTS, MAX_SNAPSHOT_NUMBERS = 4000, 2e7
+# An error that has grown by this factor over its least value is no leftover of a rough start.
+ERROR_GROWTH_FACTOR = 10
+# Two solves whose errors have grown to the size of u are seldom closer than this by luck.
+DIVERGED_GAP = 1e-2
 
 
 class DenseOutput(NamedTuple):
-    """What an integrator yields. The fields are as in `Step`."""
+    """u from `start` to `stop`, as a polynomial in time."""
 
     start: float
     stop: float
-    u: Array
-    coupling: float = 0
+    u: Array  # its Legendre coefficients in time: a row for each, which is a series in space
+    coupling: float = 0  # the share of an error in the fast modes that is handed to slow ones
 
 
 class Trajectory(NamedTuple):
-    """`series` has a row for each time that was asked for, and `u` one for each look, at `t`."""
+    """The solution at the times that were asked for, and snapshots at the ends of the steps."""
 
-    series: Array
-    t: Array
-    u: Array
-    coupling: Array
+    series: Array  # a row for each time that was asked for and reached
+    t: Array  # the times of the snapshots
+    u: Array  # a series for each snapshot
+    coupling: Array  # of the step before each snapshot
     steps: int
     failure: Breakdown | None = None
     work: float = 0
 
 
-def follow(steps: Iterable[DenseOutput], times: Array, terms: int) -> Trajectory:
-    """Take the steps, and look at u after each. A series has this many terms."""
-    rows, looks = [np.empty((0, terms))], list[tuple[float, Array, float]]()
-    done, count, failure = 0, 0, None
-    most = min(MAX_LOOKS, MAX_NUMBERS / terms)
+def record(outputs: Iterable[DenseOutput], times: Array, series_length: int) -> Trajectory:
+    """Run an integration to its end or its failure, and evaluate it at these times."""
+    rows = [np.empty((0, series_length))]
+    snapshots: list[tuple[float, Array, float]] = []
+    most = min(MAX_SNAPSHOTS, MAX_SNAPSHOT_NUMBERS / series_length)
+    done = steps = 0
+    failure = None
     try:
-        for step in steps:
-            due = int(kept_by(step.stop, times))
+        for output in outputs:
+            due = int(count_reached(output.stop, times))
             if due > done:
-                share = (times[done:due] - step.start) / (step.stop - step.start)
-                rows.append(legendre(np.fmin(share, 1), len(step.u) - 1) @ step.u)
-            done, count = due, count + 1
-            looks = looks[::2] if len(looks) > most else looks
-            looks.append((step.stop, step.u.sum(axis=0), step.coupling))
+                share = (times[done:due] - output.start) / (output.stop - output.start)
+                rows.append(legendre(np.fmin(share, 1), len(output.u) - 1) @ output.u)
+            done = due
+            steps += 1
+            if len(snapshots) > most:
+                snapshots = snapshots[::2]
+            snapshots.append((output.stop, output.u.sum(axis=0), output.coupling))  # P_n(1) = 1
     except Breakdown as cause:
         failure = cause
-    t, u, coupling = map(np.array, zip(*(looks or [(0, np.ones(terms), 0)]), strict=True))
-    return Trajectory(np.vstack(rows), t, u, coupling, count, failure)
+    snapshots = snapshots or [(0, np.ones(series_length), 0)]
+    t, u, coupling = map(np.array, zip(*snapshots, strict=True))
+    return Trajectory(np.vstack(rows), t, u, coupling, steps, failure)
 
 
-def within_range(steps: Iterable[Step], radau: Radau) -> Iterator[DenseOutput]:
-    """Stop if growth carries u far out of the range that the data allow."""
+def within_invariant_region(steps: Iterable[Step], radau: Radau) -> Iterator[DenseOutput]:
+    """Hand on the steps, and raise `Breakdown` if growth carries u far out of the region."""
     least = math.inf
     for step in steps:
         yield DenseOutput(step.start, step.stop, step.u, step.coupling)
-        if radau.reaction is None or not (size := radau.space.norm(u := step.state.values)):
+        u = step.state.values
+        if radau.reaction is None or not (size := radau.space.norm(u)):
             continue
         outside = radau.reaction.violation(u)
-        violation, i = radau.space.norm(outside) / size, abs(outside).argmax()
+        violation = radau.space.norm(outside) / size
         least = min(least, violation)
-        if violation > max(APART, GROWN * least) and step.growth[i] > 0:
+        i = abs(outside).argmax()
+        if violation > max(LARGE_ERROR, ERROR_GROWTH_FACTOR * least) and step.max_r_u[i] > 0:
             raise Breakdown(
                 f"u has crossed {u[i] - outside[i]:.3g}, which the data rule out: rounding errors "
                 "grow where u is near an unstable state, as ahead of a front; end sooner, or "
@@ -76,9 +86,10 @@ def within_range(steps: Iterable[Step], radau: Radau) -> Iterator[DenseOutput]:
             )
 
 
-def have_parted(gaps: Array) -> bool:
+def have_diverged(gaps: Array) -> bool:
     """Whether the relative gap between two solves, at times in turn, has grown large from small.
 
     After that they are no check on each other, even if they meet again.
     """
-    return bool((gaps > np.maximum(PARTED, GROWN * np.minimum.accumulate(gaps))).any())
+    least_so_far = np.minimum.accumulate(gaps)
+    return bool((gaps > np.maximum(DIVERGED_GAP, ERROR_GROWTH_FACTOR * least_so_far)).any())

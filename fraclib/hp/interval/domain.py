@@ -1,0 +1,64 @@
+"""An interval as the `Domain` of the adaptive loop."""
+
+import math
+
+import numpy as np
+
+from ...numerics import Array
+from ..adapt.contract import Attempt, FailedSolve
+from ..adapt.indicators import CellIndicators
+from ..adapt.refinement import Refinement
+from ..adapt.status import USUAL_ADVICE, Status
+from ..fem.cells import Cells
+from .analysis import IntervalAnalysis
+from .far_field import FarField, narrowed
+from .infinite_ends import NO_DECAY
+
+
+class IntervalIndicators:
+    """The indicators of the cells, and one more for what lies beyond them at an infinite end."""
+
+    def __init__(
+        self, analysis: IntervalAnalysis, attempt: Attempt[Cells], unexplained: float
+    ) -> None:
+        data, cells, terms = analysis.data, attempt.cells, attempt.relative_terms
+        of_cells = CellIndicators(cells, terms, analysis.coefficients.k, data.alpha, unexplained)
+        self._refinement = Refinement(of_cells, analysis.smoothness.joint.breakpoints)
+        self._unexplained = unexplained
+        # A solve that broke down says nothing of the far field.
+        self._far_field = FarField(
+            data, cells, 0 * terms if isinstance(attempt, FailedSolve) else terms
+        )
+        self.count = len(cells.degrees)
+        self.total = math.hypot(np.linalg.norm(of_cells.values), self._far_field.indicator)
+        self.truncation_error = self._far_field.truncation_error
+
+    def refined(self, target: float) -> Cells:
+        return self._far_field.widened(self._refinement.refined(target), target, self._unexplained)
+
+
+class Interval:
+    """`no_decay` says what it means for this task if u does not decay towards an infinite end."""
+
+    def __init__(self, analysis: IntervalAnalysis, no_decay: str) -> None:
+        self._analysis = analysis
+        self.tol = analysis.tol
+        self.rounding = analysis.data.rounding
+        self.truncation_message = f"{no_decay}. {NO_DECAY}"
+
+    def indicators(self, attempt: Attempt[Cells], unexplained: float = 0) -> IntervalIndicators:
+        return IntervalIndicators(self._analysis, attempt, unexplained)
+
+    def comparison_cells(self, cells: Cells) -> Cells:
+        return narrowed(self._analysis.data, cells).with_lower_degrees()
+
+    def has_missed_features(self, levels: Array) -> bool:
+        return self._analysis.reaction_facts.are_outdated_by(levels)
+
+    def caveats(self, scale: float, error: float) -> list[str]:
+        """One for each end value that the solution does not attain."""
+        misses = self._analysis.end_values.misses(scale) if self._analysis.data.is_driven else []
+        return [f"{miss}. Against the solution that jumps there" for miss in misses]
+
+    def advice(self, status: Status) -> str:
+        return USUAL_ADVICE[status]

@@ -1,0 +1,94 @@
+"""Where the data on an interval are rough, in x and in t."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from ...numerics import Array
+from ..sampling.edge_detection import SPACE, TIME, Line, partition_of
+from ..sampling.low_rank import SpaceTimeField
+from ..sampling.partition import Partition
+from ..sampling.probes import STEADY_TIMES
+from ..sampling.reaction_facts import reaction_fields
+from .data import IntervalData
+from .exterior_data import warn_if_unseen
+from .exterior_flux import graded_knots
+
+# The data are resolved to tol over this, so that their quadrature adds nothing to the error.
+DATA_TOL_DIVISOR = 1000
+# That stays in this range: a tighter one meets rounding, and a looser one passes over faint jumps.
+DATA_TOL_RANGE = 1e-13, 1e-9
+
+
+class IntervalSmoothness:
+    """Partitions on whose pieces the data are polynomials. The reaction is taken at `levels` of u.
+
+    in_space    Resolves the coefficients, the source and the reaction in x.
+    in_time     Resolves those, and the data of the ends, in t.
+    of_initial  Resolves the initial value.
+    joint       Resolves all that is in x, and so carries the quadrature.
+    exterior    Resolves the data beyond each end from which a derivative starts.
+    x, t        Samples on every piece of `joint` and of `in_time`.
+    """
+
+    def __init__(self, data: IntervalData, tol: float, levels: Array) -> None:
+        self._data = data
+        self._tol = np.clip(tol / DATA_TOL_DIVISOR, *DATA_TOL_RANGE)
+        fields = [SpaceTimeField(k, k.takes_time) for k in data.k_fields if callable(k.f)]
+        if not data.f.is_constant:
+            fields.append(SpaceTimeField(data.f, data.f.takes_time))
+        fields += reaction_fields(data.reaction, levels)
+
+        self.exterior, of_exterior = self._resolve_exterior()
+        of_time = [*data.g, data.source_mass, *of_exterior]
+        self.in_space, self.in_time = self._resolve(
+            fields, of_time, data.interval, data.t_probes.span
+        )
+        self.of_initial = self.in_space
+        if data.is_driven and (data.t_end or data.reaction):
+            known = self.in_space.breakpoints
+            self.of_initial = partition_of([data.initial], data.x_probes, known, self._tol, SPACE)
+        self.joint = self.in_space.joined(self.of_initial)
+        for end in self.exterior:
+            knots = np.union1d(self.joint.knots, graded_knots(data.exterior[end]))
+            self.joint = replace(self.joint, knots=knots)
+
+        self.x = np.union1d(self.joint.samples(), data.x[[0, -1]])
+        self.t = self.in_time.samples() if data.t_end else STEADY_TIMES
+
+    def has_new_features(self, fields: list[SpaceTimeField]) -> bool:
+        """Whether these fields need finer pieces than the present ones."""
+        in_space, in_time = self._resolve(
+            fields, [], self.joint.breakpoints, self.in_time.breakpoints
+        )
+        return in_space.is_finer_than(self.joint) or in_time.is_finer_than(self.in_time)
+
+    def _resolve(
+        self, fields: list[SpaceTimeField], of_time: Sequence[Line], in_x: Array, in_t: Array
+    ) -> tuple[Partition, Partition]:
+        """The partitions in x and in t, given the breakpoints that are known in each."""
+        data = self._data
+        lines_in_x: list[Line] = []
+        lines_in_t = list(of_time)
+        for field in fields:
+            along_x, along_t = field.lines(data.x_probes, data.t_probes.x)
+            lines_in_x += along_x
+            lines_in_t += along_t
+        in_time = partition_of(lines_in_t, data.t_probes, in_t, self._tol, TIME)
+        return partition_of(lines_in_x, data.x_probes, in_x, self._tol, SPACE), in_time
+
+    def _resolve_exterior(self) -> tuple[dict[int, Partition], list[Line]]:
+        """The partition beyond each end, and functions of t that show what its data do in time."""
+        data = self._data
+        partitions: dict[int, Partition] = {}
+        lines_in_t: list[Line] = []
+        for end, exterior in data.exterior.items():
+            if data.alpha < 2 and data.k_fields[end].f != 0:  # or else only its end value counts
+                probes = exterior.probes
+                field = SpaceTimeField(exterior.weighted, exterior.g.takes_time)
+                along_x, along_t = field.lines(probes, data.t_probes.x)
+                partitions[end] = partition_of(along_x, probes, probes.span, self._tol, SPACE)
+                lines_in_t += along_t
+        warn_if_unseen([data.exterior[end] for end in partitions], data.x, data.t_probes.x)
+        return partitions, lines_in_t

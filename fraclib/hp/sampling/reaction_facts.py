@@ -1,0 +1,73 @@
+"""What samples show about the reaction r(u, x, t).
+
+Its features in x and t can depend on u, which is not known before the solve. So it is sampled at a
+few constant values of u, called levels, and afterwards again at the levels that u took.
+"""
+
+from collections.abc import Callable
+from functools import partial
+
+import numpy as np
+
+from ...numerics import Array, Breakdown
+from ...reaction.term import Reaction
+from .low_rank import SpaceTimeField
+from .probes import spot_checks, times_needed
+
+# The levels before any solve: 0, and a value that is not round, and so hardly a root of r.
+FIRST_LEVELS = np.array([0, 0.37])
+
+
+def reaction_fields(reaction: Reaction | None, levels: Array) -> list[SpaceTimeField]:
+    """r as a function of x and t at each level of u; or nothing, if it depends on u alone."""
+    if reaction is None or not (reaction.takes_place or reaction.takes_time):
+        return []
+    return [SpaceTimeField(partial(reaction.at_level, u), reaction.takes_time) for u in levels]
+
+
+class ReactionFacts:
+    """For a reaction whose `reaction_fields` at these `levels` have been resolved.
+
+    `probes` holds the probes in space, and x and t sample every piece of the data.
+    `has_new_features` tells whether some fields have a feature that the pieces lack. No reaction
+    at all counts as a linear one.
+    """
+
+    def __init__(
+        self,
+        reaction: Reaction | None,
+        levels: Array,
+        probes: Array,
+        x: Array,
+        t: Array,
+        has_new_features: Callable[[list[SpaceTimeField]], bool],
+    ) -> None:
+        self._reaction = reaction
+        self._probes = probes
+        self._x = x
+        self._t = times_needed(t, bool(reaction and reaction.takes_time))
+        self._has_new_features = has_new_features
+        self.is_linear = self._is_linear_at(levels)
+
+    def are_outdated_by(self, levels: Array) -> bool:
+        """Whether the reaction does something at these other levels that has not been seen."""
+        if self.is_linear:
+            return not self._is_linear_at(levels)
+        fields = reaction_fields(self._reaction, levels)
+        return bool(fields) and self._has_new_features(fields)
+
+    @property
+    def grows_from_zero(self) -> bool:
+        """Whether r_u > 0 at u = 0, at some place and time, so that a small u can grow."""
+        if (reaction := self._reaction) is None:
+            return False
+        zero = np.zeros(len(self._x))
+        try:
+            return any(reaction.derivative(zero, self._x, t, 0).real.max() > 0 for t in self._t)
+        except Breakdown:  # it is not defined at 0
+            return False
+
+    def _is_linear_at(self, levels: Array) -> bool:
+        if (reaction := self._reaction) is None:
+            return True
+        return all(reaction.is_linear(self._probes, t, levels) for t in spot_checks(self._t))

@@ -1,0 +1,160 @@
+"""All that the integration in time knows of space. An interval and a box each provide it.
+
+A domain turns the equation into the system
+
+    M c' + A(t) c = load(t) + load_vector(r(u)),
+
+for the coefficients c of u, with the mass matrix M and the stiffness matrix A. The first entries of
+c are unknown, and any others are the values at essential ends. There is an equation for each
+unknown. Most arrays here have a column for each stage of a step.
+"""
+
+from collections.abc import Iterable
+from typing import Protocol, TypeVar
+
+from ...numerics import Array, Solver
+from ...problem.callables.sampler import Sampler
+from ...reaction.term import Reaction
+from ..adapt.contract import CellsT_co, HpMesh
+from ..adapt.stopping import Estimate
+from ..sampling.partition import Partition
+from ..sampling.reaction_facts import ReactionFacts
+from .caputo import Caputo
+
+# A mode counts as gone once it has shrunk by exp(-25), which is 1e-11.
+DECAYED_EXPONENT = 25
+
+CellsT_contra = TypeVar("CellsT_contra", bound=HpMesh, contravariant=True)
+
+
+class Data(Protocol):
+    """The problem as it was given."""
+
+    x: Array  # the probes in space
+    t_end: float
+    max_step: float
+    caputo: Caputo
+    initial: Sampler
+    reaction: Reaction | None
+    k_takes_time: bool  # whether A depends on time
+
+    @property
+    def rounding(self) -> float:
+        """The relative error from rounding that every solve has."""
+
+
+class Analysis(Protocol):
+    """What sampling has shown about the data."""
+
+    tol: float
+    in_time: Partition  # resolves every datum in time, so no step may cross one of its knots
+    reaction_facts: ReactionFacts
+
+    @property
+    def data(self) -> Data: ...
+
+    @property
+    def reaction(self) -> Reaction | None:
+        """The reaction, restricted to the invariant region."""
+
+
+class Space(Protocol):
+    """The finite element space. Of its `dofs` coefficients, the first `free_dofs` are unknown."""
+
+    dofs: int
+    free_dofs: int
+
+    @property
+    def cells(self) -> HpMesh: ...
+
+    @property
+    def x(self) -> Array:
+        """The quadrature points, at which the reaction is evaluated."""
+
+    def series(self, c: Array) -> Array:
+        """A series on the cells, as a row, for each column of coefficients."""
+
+    def values(self, c: Array) -> Array:
+        """The values at x, for each column of coefficients."""
+
+    def norm(self, values: Array) -> float:
+        """The L2 norm of values at x; of several columns, the root mean square of their norms."""
+
+
+class Stiffness(Protocol):
+    """The matrix A(t) of diffusion and drift, at the stage times of one step."""
+
+    strength: Array  # the size of A at each stage over its mean; one entry if A is constant
+
+    @property
+    def change(self) -> float:
+        """The largest relative change of a coefficient during the step."""
+
+    def __call__(self, c: Array) -> Array:
+        """Apply the matrix of each stage to its column of c, from (dofs, stages) to the rows."""
+
+    def solvers(self, r_u: Array, shifts: Iterable[complex]) -> list[Solver]:
+        """For each shift, the solver of (shift M + A - M_r) c = b for the unknowns.
+
+        A is the mean over the stages, and M_r the mass matrix with the weight r_u at the points.
+        """
+
+
+class System(Protocol):
+    """The equation on one mesh."""
+
+    step_cost: float  # of one linear step, in the unit of `stopping.MAX_WORK`
+    factorisation_cost: float  # of new `solvers`, as a number of steps
+    solver_bytes: int  # that they hold for each stage
+
+    @property
+    def analysis(self) -> Analysis: ...
+
+    @property
+    def space(self) -> Space: ...
+
+    def initial_state(self) -> tuple[Array, Array]:
+        """The load vector of the initial value, which is M c at time 0, and its values at x."""
+
+    def mass(self, c: Array) -> Array:
+        """M c."""
+
+    def stiffness(self, t: Array) -> Stiffness:
+        """A at these times."""
+
+    def forcing(self, t: Array) -> tuple[Array, Array]:
+        """The load, and a c that is 0 but for the essential ends, with a column for each time."""
+
+    def load_vector(self, values: Array) -> Array:
+        """The integrals of the test functions against each column of values at x."""
+
+
+class InitialValue(Protocol[CellsT_co]):
+    """The initial value as a `series` on `cells` of its own, for the solution to keep."""
+
+    series: Array
+    norm: float
+    size: float  # the norm, with any point mass spread over the domain
+
+    @property
+    def cells(self) -> CellsT_co: ...
+
+    def estimate(self, scale: float) -> Estimate:
+        """The error of the series, relative to this norm."""
+
+
+class Dispersion(Protocol[CellsT_contra]):
+    """How quickly the equation damps and turns a wave exp(i w x), and so which errors die unseen.
+
+    A *duration* is a time, shortened for weak diffusion and for memory, so that a wave decays by at
+    least its rate times the duration.
+    """
+
+    def duration(self, t: Array | float, kept: Array) -> Array:
+        """The duration from each time t to the next of the kept times."""
+
+    def fastest_rate(self, duration: Array | float) -> float:
+        """The largest modulus of the complex rate of a wave that outlasts this duration."""
+
+    def damping_of_terms(self, cells: CellsT_contra) -> Array:
+        """For each term, a low estimate of the rate at which waves too short for its cell decay."""
