@@ -61,7 +61,7 @@ def solve(
         mesh, a time between two steps is interpolated linearly.
     :param max_step: With an interval: the longest step. Set it to the length of the shortest event
         in the data, if that is under 1/400 of ``t_end``.
-    :param progress: Show a progress bar; with an interval, one for each round.
+    :param progress: Show a progress bar; with an interval, one for each adaptive iteration.
     :param scheme: On a mesh: as for `RiemannLiouville`. A choice that may grow gives a warning.
     :param stepper: On a mesh: ``"crank-nicolson"``, the default of the Grünwald schemes, or the
         L-stable ``"tr-bdf2"``, the default of ``"spline"`` and on a `NestedMesh`. Both are second
@@ -198,6 +198,7 @@ def eigenmodes(
 
 
 def _require_mesh(mesh: Any, **interval_options: Any) -> None:
+    """Refuse anything but a Mesh, and with one, any option that only an interval takes."""
     if not isinstance(mesh, Mesh):
         raise TypeError(
             f"mesh must be a Mesh, not {type(mesh).__name__}; use Mesh(nodes), or {USE_INTERVAL}"
@@ -208,6 +209,7 @@ def _require_mesh(mesh: Any, **interval_options: Any) -> None:
 
 
 def _refuse_mesh_options(sampling: str, method: str, **options: Any) -> None:
+    """Refuse any option that only a Mesh takes, unless it has its default."""
     given = [name for name, value in options.items() if value is not None]
     given += ["sampling"] * (sampling != "point") + ["method"] * (method != "auto")
     if given:

@@ -85,7 +85,7 @@ def test_short_steps_are_kept_if_a_change_would_cost_more_than_it_saves():
     ]
 
 
-@pytest.mark.parametrize("excess", [1e-3, 0.9, 1.1, 1e3, 1e9])
+@pytest.mark.parametrize("error", [1e-3, 0.9, 1.1, 1e3, 1e9])
 def test_the_next_step_would_pass_and_is_not_much_too_short(error):
     accepted, tau = assess_step(1, error, coupling=0, trusted_length=0, order=7)
     assert accepted == (error <= 1)

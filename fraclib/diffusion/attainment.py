@@ -1,4 +1,8 @@
-"""Watch whether a solve on a mesh attains its plain end values."""
+"""Watch whether a solve on a mesh attains its plain end values.
+
+`problem.attainment` has the criterion: the source must cancel the singular term that such a value
+brings. Here it is applied to the source and the end value that each stage uses.
+"""
 
 from functools import cached_property
 
@@ -7,6 +11,13 @@ import numpy as np
 from ..numerics import Array, power
 from ..problem.attainment import NEGLIGIBLE_END_VALUE, describe, is_missed, probe_points
 from .system import System
+
+# An end value is missed if the source matches one that is off by over this share of it. A mesh
+# resolves the singular term too coarsely to tell a smaller difference.
+MISMATCH_ON_MESH = 0.1
+# The source is probed again once its ratio to the end value has moved by this share of the singular
+# term. That is half the mismatch that counts, so none slips by between two probes.
+REPROBE_CHANGE = 0.05
 
 
 class Attainment:
@@ -29,15 +40,18 @@ class Attainment:
         if not g or self.fault:
             return
         # This runs at every stage, so the source is probed only when it looks new.
-        (i, j), (known_i, known_j), (term_i, term_j) = self._near, self._matching, self._terms
+        i, j = self._near
+        known_i, known_j = self._matching
+        term_i, term_j = self._terms
         ratios = [f.item(i) / g, f.item(j) / g]
-        if abs(ratios[0] - known_i) + abs(ratios[1] - known_j) <= 0.05 * abs(term_i + term_j):
+        change = abs(ratios[0] - known_i) + abs(ratios[1] - known_j)
+        if change <= REPROBE_CHANGE * abs(term_i + term_j):
             return
         g = self.system.g[self.end](np.array([t])).item()  # a stage may have averaged it
         if abs(g) <= NEGLIGIBLE_END_VALUE * abs(u).max():
             return
         nearer, farther = self._cancelled_value(t, f)
-        if is_missed(g, nearer, farther, slack=0.1):
+        if is_missed(g, nearer, farther, slack=MISMATCH_ON_MESH):
             when = t if callable(self.system.problem.boundary[self.end]) else 0
             self.fault = describe(g, self.system.mesh.nodes[self.end], when)
         self._matching = ratios

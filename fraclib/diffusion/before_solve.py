@@ -9,6 +9,7 @@ from .system import System
 
 
 def is_constant(values: Array) -> bool:
+    """Whether they are all the same, but for the rounding of a formula that a user wrote."""
     return bool(np.ptp(values) <= 1e-12 * abs(values).max())
 
 
@@ -26,6 +27,7 @@ def stable_choice(system: System) -> str:
 
 
 def announce_growth(system: System) -> None:
+    """Warn if the scheme is known to grow for some coefficients of the kind that these are."""
     two_sided = bool(system.k_left.any() and system.k_right.any())
     varying = not all(map(is_constant, (system.k_left, system.k_right, system.drift)))
     if cause := system.scheme.growth_risk(two_sided, bool(system.drift.any()), varying):
@@ -36,9 +38,10 @@ def announce_growth(system: System) -> None:
 
 
 def check_rounding(system: System, t_end: float | None) -> None:
-    """The entries beside a narrow cell are large and cancel, so their rounding acts as a source.
+    """Warn, or refuse the mesh, if rounding beside a narrow cell would spoil the result.
 
-    That spreads as far as the nearer end, or as far as diffusion gets in the time.
+    The entries there are large and cancel, so their rounding acts as a source. That spreads as far
+    as the nearer end, or as far as diffusion gets by `t_end`, which is None for a steady state.
     """
     x, alpha = system.mesh.nodes, system.problem.alpha
     reach = np.minimum(x[1:] - x[0], x[-1] - x[:-1])

@@ -9,26 +9,32 @@ from ..numerics import Array, Breakdown, Solver
 from ..reaction.newton import Newton, no_steady_state, steady_values
 from .system import System
 
-TOL = 1e-11  # of Newton's method, far below the error of a mesh
+# Newton's method stops at this relative change, which is far below the error of any mesh.
+NEWTON_TOL_ON_MESH = 1e-11
 
 
 class Stage:
-    """Solves y = b + length y'. Returns y, and the source plus the reaction. `u` is a guess."""
+    """Solves the implicit equation y = b + length * y', where the system gives y' from y.
+
+    A call takes b at the interior nodes, the time and the two end values. It returns y, and the
+    source plus the reaction there. Newton's method starts from the last y, and at first from `u`.
+    """
 
     def __init__(self, system: System, length: float, u: Array) -> None:
         self.system, self.length, self._last = system, length, u
-        reaction, setting = system.reaction, _setting(system, 1 / length)
-        self._newton = Newton(reaction, *setting, real=True) if reaction else None
+        setting = _newton_setting(system, 1 / length)
+        self._newton = Newton(system.reaction, *setting, real=True) if system.reaction else None
         if self._newton is None:
             self._solve = system.solver(1, length)
 
     def __call__(self, b: Array, t: float, ends: Array) -> tuple[Array, Array]:
         f = self.system.source(t)
-        load, newton, before = self.system.load(f, ends), self._newton, self._last
+        load = self.system.load(f, ends)
+        newton, before = self._newton, self._last
         if newton is None:
             return self._solve(b + self.length * load), f
         try:
-            y = newton(before, t, TOL, b / self.length + load)
+            y = newton(before, t, NEWTON_TOL_ON_MESH, b / self.length + load)
             # Past a blow-up there may still be a root, such as a negative one for u^3.
             if self.length * newton.r_u.max() > 1:
                 raise Breakdown("the reaction outgrows a step")
@@ -43,22 +49,28 @@ class Stage:
 
 
 def steady_state(system: System, u: Array, ends: Array) -> tuple[Array, Array]:
-    """As a `Stage` of infinite length."""
-    load, reaction = system.load(f := system.source(0.0), ends), system.reaction
+    """Solve y' = 0 from the guess u, and return what a `Stage` does."""
+    f = system.source(0.0)
+    load = system.load(f, ends)
+    reaction = system.reaction
     if reaction is None:
         return system.solver(0, 1)(load), f
-    x, weights, factorise = _setting(system, 0)
+    x, weights, factorise = _newton_setting(system, 0)
     try:
-        u, _ = steady_values(reaction, x, weights, factorise, u, TOL, load, real=True)
+        u, _ = steady_values(
+            reaction, x, weights, factorise, u, NEWTON_TOL_ON_MESH, load, real=True
+        )
     except Breakdown as cause:
         raise no_steady_state(cause) from None
     return u, f + reaction.restricted(-math.inf, math.inf)(u, x, 0)
 
 
-def _setting(system: System, diagonal: float) -> tuple[Array, Array, Callable[[Array], Solver]]:
-    """The points, weights and factorisation that Newton's method takes."""
+def _newton_setting(
+    system: System, diagonal: float
+) -> tuple[Array, Array, Callable[[Array], Solver]]:
+    """The points, their weights, and how to factorise the Jacobian (diagonal - r_u) I - A."""
 
-    def factorise(slope: Array) -> Solver:
-        return system.solver(np.pad(diagonal - slope, 1), 1)
+    def factorise(r_u: Array) -> Solver:
+        return system.solver(np.pad(diagonal - r_u, 1), 1)
 
     return system.mesh.nodes[1:-1], system.mass[1:-1], factorise

@@ -38,6 +38,7 @@ class KeptValues:
         return float(self.t[i]), row
 
     def _next(self) -> float:
+        """The next time to keep, counted in steps."""
         return self.t.item(self._filled) / self._t_end * self._steps
 
 

@@ -10,19 +10,29 @@ import numpy as np
 from ..meshes import lumped_mass
 from ..numerics import Array
 
-# A breach counts if it exceeds a share of the largest |u| at its time. What is left of a solution
-# that has all but gone does not count: that is anything below shares of both the largest |u| and
-# the largest mean of |u| so far.
-OF_PRESENT, OF_PEAK, OF_MEAN = 0.1, 0.02, 0.2
-AFTER_A_JUMP = 0.3  # TR-BDF2 undershoots by up to a quarter in its first step, however short
+# A breach counts if it exceeds this share of the largest |u| at its time. Less than that is the
+# ordinary error of a coarse mesh.
+BREACH_SHARE = 0.1
+# The same for the first step, in which TR-BDF2 undershoots a jump by up to a quarter, however short
+# the step is.
+FIRST_STEP_BREACH_SHARE = 0.3
+# What is left of a solution that has all but gone may have any sign. So a breach does not count if
+# it is below both these shares: of the largest |u| so far, and of the largest mean of |u| so far.
+REMNANT_OF_PEAK, REMNANT_OF_MEAN = 0.02, 0.2
 
 
 class Bounds:
-    """The allowed range of the real and of the imaginary part, and the worst breach of it."""
+    """The range that the maximum principle gives u, and the worst `breach` of it, in words.
+
+    `low` and `high` have an entry for the real part and one for the imaginary part.
+    """
 
     def __init__(self, x: Array, initial: Array) -> None:
-        self.x, self.low, self.high = x, [0.0, 0.0], [0.0, 0.0]
-        self.breach, self._worst, self._peak, self._mean = "", 0.0, 0.0, 0.0
+        self.x = x
+        self.low, self.high = [0.0, 0.0], [0.0, 0.0]
+        self.breach = ""
+        self._worst = 0.0  # by how much that breach leaves the range
+        self._peak = self._mean = 0.0  # the largest |u| so far, and its largest mean
         self._shares = lumped_mass(x)[1:-1] / (x[-1] - x[0])
         self.admit(initial)
         self.follow(initial[1:-1])
@@ -51,9 +61,10 @@ class Bounds:
         self._peak = max(self._peak, size.item(size.argmax()))
         self._mean = max(self._mean, size.dot(self._shares))
 
-    def check(self, u: Array, t: float | None, share: float = OF_PRESENT) -> None:
+    def check(self, u: Array, t: float | None, share: float = BREACH_SHARE) -> None:
         """Record a clear breach by the values u, at all the nodes and time t."""
-        slack = max(share * abs(u).max(), min(OF_PEAK * self._peak, OF_MEAN * self._mean))
+        remnant = min(REMNANT_OF_PEAK * self._peak, REMNANT_OF_MEAN * self._mean)
+        slack = max(share * abs(u).max(), remnant)
         when = "" if t is None else f", t = {t:g}"
         for i, part in _parts(u):
             name = ("Re u", "Im u")[i] if np.iscomplexobj(u) else "u"

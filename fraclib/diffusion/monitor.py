@@ -6,13 +6,16 @@ from .. import checks
 from ..numerics import Array
 from .attainment import Attainment
 from .before_solve import stable_choice
-from .maximum_principle import AFTER_A_JUMP, OF_PRESENT, Bounds
+from .maximum_principle import BREACH_SHARE, FIRST_STEP_BREACH_SHARE, Bounds
 from .steppers import Step
 from .system import System
 
 
 class Monitor:
-    """`initial` holds the values at all the nodes at time 0."""
+    """Watches for a breach of the maximum principle, and for an end value that is not attained.
+
+    `initial` holds the values at all the nodes at time 0.
+    """
 
     def __init__(self, system: System, initial: Array) -> None:
         self.system, self.bounds = system, Bounds(system.mesh.nodes, initial)
@@ -20,6 +23,7 @@ class Monitor:
         self.ends = [end for end in ends if end.is_needed()]
 
     def follow(self, step: Step) -> None:
+        """Take in the data that a step used. Every step must pass through here."""
         self.bounds.follow(step.u)
         self.bounds.admit(step.ends)
         for t, f, g, duration in step.stages:
@@ -35,9 +39,10 @@ class Monitor:
                 "the solution overflowed; rescale the data, or if it grew, "
                 + stable_choice(self.system)
             )
-        self.bounds.check(u, t, AFTER_A_JUMP if starting else OF_PRESENT)
+        self.bounds.check(u, t, FIRST_STEP_BREACH_SHARE if starting else BREACH_SHARE)
 
     def announce(self) -> None:
+        """Warn of what was found, once the solve is over."""
         breach = self.bounds.breach
         faults = [end.fault for end in self.ends if end.fault]
         for fault in faults:  # such an end also causes a breach, which refining would not mend

@@ -24,7 +24,9 @@ from .scope import require_any_mesh
 from .steppers import STEPPERS, Step
 from .system import System
 
-MAX_LOOKS = 10**5  # at the end values, to find the range that they allow
+# The end values are sampled twice in each step to find the invariant region, but at no more times
+# than this, which keeps the samples to about a megabyte.
+MAX_END_SAMPLES = 10**5
 
 
 def transient_on_mesh(
@@ -39,16 +41,19 @@ def transient_on_mesh(
     sampling: str,
     method: str,
 ) -> Solution:
+    """Take equal steps to `t_end`. The arguments are those of `solve`."""
     functions = read_in_one_dimension(problem, on_mesh=True, is_steady=False)
     require_any_mesh(problem, functions, in_time=True)
     require_initial(problem)
     system = System(problem, functions, mesh, scheme, method, sampling)
     kept = KeptValues(times, t_end, steps, len(mesh.nodes))
     stepper = system.scheme.stepper if stepper is None else stepper
-    u, ends = _initial(problem, functions.initial, mesh), system.boundary(np.zeros(1))[0]
+    u = _initial(problem, functions.initial, mesh)
+    ends = system.boundary(np.zeros(1))[0]
     if system.reaction:
-        system.restrict_reaction(u, np.linspace(0, t_end, min(2 * steps, MAX_LOOKS) + 1))
-    march = STEPPERS[checks.choice("stepper", stepper, STEPPERS)](system, u, t_end, steps)
+        system.restrict_reaction(u, np.linspace(0, t_end, min(2 * steps, MAX_END_SAMPLES) + 1))
+    checks.choice("stepper", stepper, STEPPERS)
+    march = STEPPERS[stepper](system, u, t_end, steps)
     check_rounding(system, t_end)
     announce_growth(system)
     if progress:
@@ -70,6 +75,7 @@ def transient_on_mesh(
 def steady_on_mesh(
     problem: Diffusion, mesh: Mesh, scheme: SchemeLike, sampling: str, method: str
 ) -> Solution:
+    """Solve with u_t = 0. The arguments are those of `solve_steady`."""
     functions = read_in_one_dimension(problem, on_mesh=True, is_steady=True)
     require_any_mesh(problem, functions, in_time=False)
     system = System(problem, functions, mesh, scheme, method, sampling)
@@ -86,12 +92,14 @@ def steady_on_mesh(
     u, f = steady_state(system, guess, g)
     monitor = Monitor(system, _joined(np.zeros(system.n), g))
     monitor.follow(Step(u, g, [(0.0, f, g, math.inf)]))
-    monitor.check(values := _joined(u, g), None)
+    values = _joined(u, g)
+    monitor.check(values, None)
     monitor.announce()
     return Solution(mesh.nodes, None, values)
 
 
 def _joined(u: Array, ends: Array) -> Array:
+    """The values at all the nodes, from the interior ones and the two at the ends."""
     return np.concatenate([ends[:1], u, ends[1:]])
 
 

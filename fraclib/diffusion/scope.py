@@ -14,7 +14,7 @@ USE_INTERVAL = "pass the interval (lower, upper) as a tuple, to solve to a toler
 
 def require_any_mesh(problem: Diffusion, functions: Functions, in_time: bool) -> None:
     """Refuse what no scheme on a mesh can take."""
-    beyond = {
+    unsupported = {
         f"alpha = {problem.alpha:g}": problem.alpha <= 1,
         **{
             f"boundary[{i}] = {end!r}": not (is_plain(end) or isinstance(end, Reservoir))
@@ -29,8 +29,8 @@ def require_any_mesh(problem: Diffusion, functions: Functions, in_time: bool) ->
     }
     times = {name: k.roles["t"] for name, k in functions.coefficients.items() if "t" in k.roles}
     for name, time in times.items():
-        beyond[f"a {name} that depends on time"] = time.default is Parameter.empty
-    for what, found in beyond.items():
+        unsupported[f"a {name} that depends on time"] = time.default is Parameter.empty
+    for what, found in unsupported.items():
         if found:
             raise ValueError(f"a solve on a Mesh cannot take {what}; {USE_INTERVAL}")
     for name, time in times.items():
@@ -41,6 +41,7 @@ def require_any_mesh(problem: Diffusion, functions: Functions, in_time: bool) ->
 
 
 def require_scheme(problem: Diffusion, scheme: Discretisation) -> None:
+    """Refuse what only the spline scheme can take, if this is another one."""
     reservoir = any(isinstance(end, Reservoir) for end in problem.boundary)
     if (reservoir or problem.reaction is not None) and not isinstance(scheme, SplineScheme):
         raise ValueError(

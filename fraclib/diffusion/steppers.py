@@ -24,13 +24,20 @@ class Step(NamedTuple):
 
 Steps = Iterator[Step]
 
+# The end values are sampled for this many steps at once: few calls, and little memory.
+BATCH_STEPS = 1024
+
 
 def _schedule(
     system: System, t_end: float, steps: int, *stages: float
 ) -> Iterator[tuple[Array, Array]]:
-    """For each step, the times of its stages and the boundary values at them."""
-    for start in range(0, steps, 1024):  # in batches: few calls, and bounded memory
-        t = t_end * (np.add.outer(np.arange(start, min(start + 1024, steps)), stages) / steps)
+    """For each step, the times of its stages, and the end values there with shape (stages, 2).
+
+    `stages` says how far into a step each lies, from 0 to 1.
+    """
+    for start in range(0, steps, BATCH_STEPS):
+        batch = np.arange(start, min(start + BATCH_STEPS, steps))
+        t = t_end * (np.add.outer(batch, stages) / steps)
         yield from zip(t, system.boundary(t.ravel()).reshape(*t.shape, 2), strict=True)
 
 
@@ -39,17 +46,22 @@ def crank_nicolson(system: System, u: Array, t_end: float, steps: int) -> Steps:
     half = t_end / steps / 2
     stage = Stage(system, half, u)
     for times, ends in _schedule(system, t_end, steps, 0, 1):
-        t, g, after = times[0] + half, (ends[0] + ends[1]) / 2, ends[1]
+        t = times[0] + half
+        g = (ends[0] + ends[1]) / 2
         # Solving for the mean of the two time levels saves the product with A.
         mean, f = stage(u, t, g)
         u = 2 * mean - u
-        yield Step(u, after, [(t, f, g, 2 * half)])
+        yield Step(u, ends[1], [(t, f, g, 2 * half)])
 
 
 def tr_bdf2(system: System, u: Array, t_end: float, steps: int) -> Steps:
-    """A trapezoidal stage, with its data at its midpoint, then BDF2. Second order and L-stable."""
+    """A trapezoidal stage over the share gamma of a step, and then BDF2 (Bank et al., 1985).
+
+    It is of second order, and L-stable. The first stage takes its data at its midpoint.
+    """
     gamma = 2 - math.sqrt(2)  # gives both stages the same matrix
-    half, weight = gamma * t_end / steps / 2, 2 / (gamma * (2 - gamma))
+    half = gamma * t_end / steps / 2
+    weight = 2 / (gamma * (2 - gamma))
     stage = Stage(system, half, u)
     for t, g in _schedule(system, t_end, steps, gamma / 2, 1):
         middle, first = stage(u, t[0], g[0])

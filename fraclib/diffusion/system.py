@@ -21,9 +21,19 @@ from ..reaction.invariant_region import POLE_SAMPLES, Crossable, restricted
 from ..reaction.term import NOT_POINTWISE, Reaction
 from .scope import require_scheme
 
+# An average over a cell uses three Gauss points. These are their places in the cell, and their
+# weights against the rising and the falling half of a hat.
+CELL_POINTS, _weights = gauss(3)
+HAT_WEIGHTS = 2 * _weights[:, None] * np.column_stack([CELL_POINTS, 1 - CELL_POINTS])
+
 
 class System:
-    """Data are taken at the nodes, or averaged against the hats, as `sampling` says."""
+    """The equations at the n interior nodes. A is the sum of diag(k) @ matrix over the `terms`.
+
+    Data are taken at the nodes, or averaged against the hat functions, as `sampling` says. Either
+    way they are evaluated at `points`. `singular_terms` has shape (n, 2): for each end, what the
+    derivative that starts there makes of a plain value 1.
+    """
 
     def __init__(
         self,
@@ -45,7 +55,8 @@ class System:
         self._averages = checks.choice("sampling", sampling, ("point", "average")) == "average"
         if self._averages:
             inside = np.nextafter(x[[0, -1]], x[[-1, 0]])
-            self.points = np.clip(x[:-1, None] + np.outer(np.diff(x), _T), *inside).ravel()
+            in_cells = x[:-1, None] + np.outer(np.diff(x), CELL_POINTS)
+            self.points = np.clip(in_cells, *inside).ravel()
         self.f = Sampler(functions.source, trial=(self.points, 0.0))
         self.g = [Sampler(g) for g in functions.ends]
         self.coefficients = {name: functions.coefficient(name) for name in COEFFICIENT_NAMES}
@@ -83,7 +94,7 @@ class System:
         """From values at `points` to values at the interior nodes."""
         if not self._averages:
             return values
-        halves = values.reshape(-1, len(_T)) @ _HATS
+        halves = values.reshape(-1, len(CELL_POINTS)) @ HAT_WEIGHTS
         return self._left_share * halves[:-1, 0] + (1 - self._left_share) * halves[1:, 1]
 
     @cached_property
@@ -101,6 +112,7 @@ class System:
         return self.average(self.f(self.points))
 
     def source(self, t: float) -> Array:
+        """The source at the interior nodes."""
         if self.f.takes_time:
             return self.average(self.f(self.points, t))
         return self._steady_source
@@ -136,7 +148,3 @@ class System:
         diagonal = (identity * scale, Banded({0: np.ones(self.n + 2)}))
         solve = partial(by_parts, factorise(Sum([diagonal, *terms]), self.n, self.fast))
         return lambda b: solve(scale[1:-1] * b)
-
-
-_T, _W = gauss(3)
-_HATS = 2 * _W[:, None] * np.column_stack([_T, 1 - _T])  # the rising and the falling half

@@ -12,6 +12,10 @@ import numpy as np
 from .. import checks
 from ..numerics import Array
 
+# A block is built this many rows at a time, since an operator needs several temporary arrays of the
+# size of a strip. The two columns of the ends can take more rows, and so fewer calls.
+STRIP_ROWS, NARROW_STRIP_ROWS = 256, 4096
+
 
 class BlockMatrix(Protocol):
     """What the dense and the fast algorithms ask of a matrix.
@@ -35,7 +39,7 @@ def assemble(matrix: BlockMatrix, rows: Array, columns: Array) -> Array:
         "use a smaller mesh, or use D @ u and solve with method='auto', which form no matrix",
     )
     result = np.empty((len(rows), len(columns)))
-    strip = 256 if len(columns) > 2 else 4096
+    strip = STRIP_ROWS if len(columns) > 2 else NARROW_STRIP_ROWS
     for i in range(0, len(rows), strip):
         result[i : i + strip] = matrix.block(rows[i : i + strip], columns)
     return result

@@ -2,7 +2,7 @@
 
 The interior nodes are halved again and again into boxes. Seen from outside its box, a row is a
 combination of a few skeleton rows, and a column likewise. A parent box picks its skeleton from
-those of its two children.
+those of its two children. This is recursive skeletonisation (Martinsson and Rokhlin, 2005).
 """
 
 import math
@@ -17,8 +17,11 @@ from ..numerics import Array
 from .blocks import BlockMatrix
 from .threads import one_thread
 
-LEAF = 128  # most nodes in a smallest box
-TOLERANCE = 1e-14  # on probes whose largest entry is 1
+# The most nodes in a smallest box. A skeleton has a few dozen, so smaller boxes would not shrink.
+LEAF_NODES = 128
+# A skeleton reproduces probes whose largest entry is 1 to this error. It is just above rounding, so
+# that the fast and the dense algorithms give the same digits.
+SKELETON_TOL = 1e-14
 
 
 class Level(NamedTuple):
@@ -57,7 +60,7 @@ class Telescope(NamedTuple):
 def compress(matrix: BlockMatrix, n: int) -> Telescope:
     """Compress rows and columns 1..n."""
     checks.unknowns(n)
-    boxes = 2 ** max(0, math.ceil(math.log2(n / LEAF)))
+    boxes = 2 ** max(0, math.ceil(math.log2(n / LEAF_NODES)))
     edges = 1 + np.arange(boxes + 1) * n // boxes
     rows = edges[:-1, None] + np.arange(np.diff(edges).max())
     live = rows < edges[1:, None]
@@ -77,6 +80,7 @@ def compress(matrix: BlockMatrix, n: int) -> Telescope:
 
 
 def _blocks(matrix: BlockMatrix, rows: Array, columns: Array) -> Array:
+    """One zero-padded block for each box, whose nodes are a row of `rows` and of `columns`."""
     result = np.zeros((*rows.shape, columns.shape[1]))
     for out, r, c in zip(result, rows, columns, strict=True):
         r, c = r[r > 0], c[c > 0]  # padding is at the end
@@ -102,9 +106,9 @@ def _skeletons(
 
 
 def _interpolate(P: Array) -> tuple[Array, Array]:
-    """Return increasing `kept` and T with P = P[:, kept] @ T, from a pivoted QR factorisation."""
+    """The interpolative decomposition P = P[:, kept] @ T, by pivoted QR. `kept` increases."""
     R, pivots, *_ = lapack.dgeqp3(P)
-    rank = int(np.count_nonzero(abs(R.diagonal()) > TOLERANCE))
+    rank = int(np.count_nonzero(abs(R.diagonal()) > SKELETON_TOL))
     if rank == 0:
         return np.zeros(1, dtype=int), np.zeros((1, P.shape[1]))
     T = np.empty((rank, P.shape[1]))

@@ -8,7 +8,9 @@ import numpy as np
 
 from ..numerics import Array
 
-NEGLIGIBLE_END_VALUE = 1e-6  # an end value, over the largest |u|
+# An end value below this share of the largest |u| counts as 0, which is always attained. It lets a
+# formula such as sin(pi) pass.
+NEGLIGIBLE_END_VALUE = 1e-6
 
 
 def probe_points(x: Array, end: int, within: float) -> Array:
@@ -25,6 +27,7 @@ def is_missed(g: complex, nearer: complex, farther: complex, slack: float) -> bo
 
 
 def describe(g: complex, x: float, t: float) -> str:
+    """The warning for the value g at the end x. A time of 0 is left out."""
     when = f" at t = {t:.3g}" if t else ""
     return (
         f"the boundary value {g:.3g} at x = {x:g} is not attained{when}, because a "

@@ -121,17 +121,17 @@ def is_essential(end: End) -> bool:
 
 
 def is_flux(end: End) -> bool:
-    """Whether it says what the total flux is, with the part that the drift carries."""
+    """Whether the condition gives the total flux, with the part that the drift carries."""
     return isinstance(end, Flux | Robin)
 
 
 def is_plain(end: End) -> bool:
-    """Whether it is a bare value, beyond which u is 0."""
+    """Whether the condition is a bare value, beyond which u is 0."""
     return not isinstance(end, CONDITIONS)
 
 
 def datum(end: End) -> Field:
-    """Its value or its flux."""
+    """The number or function that the condition gives: a value g, or an inflow q."""
     if isinstance(end, Outflow):
         return 0.0
     if isinstance(end, Flux):

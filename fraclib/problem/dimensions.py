@@ -69,6 +69,7 @@ def _require_box_takes(problem: Diffusion) -> None:
 
 
 def _spread(name: str, given: Any, dimension: int) -> tuple[Any, ...]:
+    """A value for each axis, from a tuple of them or from one for all."""
     if not isinstance(given, tuple):
         return (given,) * dimension
     if len(given) != dimension:

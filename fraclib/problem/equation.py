@@ -161,6 +161,7 @@ class Diffusion:
 
 
 def _side(alpha: float, k: Field) -> Field:
+    """The k_left and k_right of a Riesz problem: a plain number, wherever one can stand for it."""
     side = RieszSide(alpha, k)
     return side if callable(k) or alpha <= 1 else side(np.zeros(1)).item()
 
@@ -209,6 +210,7 @@ def require_one_initial(problem: Diffusion) -> None:
 
 
 def _order(alpha: Any, left: Any, right: Any) -> float:
+    """Check alpha, which may be 1 or less only with the two sides that `riesz` makes."""
     alpha = checks.number("alpha", alpha)
     low = [isinstance(side, RieszSide) and side.alpha <= 1 for side in (left, right)]
     if all(low) and left == right and 0 < alpha <= 1:
@@ -257,6 +259,7 @@ def _rates(tempering: Any) -> tuple[float, float]:
 
 
 def _check_low_order(problem: Diffusion) -> None:
+    """Refuse what needs a flux or a mean jump, neither of which exists for alpha <= 1."""
     why = f"alpha = {problem.alpha:g} is at most 1, where"
     for i, end in enumerate(problem.boundary):
         if not is_essential(end):

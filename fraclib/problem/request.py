@@ -11,20 +11,23 @@ from ..meshes import Mesh
 from ..numerics import Array
 
 DEFAULT_TOL = 1e-8
-DIMENSIONS = 2, 3  # of a box
-MAX_ASPECT = 1e6  # of its sides
+DIMENSIONS = 2, 3  # the numbers of axes that a box can have
+# The largest ratio of two sides of a box. A box that is thinner still is better solved across its
+# short side alone, or is a sign of mixed units.
+MAX_ASPECT = 1e6
+# The most steps that `max_step` may force, which take minutes. More is most likely a slip.
 MAX_FORCED_STEPS = 10**5
 
 
 def is_box(domain: Any) -> bool:
-    """Whether it is meant as one."""
+    """Whether the domain is meant as a box: a sequence of sides, even if they are ill-formed."""
     if not isinstance(domain, tuple | list) or not domain:
         return False
     return all(isinstance(side, tuple | list | Mesh) or np.ndim(side) for side in domain)
 
 
 def sides_of(name: str, box: Any) -> list[Array]:
-    """The corners of each of its intervals."""
+    """Check a box, and return the two ends and the breakpoints of each of its sides."""
     form = "pass a tuple of two or three intervals, such as ((0, 2), (-1, 1))"
     if not isinstance(box, tuple):
         raise TypeError(f"{name} must be a tuple, not {type(box).__name__}; {form}")
@@ -85,10 +88,12 @@ def _finite_breakpoints(name: str, points: tuple[float, ...], is_whole: bool) ->
 
 
 def tolerance(tol: Any) -> float:
+    """Check `tol`, for which None means the default."""
     return DEFAULT_TOL if tol is None else checks.number("tol", tol, above=0, at_most=0.1)
 
 
 def longest_step(max_step: Any, t_end: float) -> float:
+    """Check `max_step`, and return the longest step that it allows."""
     if max_step is None or (isinstance(max_step, float) and max_step == float("inf")):
         return t_end
     longest = checks.number("max_step", max_step, above=0)
@@ -101,6 +106,7 @@ def longest_step(max_step: Any, t_end: float) -> float:
 
 
 def listed_times(times: ArrayLike | None, t_end: float) -> Array:
+    """Check the times to keep, and return them with `t_end` last. None means time 0."""
     t = np.atleast_1d(checks.finite("times", 0.0 if times is None else times))
     slack = 1e-12 * t_end
     if t.ndim > 1 or np.iscomplexobj(t) or (np.diff(t) <= 0).any():

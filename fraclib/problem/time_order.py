@@ -8,12 +8,14 @@ from .. import checks
 
 TimeOrder = float | Mapping[float, float]
 
-WEIGHTS = 1e-100, 1e100  # beyond these, a product with the other scales may overflow
+# The least and the largest weight of an order. Beyond them, a product with the other scales of the
+# problem may overflow.
+MIN_WEIGHT, MAX_WEIGHT = 1e-100, 1e100
 _FORM = "give an order in (0, 1], or a dict of orders and their weights, such as {1: 1, 0.4: 0.5}"
 
 
 def check_time_order(time_order: Any) -> TimeOrder:
-    """A float, or a dict of our own."""
+    """Refuse what is no order in time. Return a float, or a copy of the dict with floats in it."""
     time_order = checks.unwrapped(time_order)
     if isinstance(time_order, Real):
         return _order("time_order", time_order)
@@ -32,7 +34,7 @@ def check_time_order(time_order: Any) -> TimeOrder:
 
 
 def weights_of(time_order: TimeOrder) -> dict[float, float]:
-    """For the orders that are in use."""
+    """A dict from each order to its weight, without the orders whose weight is 0."""
     given = time_order if isinstance(time_order, Mapping) else {time_order: 1.0}
     return {order: weight for order, weight in given.items() if weight}
 
@@ -55,10 +57,10 @@ def _order(name: str, value: Any) -> float:
 def _weight(order: float, value: Any) -> float:
     name = f"the weight of the order {float(order):g} in time_order"
     weight = checks.number(name, value)
-    if weight and not WEIGHTS[0] <= weight <= WEIGHTS[1]:
+    if weight and not MIN_WEIGHT <= weight <= MAX_WEIGHT:
         cause = "negative" if weight < 0 else "out of range"
         raise ValueError(
-            f"{name} is {weight:g}, which is {cause}; give 0, or a weight from {WEIGHTS[0]:g} to "
-            f"{WEIGHTS[1]:g}"
+            f"{name} is {weight:g}, which is {cause}; give 0, or a weight from {MIN_WEIGHT:g} to "
+            f"{MAX_WEIGHT:g}"
         )
     return weight
