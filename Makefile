@@ -37,13 +37,13 @@ lab: $(ENV)
 	$(BIN)/jupyter-lab $(LAB_OPTIONS) chapters/index.ipynb
 
 check-book: book
-	$(BIN)/pytest -q -n 2 tests/check_book.py
+	$(BIN)/pytest -q -n 2 tests/book/check_book.py
 
 check-releases: $(ENV)
-	OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -q tests/check_releases.py
+	OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -q tests/package/check_releases.py
 
 check-install: $(ENV)
-	$(BIN)/pytest -q tests/check_install.py
+	$(BIN)/pytest -q tests/package/check_install.py
 
 # The stored outputs are those of the pinned versions, so the notebooks are left out.
 # The oldest Matplotlib calls pyparsing by names that are now deprecated.

@@ -10,7 +10,7 @@ import tempfile
 from importlib.metadata import version
 from pathlib import Path
 
-from . import boxes, derivatives, release, solves, time_order, tolerance
+from . import derivatives, earlier_release, error_estimate, hp_box, hp_interval, hp_memory, on_mesh
 from .timing import Record, best, row, tabled
 
 ROOT = Path(__file__).parent.parent
@@ -43,30 +43,30 @@ def cold_book() -> Record:
 
 
 BENCHMARKS = (
-    tolerance.memory,  # these four first, since a child process inherits its parent's peak memory
-    time_order.many_steps,
-    boxes.large_boxes,
-    solves.scaling,
-    tolerance.against_the_paper,
-    tolerance.against_spline,
-    tolerance.growth,
-    tolerance.against_example_2,
-    tolerance.every_step,
-    tolerance.whole_line,
-    release.against_release,
-    tolerance.trust,
-    tolerance.trust_in_growth,
-    tolerance.trust_in_surroundings,
-    tolerance.trust_in_memory,
-    time_order.against_first_order,
-    time_order.against_pycaputo_in_time,
-    boxes.against_differences,
-    boxes.errors_on_the_square,
-    boxes.trust_in_boxes,
-    tolerance.race,
-    solves.against_dense,
-    solves.against_gmres,
-    solves.curves,
+    hp_interval.memory,  # these four first, since a child process inherits its parent's peak memory
+    hp_memory.many_steps,
+    hp_box.large_boxes,
+    on_mesh.scaling,
+    hp_interval.against_the_paper,
+    hp_interval.against_spline,
+    hp_interval.growth,
+    hp_interval.against_example_2,
+    hp_interval.every_step,
+    hp_interval.whole_line,
+    earlier_release.against_release,
+    error_estimate.trust,
+    error_estimate.trust_in_growth,
+    error_estimate.trust_in_surroundings,
+    error_estimate.trust_in_memory,
+    hp_memory.against_first_order,
+    hp_memory.against_pycaputo_in_time,
+    hp_box.against_differences,
+    hp_box.errors_on_the_square,
+    error_estimate.trust_in_boxes,
+    hp_interval.race,
+    on_mesh.against_dense,
+    on_mesh.against_gmres,
+    on_mesh.curves,
     derivatives.against_pycaputo,
     derivatives.against_fft,
     cold_book,

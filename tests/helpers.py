@@ -1,18 +1,18 @@
+"""What tests in several folders share."""
+
 import math
+from pathlib import Path
 
 import numpy as np
-from scipy.special import rgamma
+
+ROOT = Path(__file__).resolve().parent.parent
+RELEASED = ROOT / "tests" / "released"
 
 
 def assert_order(errors, order, slack=0.15):
     """Each error is for half the step of the last. The final rate is bounded on both sides."""
     rate = math.log2(errors[-2] / errors[-1])
     assert order - slack < rate < order + slack, f"rate {rate:.3f} from {errors}"
-
-
-def d_power(p, alpha, x):
-    """The closed form of the left derivative of x^p."""
-    return math.gamma(p + 1) * rgamma(p + 1 - alpha) * x ** (p - alpha)
 
 
 def jittered(cells, seed=0):

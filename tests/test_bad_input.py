@@ -1,3 +1,5 @@
+"""Bad input to the public functions gets an error that names its cause."""
+
 import math
 
 import numpy as np

@@ -1,3 +1,5 @@
+"""The two ingredients of the paper, against mpmath."""
+
 import mpmath as mp
 import numpy as np
 import pytest

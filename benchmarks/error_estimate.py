@@ -1,0 +1,56 @@
+"""The true errors of solves to a tolerance, on seeded problems with known solutions."""
+
+import multiprocessing
+from concurrent.futures import ProcessPoolExecutor
+
+import numpy as np
+
+from fraclib.paper.experiments.tolerance import Verdict, verdict
+from tests.references import on_boxes, with_ends, with_growth, with_memory
+
+from .timing import Record, row, tabled
+
+# The solver was tuned on the seeds below these, so that these are a fair test.
+SEEDS = range(3000, 4200)
+SEEDS_WITH_ENDS = range(3000, 3600)
+SEEDS_WITH_MEMORY = range(4000, 4600)
+SEEDS_WITH_GROWTH = range(3000, 3120)
+SEEDS_ON_BOXES = range(1000, 1180)
+
+
+def trust() -> Record:
+    return {"trust": counted([verdict(seed) for seed in SEEDS], "seeded problems")}
+
+
+def trust_in_growth() -> Record:
+    verdicts = [with_growth.verdict(seed) for seed in SEEDS_WITH_GROWTH]
+    return {"trust in growth": counted(verdicts, "seeded problems with growth or saturation")}
+
+
+def trust_in_surroundings() -> Record:
+    verdicts = [with_ends.verdict(seed) for seed in SEEDS_WITH_ENDS]
+    name = "seeded problems with infinite ends, exterior data or Robin ends"
+    return {"trust in surroundings": counted(verdicts, name)}
+
+
+def trust_in_memory() -> Record:
+    verdicts = [with_memory.verdict(seed) for seed in SEEDS_WITH_MEMORY]
+    return {"trust in memory": counted(verdicts, "seeded problems with memory in time")}
+
+
+def trust_in_boxes() -> Record:
+    with ProcessPoolExecutor(mp_context=multiprocessing.get_context("spawn")) as pool:
+        verdicts = list(pool.map(on_boxes.verdict, SEEDS_ON_BOXES))
+    return {"trust in boxes": counted(verdicts, "seeded problems on boxes")}
+
+
+def counted(verdicts: list[Verdict], name: str) -> Record:
+    within = 100 * float(np.mean([v.error <= v.tol for v in verdicts]))
+    warned = 100 * float(np.mean([v.warned for v in verdicts if v.alpha >= 1.2]))
+    worst = max(v.error / v.tol for v in verdicts if not v.warned)
+    rows = [
+        row("Problems whose true error is within tol", within, unit="%", bound="≥ 95"),
+        row("Problems with a warning, of those with α ≥ 1.2", warned, unit="%", bound="≤ 5"),
+        row("The largest true error that had no warning", worst, unit="tol", bound="≤ 10"),
+    ]
+    return tabled(f"The results of {len(verdicts):,} {name}.", ["what was counted", "result"], rows)

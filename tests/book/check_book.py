@@ -1,0 +1,269 @@
+"""`make check-book`: drive Chromium over the built pages, which are served on loopback."""
+
+import json
+import os
+import re
+import shutil
+import subprocess
+import sys
+import threading
+from functools import cache, partial
+from http.server import SimpleHTTPRequestHandler, ThreadingHTTPServer
+from pathlib import Path
+from urllib.parse import unquote, urlsplit
+
+import nbformat
+import pytest
+from playwright.sync_api import expect, sync_playwright
+
+from tests.helpers import RELEASED, ROOT
+
+HTML = ROOT / "_build" / "html"
+SOURCES = sorted(p for p in (ROOT / "chapters").iterdir() if p.suffix in (".ipynb", ".md"))
+DESKTOP, PHONE = {"width": 1280, "height": 900}, {"width": 375, "height": 700}
+contents = cache(Path.read_bytes)
+
+INSPECT = r"""async () => {
+    await window.MathJax?.startup?.promise;
+    await document.fonts.ready;
+    const all = selector => [...document.querySelectorAll(selector)];
+    const prose = document.querySelector("article").cloneNode(true);
+    prose.querySelectorAll("pre, code, mjx-container").forEach(e => e.remove());
+    const red = e => e.matches("mjx-merror") || /color: ?red/.test(e.getAttribute("style"));
+    return [
+        ...all(".math").filter(e => !e.querySelector("mjx-container"))
+            .map(e => `unrendered math: ${e.textContent}`),
+        ...(prose.textContent.match(/\$|\\[a-z]{3,}|:::|\{[a-z:]+\}/g) ?? [])
+            .map(t => `unrendered markup: ${t}`),
+        ...all("mjx-container *").filter(red).map(e => `red math: ${e.outerHTML.slice(0, 200)}`),
+        ...all("article table").filter(e => !e.caption?.textContent.trim())
+            .map(e => `no caption: ${e.textContent.slice(0, 80)}`),
+        ...all("img").filter(e => !e.naturalWidth).map(e => `broken image: ${e.src}`),
+        ...(document.documentElement.scrollWidth > innerWidth ? ["the page scrolls sideways"] : []),
+    ];
+}"""
+
+
+class QuietHandler(SimpleHTTPRequestHandler):
+    def do_GET(self):
+        if self.path == "/favicon.ico":  # the browser asks for this unbidden
+            self.send_response(204)
+            self.end_headers()
+        else:
+            super().do_GET()
+
+    def log_message(self, *arguments):
+        pass
+
+
+@pytest.fixture(scope="module")
+def origin():
+    assert (HTML / "index.html").exists(), "the book is not built; run `make book`"
+    with ThreadingHTTPServer(("127.0.0.1", 0), partial(QuietHandler, directory=HTML)) as server:
+        threading.Thread(target=server.serve_forever, daemon=True).start()
+        yield f"http://127.0.0.1:{server.server_port}"
+        server.shutdown()
+
+
+@pytest.fixture(scope="module")
+def context():
+    """One for all pages, so that they share a cache. It can resolve no other host."""
+    names = [os.environ.get("CHROMIUM", "chromium"), "chromium-browser", "google-chrome"]
+    program = next(filter(None, map(shutil.which, names)), None)
+    if program is None:
+        pytest.exit(
+            "Chromium is missing: install it (apt-get install chromium), or set CHROMIUM", 1
+        )
+    offline = "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1"
+    with sync_playwright() as playwright:
+        yield playwright.chromium.launch(executable_path=program, args=[offline]).new_context()
+
+
+@pytest.fixture
+def visit(context, origin):
+    """Open a page, with `planted` added to its text. Return it and a live list of its faults."""
+
+    def visit(name, viewport=DESKTOP, theme="light", planted=""):
+        page, faults = context.new_page(), []
+        url = f"{origin}/chapters/{name}.html"
+
+        def note(request):
+            if not request.url.startswith(origin + "/"):
+                faults.append(f"request to another host: {request.url}")
+
+        page.on("request", note)
+        if planted:
+            text = (HTML / "chapters" / f"{name}.html").read_text(encoding="utf-8")
+            body = text.replace("</article>", planted + "</article>", 1)
+            page.route(url, lambda route: route.fulfill(body=body, content_type="text/html"))
+        page.on(
+            "console", lambda m: m.type == "error" and faults.append(f"console error: {m.text}")
+        )
+        page.on("pageerror", lambda error: faults.append(f"console error: {error}"))
+        page.set_viewport_size(viewport)
+        page.emulate_media(color_scheme=theme)
+        page.goto(url)
+        faults += page.evaluate(INSPECT) + broken_links(page, origin)
+        return page, faults
+
+    yield visit
+    for page in context.pages:
+        page.close()
+
+
+def broken_links(page, origin):
+    broken = []
+    for link in set(page.eval_on_selector_all("a[href]", "links => links.map(a => a.href)")):
+        if link.startswith(origin + "/"):
+            parts = urlsplit(link)
+            file = HTML / unquote(parts.path[1:])
+            anchor = f'id="{unquote(parts.fragment)}"' if parts.fragment else ""
+            if not file.is_file() or anchor.encode() not in contents(file):
+                broken.append(f"broken link: {link}")
+    return broken
+
+
+def search(page):
+    page.locator(".search-button__button:visible").first.click()
+    box = page.locator("input[type=search]:visible").first
+    box.fill("mollifier", timeout=3000)
+    box.press("Enter")
+    expect(page.locator("ul.search a[href*='03_mollification']").first).to_be_visible()
+
+
+def open_sidebar(page):
+    link = page.locator(".bd-sidebar-primary a[href*='11_report']")
+    expect(link).not_to_be_in_viewport()
+    page.locator(".primary-toggle:visible").first.click()
+    expect(page.locator(".bd-sidebar-primary a[href*='02_naive']")).to_be_in_viewport(timeout=3000)
+
+
+@pytest.mark.parametrize(
+    ("viewport", "theme"), [(DESKTOP, "light"), (PHONE, "dark")], ids=["desktop", "phone"]
+)
+@pytest.mark.parametrize("source", SOURCES, ids=lambda p: p.stem)
+def test_page(visit, source, viewport, theme):
+    page, faults = visit(source.stem, viewport, theme)
+    assert faults == []
+    assert page.locator(f"a.btn-download-source-button[href$='{source.name}']").count() == 1
+
+
+@pytest.mark.parametrize(
+    ("name", "link", "definition"),
+    [
+        ("02_naive_sums", "a.source:has-text('table'):visible", "def table("),
+        ("06_stability", "a.source:has-text('spectra.growth_map')", "def growth_map("),
+        ("06_stability", "a.source:has-text('stability.growth_summary')", "def growth_summary("),
+        ("05_diffusion", "a.source:has-text('fl.SplitMesh')", "class SplitMesh("),
+        ("05_diffusion", "a.source:has-text('matrix')", "def matrix("),
+        ("api", "[id='fraclib.solve'] a:has-text('[source]')", "def solve("),
+    ],
+)
+def test_a_name_leads_to_its_definition(visit, name, link, definition):
+    page, faults = visit(name)
+    page.locator(link).first.click()
+    expect(page.locator(":target")).to_contain_text(definition)
+    expect(page.locator(":target")).to_be_in_viewport()
+    assert faults + page.evaluate(INSPECT) == []
+
+
+@pytest.mark.parametrize("source", SOURCES, ids=lambda p: p.stem)
+def test_calls_of_the_library_are_linked_and_those_of_axes_are_not(source):
+    html = (HTML / "chapters" / f"{source.stem}.html").read_text(encoding="utf-8")
+    cells = "".join(re.findall(r"highlight-ipython3.*?</pre>", html, re.DOTALL))
+    assert unlinked_calls(cells) == []
+    assert re.findall(r"\b(?:ax|axes\[\w+\])\.LINK", with_links_marked(cells)) == []
+
+
+@pytest.mark.parametrize(
+    "record", sorted(RELEASED.glob("*/chapters.json")), ids=lambda p: p.parent.name
+)
+def test_every_released_chapter_keeps_its_address(record):
+    names = json.loads(record.read_text(encoding="utf-8"))
+    assert [name for name in names if not (HTML / "chapters" / f"{name}.html").exists()] == []
+
+
+def test_a_former_address_leads_to_the_page_and_keeps_the_anchor(context, origin):
+    with context.new_page() as page:
+        page.goto(f"{origin}/chapters/16_performance.html#sec-gmres")
+        expect(page).to_have_url(f"{origin}/chapters/18_performance.html#sec-gmres")
+
+
+def test_a_build_shows_fresh_outputs_and_stops_at_a_cell_that_fails(tmp_path):
+    cell = nbformat.v4.new_code_cell("import library")
+    cell.outputs = [nbformat.v4.new_output("stream", text="a stale output")]
+    nbformat.write(nbformat.v4.new_notebook(cells=[cell]), tmp_path / "index.ipynb")
+    options = ["-C", "-D", "extensions=myst_nb,execution", "-D", "nb_execution_mode=off"]
+    environment = os.environ | {"PYTHONPATH": str(ROOT / "chapters" / "_ext")}
+
+    def build(library):
+        (tmp_path / "library.py").write_text(library)
+        command = [sys.executable, "-m", "sphinx", *options, tmp_path, tmp_path / "_build"]
+        return subprocess.run(command, env=environment, capture_output=True, text=True)
+
+    assert build("print('a fresh output')").returncode == 0
+    page = (tmp_path / "_build" / "index.html").read_text(encoding="utf-8")
+    assert "a fresh output" in page and "a stale output" not in page
+    failed = build("1 / 0")
+    assert failed.returncode != 0
+    assert "index.ipynb failed" in failed.stderr and "ZeroDivisionError" in failed.stderr
+
+
+def test_an_unlinked_call_is_found():
+    cells = 'from fraclib.paper import table\nfl.solve(table(1), <a class="source">fl.Mesh</a>(x))'
+    assert unlinked_calls(cells + "; flight(tables.pop())") == ["fl.solve(", "table("]
+
+
+def unlinked_calls(cells):
+    imports = re.findall(r"from fraclib\S* import (\(.*?\)|[^\n]*)", text_in(cells), re.DOTALL)
+    names = "|".join(["fl", *re.findall(r"\w+", " ".join(imports))])
+    return re.findall(rf"(?<![\w.])(?:{names})(?:\.\w+)*\(", with_links_marked(cells))
+
+
+def with_links_marked(cells):
+    return text_in(re.sub(r'<a class="source".*?</a>', "LINK", cells))
+
+
+def text_in(html):
+    return re.sub("<.*?>", "", html)
+
+
+@pytest.mark.parametrize("viewport", [DESKTOP, PHONE], ids=["desktop", "phone"])
+def test_search_and_sidebar(visit, viewport):
+    page, faults = visit("index", viewport)
+    if viewport is PHONE:
+        open_sidebar(page)
+        page.keyboard.press("Escape")
+    search(page)
+    assert faults == []
+
+
+@pytest.mark.parametrize(
+    ("planted", "fault"),
+    [
+        (r'<span class="math">\(\nosuchmacro\)</span>', "red math"),
+        (r'<span class="math">\(x^2^3\)</span>', "red math"),
+        (r'<span class="math">\(\frac{1}{2\)</span>', "unrendered math"),
+        ("<p>$x$</p>", "unrendered markup"),
+        ("<table><tr><td>1</td></tr></table>", "no caption"),
+        ('<img src="absent.png">', "broken image"),
+        ('<a href="absent.html">link</a>', "broken link"),
+        ('<a href="api.html#absent">link</a>', "broken link"),
+        ("<script>absent()</script>", "console error"),
+        ('<img src="OTHER/index.html">', "request to another host"),
+        ('<p style="width: 3000px; position: absolute">wide</p>', "the page scrolls sideways"),
+    ],
+)
+def test_a_planted_fault_is_found(visit, origin, planted, fault):
+    # Our own server under another name stands for another host.
+    other = origin.replace("127.0.0.1", "localhost")
+    _, faults = visit("notation", planted=planted.replace("OTHER", other))
+    assert any(found.startswith(fault) for found in faults), faults
+
+
+@pytest.mark.parametrize(("use", "viewport"), [(search, DESKTOP), (open_sidebar, PHONE)])
+def test_a_dead_button_is_found(visit, use, viewport):
+    swallow = "<script>addEventListener('click', e => e.stopPropagation(), true)</script>"
+    page, _ = visit("notation", viewport, planted=swallow)
+    with pytest.raises(Exception, match=r"Timeout|expected to be in viewport"):
+        use(page)

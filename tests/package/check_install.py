@@ -1,0 +1,78 @@
+"""`make check-install`: the library works from outside the checkout, with only what it declares."""
+
+import os
+import re
+import shutil
+import subprocess
+import sys
+
+import pytest
+
+from tests.helpers import ROOT
+
+UV = [sys.executable, "-m", "uv"]
+PROBE = """
+import importlib.util, pathlib, sys
+import fraclib
+from fraclib.paper.experiments import performance
+from fraclib.paper.figures import sliders
+
+assert pathlib.Path(fraclib.__file__).resolve().is_relative_to(pathlib.Path(sys.prefix).resolve())
+assert pathlib.Path(fraclib.__file__).with_name("py.typed").exists()
+assert importlib.util.find_spec("IPython") is None
+assert performance.results()["scaling"]
+print(fraclib.paper.table(8))
+"""
+
+
+def build(kind, folder):
+    """From a copy of the tracked files, so that no stale build folder can supply one."""
+    source = folder / "source"
+    for name in subprocess.check_output(["git", "ls-files"], cwd=ROOT, text=True).splitlines():
+        (source / name).parent.mkdir(parents=True, exist_ok=True)
+        shutil.copy(ROOT / name, source / name)
+    subprocess.run([sys.executable, "-m", "build", f"--{kind}", "-o", folder, source], check=True)
+    return next(folder.glob("fraclib_nonuniform-*"))
+
+
+def wheel(folder):
+    return build("wheel", folder)
+
+
+def git_url(folder):
+    return f"git+{ROOT.as_uri()}"
+
+
+@pytest.mark.parametrize("package", [wheel, git_url])
+def test_clean_install(package, tmp_path):
+    environment = {k: v for k, v in os.environ.items() if k != "PYTHONPATH"}
+    environment |= {"MPLBACKEND": "Agg", "PYTHONUTF8": "1"}
+
+    def python(*arguments):
+        command = [tmp_path / "env" / "bin" / "python", *arguments]
+        return subprocess.check_output(command, cwd=tmp_path, env=environment, encoding="utf-8")
+
+    subprocess.run([sys.executable, "-m", "venv", tmp_path / "env"], check=True)
+    python("-m", "pip", "install", "--quiet", "--no-compile", package(tmp_path))
+
+    readme = (ROOT / "README.md").read_text(encoding="utf-8")
+    example = re.search(r"```python\n(.*?)```", readme, re.S)[1]
+    assert python("-c", example).splitlines() == re.findall(r"^print.*  # (.*)", example, re.M)
+    assert re.search(r"21 \| 1/128 \|.*9\.79×10⁻⁵", python("-c", PROBE))
+
+
+def test_the_sdist_and_its_requirements_run_a_notebook_and_the_tests(tmp_path):
+    shutil.unpack_archive(build("sdist", tmp_path), tmp_path / "unpacked")
+    (source,) = (tmp_path / "unpacked").iterdir()
+    environment = {k: v for k, v in os.environ.items() if k != "PYTHONPATH"}
+
+    def run(program, *arguments, folder=source):
+        command = [tmp_path / "env" / "bin" / program, *arguments]
+        subprocess.run(command, cwd=folder, env=environment, check=True)
+
+    subprocess.run([*UV, "venv", "--python", sys.executable, tmp_path / "env"], check=True)
+    install = ["pip", "install", "--quiet", "--python", tmp_path / "env", "-r", "requirements.txt"]
+    subprocess.run([*UV, *install], cwd=source, env=environment, check=True)
+    run("pytest", "-q", "01_introduction.ipynb", folder=source / "chapters")
+    run("pytest", "-q", "--collect-only", "tests")
+    run("pytest", "-q", "tests/package/test_imports.py", "tests/package/test_released_pickles.py")

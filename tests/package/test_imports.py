@@ -1,0 +1,64 @@
+"""Imports follow the module map, and load no more than is needed."""
+
+import ast
+import json
+import re
+import subprocess
+import sys
+from importlib.util import resolve_name
+
+import pytest
+
+from tests.helpers import ROOT
+
+MODULES = sorted(p.relative_to(ROOT) for p in (ROOT / "fraclib").rglob("*.py"))
+
+
+def layers():
+    """The row of the module map in which each top-level folder or module first stands."""
+    page = (ROOT / "chapters" / "running.md").read_text(encoding="utf-8")
+    rows = re.findall(r"^\|(.*?)\|", page.split("## Module map")[1].split("\n## ")[0], re.M)
+    return {name: i for i, row in enumerate(rows) for name in re.findall(r"`(\w+)/?`", row)}
+
+
+def imported_layers(path):
+    for node in ast.walk(ast.parse((ROOT / path).read_text(encoding="utf-8"))):
+        if isinstance(node, ast.ImportFrom):
+            base = resolve_name("." * node.level + (node.module or ""), ".".join(path.parts[:-1]))
+            for name in node.names:
+                package, layer, *_ = f"{base}.{name.name}".split(".")
+                if package == "fraclib":
+                    yield layer
+
+
+@pytest.mark.parametrize("path", [p for p in MODULES if p.parts[1][0] != "_"], ids=str)
+def test_imports_follow_the_module_map(path):
+    layer = layers()
+    own = layer[path.parts[1].removesuffix(".py")]
+    assert [name for name in imported_layers(path) if layer[name] > own] == []
+
+
+def test_importing_the_library_loads_no_plotting():
+    heavy = "{'matplotlib', 'IPython', 'fraclib.paper'}"
+    program = f"import fraclib, sys; print({heavy} & set(sys.modules))"
+    assert subprocess.check_output([sys.executable, "-c", program], text=True).strip() == "set()"
+
+
+def test_a_solve_on_an_interval_loads_nothing_of_boxes():
+    lines = ["import sys, fraclib as fl", "sys.modules['fraclib.hp.box'] = None"]
+    lines.append("fl.solve(fl.Diffusion(1.5, 1), (0, 1), 1, tol=1e-3)")
+    subprocess.run([sys.executable, "-c", "\n".join(lines)], check=True)
+
+
+def test_the_papers_chapters_never_load_the_hp_solver():
+    """The solver is made unloadable. Then their imports run, and a solve on a mesh."""
+    lines = ["import sys", "sys.modules['fraclib.hp'] = None"]
+    chapters = sorted((ROOT / "chapters").glob("[01]*.ipynb"))
+    for path in [*chapters[:11], chapters[12]]:
+        cells = json.loads(path.read_text(encoding="utf-8"))["cells"]
+        code = "\n".join("".join(c["source"]) for c in cells if c["cell_type"] == "code")
+        nodes = ast.walk(ast.parse(code))
+        lines += [ast.unparse(n) for n in nodes if isinstance(n, ast.Import | ast.ImportFrom)]
+    lines.append("fl.solve(fl.Diffusion(1.5, 1), fl.Mesh.uniform(0, 1, 4), 1, 2)")
+    lines.append("fl.solve(fl.Diffusion(1.5, 1), fl.NestedMesh(0, 1, 8, 2), 1, 2)")
+    subprocess.run([sys.executable, "-c", "\n".join(lines)], check=True)
