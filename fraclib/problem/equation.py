@@ -17,7 +17,10 @@ from .conditions import End, Point, is_essential, pair_of
 from .request import DIMENSIONS
 from .time_order import TimeOrder, check_time_order
 
+# A field has one type, for what a user may pass and for what is stored. These stand for the forms
+# that only the first can have, or that only a box reads.
 PerAxis = Any  # a number for each axis of a box; any other solve refuses it at once
+OneForBoth = Any  # a single condition or rate, which is stored as a pair
 
 _ONLY_EQUAL = "one side alone or two unequal sides are not supported for alpha <= 1"
 
@@ -81,13 +84,13 @@ class Diffusion:
     initial: Field | Point | ArrayLike | None = None
     _: KW_ONLY
     source: Field | Point = 0.0
-    boundary: tuple[End, End] = (0.0, 0.0)
+    boundary: tuple[End, End] | OneForBoth = (0.0, 0.0)
     k_left: Field | PerAxis = 1.0
     k_right: Field | PerAxis = 0.0
     drift: Field | PerAxis = 0.0
     reaction: Callable[..., Any] | None = None
     conservative: bool = False
-    tempering: tuple[float, float] = (0.0, 0.0)
+    tempering: tuple[float, float] | OneForBoth = (0.0, 0.0)
     time_order: TimeOrder = 1.0
     # The alpha and the k from which `riesz` made the sides. `dataclasses.replace` hands it on.
     _riesz: tuple[float, Field] | None = field(default=None, repr=False)

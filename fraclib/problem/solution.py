@@ -1,7 +1,7 @@
 """What the solvers return."""
 
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, overload
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -33,12 +33,20 @@ class Solution:
     t: Array | None
     u: Array
 
+    # With `float | None`, a user's type checker would ask for a test before every use.
     @property
-    def error(self) -> float | None:
+    def error(self) -> float | Any:
         """The estimate of the error, in the measure of ``tol``; None after a solve on a mesh."""
         return None
 
-    def __call__(self, x: ArrayLike, t: float | None = None) -> Any:
+    # The solvers are typed as returning this class, so the overloads have the forms for a box too.
+    @overload
+    def __call__(self, x: ArrayLike, t: float | None = None) -> Any: ...
+    @overload
+    def __call__(self, x: ArrayLike, y: ArrayLike, t: float | None = None) -> Any: ...
+    @overload
+    def __call__(self, x: ArrayLike, y: ArrayLike, z: ArrayLike, t: float | None = None) -> Any: ...
+    def __call__(self, x: ArrayLike, t: float | None = None) -> Any:  # type: ignore[misc]
         """The values at any points of the interval, at a kept time. The default is the last.
 
         After a solve on a mesh, they are interpolated linearly between the nodes.
@@ -108,7 +116,19 @@ class Solution:
         u = np.atleast_2d(self.u)[row]
         return (u[:-1] + u[1:]) / 2 @ np.diff(self.x)
 
-    def plot(self, ax: "Axes | None" = None, *, kind: str = "lines") -> "Axes":
+    @overload
+    def plot(self, ax: "Axes | None" = None, *, kind: str = "lines") -> "Axes": ...
+    @overload
+    def plot(
+        self,
+        ax: "Axes | None" = None,
+        *,
+        t: float | None = None,
+        x: float = ...,
+        y: float = ...,
+        z: float = ...,
+    ) -> "Axes": ...
+    def plot(self, ax: "Axes | None" = None, *, kind: str = "lines") -> "Axes":  # type: ignore[misc]
         """Draw the real part of ``u``, and return the axes. A point release's time 0 is left out.
 
         :param kind: ``"lines"`` draws up to eight of the kept times. ``"image"`` draws them all,

@@ -13,8 +13,8 @@ FEWEST_NODES, HIGHEST_ORDER = 6, 8  # beyond these, the window or its Gauss rule
 _WINDOW = np.arange(-3.0, 4.0)
 _NEAR = 16  # the series takes over at this node, and needs only six terms from node 1024
 _T, _W = gauss(12)
-_POINTS = (_WINDOW[1:, None] - _T).ravel()
-_GAUSS, _POWERS = _W[:, None] * np.vander(_T, 4, True), np.vander(_POINTS, 40, True).T
+_ABSCISSAE = (_WINDOW[1:, None] - _T).ravel()
+_GAUSS, _POWERS = _W[:, None] * np.vander(_T, 4, True), np.vander(_ABSCISSAE, 40, True).T
 _SLOPES = {n: slopes(np.eye(n), np.arange(float(n))) for n in (6, 11)}
 _GHOSTS = np.array([[1.0, -5, 10, -10, 5], [5, -24, 45, -40, 15]])  # quartic extrapolation
 
@@ -42,9 +42,9 @@ def uniform_sum(gamma: float, h: float, u: Array, cubic: bool) -> Array:
 
 def _responses(gamma: float, shapes: Array, n: int) -> Array:
     """The integral of each piecewise polynomial on the window, at nodes -2, ..., n - 1."""
-    charges = (_GAUSS[:, : len(shapes)] @ shapes.swapaxes(0, 1)).reshape(len(_POINTS), -1)
+    charges = (_GAUSS[:, : len(shapes)] @ shapes.swapaxes(0, 1)).reshape(len(_ABSCISSAE), -1)
     result = np.zeros((charges.shape[1], n + 2))
-    distance = np.subtract.outer(np.arange(-2, min(n, _NEAR)), _POINTS)
+    distance = np.subtract.outer(np.arange(-2, min(n, _NEAR)), _ABSCISSAE)
     near = (power(abs(distance), gamma - 1) * (distance > 1)) @ charges
     adjacent = near_integrals(gamma, len(shapes), np.zeros(1), 1)
     near[:6] += (adjacent[..., None] * shapes).sum(axis=0)

@@ -1,10 +1,12 @@
 """`make check-install`: the library works from outside the checkout, with only what it declares."""
 
+import json
 import os
 import re
 import shutil
 import subprocess
 import sys
+from pathlib import Path
 
 import pytest
 
@@ -59,6 +61,34 @@ def test_clean_install(package, tmp_path):
     example = re.search(r"```python\n(.*?)```", readme, re.S)[1]
     assert python("-c", example).splitlines() == re.findall(r"^print.*  # (.*)", example, re.M)
     assert re.search(r"21 \| 1/128 \|.*9\.79×10⁻⁵", python("-c", PROBE))
+
+
+def test_a_users_program_passes_strict_mypy(tmp_path):
+    """Against the installed wheel, so that only what it ships can supply a type."""
+    subprocess.run([*UV, "venv", "--python", sys.executable, tmp_path / "env"], check=True)
+    python = tmp_path / "env" / "bin" / "python"
+    subprocess.run([*UV, "pip", "install", "-q", "--python", python, wheel(tmp_path)], check=True)
+
+    readme = (ROOT / "README.md").read_text(encoding="utf-8")
+    (guide,) = ROOT.glob("chapters/15_*.ipynb")
+    cells = json.loads(guide.read_text(encoding="utf-8"))["cells"]
+    programs = {
+        "readme.py": "\n".join(re.findall(r"```python\n(.*?)```", readme, re.S)),
+        "guide.py": "\n".join("".join(c["source"]) for c in cells if c["cell_type"] == "code"),
+        "described.py": Path(__file__).with_name("typed_program.py").read_text(encoding="utf-8"),
+        "wrong.py": "import fraclib as fl\nfl.solve(fl.Diffusion(2), (0, 1), 1)(0, time=1)",
+        "mypy.ini": "[mypy]\n[mypy-scipy.*]\nignore_missing_imports = True",  # it ships no types
+    }
+    user = tmp_path / "user"
+    user.mkdir()
+    for name, text in programs.items():
+        (user / name).write_text(text + "\n", encoding="utf-8")
+
+    environment = {k: v for k, v in os.environ.items() if k != "PYTHONPATH"} | {"MPLBACKEND": "Agg"}
+    subprocess.run([python, "described.py"], cwd=user, env=environment, check=True)
+    mypy = [sys.executable, "-m", "mypy", "--strict", "--python-executable", python, "."]
+    report = subprocess.run(mypy, cwd=user, env=environment, capture_output=True, text=True).stdout
+    assert set(re.findall(r"^(\S+): error", report, re.M)) == {"wrong.py:2"}, report
 
 
 def test_the_sdist_and_its_requirements_run_a_notebook_and_the_tests(tmp_path):

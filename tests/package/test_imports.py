@@ -5,37 +5,59 @@ import json
 import re
 import subprocess
 import sys
+from graphlib import TopologicalSorter
 from importlib.util import resolve_name
-
-import pytest
 
 from tests.helpers import ROOT
 
 MODULES = sorted(p.relative_to(ROOT) for p in (ROOT / "fraclib").rglob("*.py"))
 
 
-def layers():
-    """The row of the module map in which each top-level folder or module first stands."""
+def module_map():
+    """The row of the map in which each folder or module stands, by a name such as hp.fem."""
     page = (ROOT / "chapters" / "running.md").read_text(encoding="utf-8")
     rows = re.findall(r"^\|(.*?)\|", page.split("## Module map")[1].split("\n## ")[0], re.M)
-    return {name: i for i, row in enumerate(rows) for name in re.findall(r"`(\w+)/?`", row)}
+    return {
+        "fraclib." + name.replace("/", "."): i
+        for i, row in enumerate(rows)
+        for name in re.findall(r"`([\w/]*\w)/?`", row)
+    }
 
 
-def imported_layers(path):
+def name_of(path):
+    return ".".join(path.with_suffix("").parts).removesuffix(".__init__")
+
+
+def imports_of(path):
+    """The library's modules that it imports anywhere: also in a function, or only for types."""
     for node in ast.walk(ast.parse((ROOT / path).read_text(encoding="utf-8"))):
         if isinstance(node, ast.ImportFrom):
             base = resolve_name("." * node.level + (node.module or ""), ".".join(path.parts[:-1]))
-            for name in node.names:
-                package, layer, *_ = f"{base}.{name.name}".split(".")
-                if package == "fraclib":
-                    yield layer
+            for alias in node.names:
+                member = f"{base}.{alias.name}"
+                if base.startswith("fraclib"):
+                    yield member if member in NAMES else base
 
 
-@pytest.mark.parametrize("path", [p for p in MODULES if p.parts[1][0] != "_"], ids=str)
-def test_imports_follow_the_module_map(path):
-    layer = layers()
-    own = layer[path.parts[1].removesuffix(".py")]
-    assert [name for name in imported_layers(path) if layer[name] > own] == []
+NAMES = set(map(name_of, MODULES))
+IMPORTS = {name_of(path): set(imports_of(path)) for path in MODULES}
+
+
+def test_imports_follow_the_module_map():
+    rows = module_map()
+
+    def row_of(module):
+        (row,) = (i for name, i in rows.items() if f"{module}.".startswith(f"{name}."))
+        return row
+
+    mapped = set(IMPORTS) - {"fraclib", "fraclib._moved", "fraclib.hp"}
+    upward = [(a, b) for a in mapped for b in IMPORTS[a] if row_of(b) > row_of(a)]
+    assert upward == []
+
+
+def test_no_imports_go_in_a_circle():
+    in_order = list(TopologicalSorter(IMPORTS).static_order())  # raises if there is a circle
+    assert in_order.index("fraclib.hp.adapt.loop") < in_order.index("fraclib.solvers")
 
 
 def test_importing_the_library_loads_no_plotting():

@@ -15,12 +15,12 @@ BY_HAND = "step in time yourself, with RiemannLiouville as the operator"
 FOR_SLOPES = f"For a term v u_x give drift=v, or else {BY_HAND}"
 
 _CERTAIN = {"x": "x", "t": "t", "time": "t", "u": "u"}
-_AXES = {"x": "x", "y": "y", "z": "z", "xx": "x", "yy": "y", "zz": "z"}
+_AXIS_NAMES = {"x": "x", "y": "y", "z": "z", "xx": "x", "yy": "y", "zz": "z"}
 _STATES = {"c", "C", "U", "conc", "concentration", "density", "state", "temp", "temperature"}
 _PERHAPS_STATES = {"T", "theta", "rho"}  # or a time, an angle and a radius
 _SPECIES = re.compile(r"(?![dxyzrsXYZ])[a-zA-Z]|[uvwcn]_?\d|prey|predators?|activator|inhibitor")
 _SLOPE = re.compile(r"d?[ucv]_?d?(x+|t)|d[uc]|grad(ient)?(_?[uc])?|laplacian")
-_TIME = re.compile(r"|s|tau|t\d|t_\w+|\w*time\w*|t|(second|minute|hour|day|year)s?", re.IGNORECASE)
+_TIMES = re.compile(r"|s|tau|t\d|t_\w+|\w*time\w*|t|(second|minute|hour|day|year)s?", re.IGNORECASE)
 _COEFFICIENTS = ("k", "k_left", "k_right", "drift")
 
 
@@ -36,11 +36,11 @@ def certain_meaning(argument: str) -> str | None:
 
 def axis_of(argument: str) -> str | None:
     """The axis that it is named for."""
-    return _AXES.get(argument.strip("_").lower())
+    return _AXIS_NAMES.get(argument.strip("_").lower())
 
 
 def may_be_time(argument: str) -> bool:
-    return bool(_TIME.fullmatch(argument.strip("_")))
+    return bool(_TIMES.fullmatch(argument.strip("_")))
 
 
 def meaning(name: str, argument: str, variable: str) -> str:

@@ -61,15 +61,16 @@ def test_the_tempered_kernel_against_incomplete_gamma_functions(alpha, rate):
 @pytest.mark.parametrize("stages", [7, 8])
 def test_a_radau_step_is_the_pade_approximant(stages):
     rule = tableau(stages)
+    values, to_eigen, from_eigen = rule.diagonalisation
     top, bottom = mpmath.pade(
         [1 / mpmath.factorial(k) for k in range(2 * stages)], stages - 1, stages
     )
     for z in (-0.5, -30.0, -1e4):
-        parts = rule.diagonal.to_eigen @ rule.R.sum(axis=1) / (rule.diagonal.values - z)
+        parts = to_eigen @ rule.R.sum(axis=1) / (values - z)
         exact = sum(c * z**k for k, c in enumerate(top)) / sum(
             c * z**k for k, c in enumerate(bottom)
         )
-        assert (rule.diagonal.from_eigen @ parts).real[-1] == pytest.approx(float(exact), abs=1e-7)
+        assert (from_eigen @ parts).real[-1] == pytest.approx(float(exact), abs=1e-7)
 
 
 def test_positions_keep_distances_far_below_the_spacing_of_floats():
