@@ -161,6 +161,7 @@ def _aligned(grid: Grid, series: Array, is_real: bool) -> Array:
 def modes_on_box(
     problem: Diffusion, sides: list[Array], count: int, tol: float
 ) -> tuple[Array, list[Solution]]:
+    """What `eigenmodes` returns on a box: the rates, and each mode with the norm 1."""
     data = BoxData(problem, sides, is_driven=False)
     step = step_at_zero(data)
     analysis = BoxAnalysis(data, tol, np.array([0, step]))

@@ -47,6 +47,7 @@ class BoxSteady:
     def solve(
         self, plan: Plan[Grid], last: SteadyBoxSolution | None, work_done: float
     ) -> SteadyBoxSolution | FailedSolve[Grid]:
+        """The steady state on the plan's cells. Newton's method starts from the last one."""
         grid = plan.cells
         try:
             series, error = self._solve(plan, last, is_comparison=False)

@@ -62,6 +62,7 @@ class BoxStiffness:
         return [partial(self._solve, r_u[:1] if is_constant else r_u, shift) for shift in shifts]
 
     def _solve(self, r_u: Array, shift: complex, b: Array) -> Array:
+        """Solve (shift M + A - M_r) c = b by GMRES, preconditioned from the left."""
         # The preconditioner has the mean of r_u at all points, unless that could make it singular.
         mean = r_u[0] if len(r_u) == 1 else self.space.rule.weights @ r_u
         if mean.real > 0 and mean.real >= shift.real:

@@ -92,6 +92,7 @@ def transient_on_box(
     max_step: float,
     progress: bool,
 ) -> BoxSolution:
+    """What `solve` returns on a box, once it has checked the arguments."""
     require_initial(problem)
     data = BoxData(problem, sides, kept_times(times, t_end), max_step)
 

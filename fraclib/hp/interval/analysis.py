@@ -46,7 +46,8 @@ class IntervalAnalysis:
         """For each end with data beyond it, their flux in a solve and in a comparison solve."""
         return {
             end: [
-                ExteriorFlux(self.data.exterior[end], partition, which) for which in (False, True)
+                ExteriorFlux(self.data.exterior[end], partition, is_comparison)
+                for is_comparison in (False, True)
             ]
             for end, partition in self.smoothness.exterior.items()
         }

@@ -74,7 +74,11 @@ class IntervalDispersion:
         return self._damping(Cells(ends + 0j, np.array([4])))[0]
 
     def _damping(self, cells: Cells) -> Array:
-        """For each cell, a low estimate of the rate at which waves too short for it decay."""
+        """For each cell, a low estimate of the rate at which waves too short for it decay.
+
+        A cell of width h and degree p safely resolves the wave numbers w up to (p - 2) / (2 h). The
+        rate is the real part of the symbol at that w, times the least k at its two nodes.
+        """
         k = np.interp(cells.nodes.real, self._x, self._least_diffusion)
         w = (cells.degrees - 2) / cells.widths / 2
         return np.minimum(k[:-1], k[1:]) * np.interp(w, self._w, self._decay, left=0)

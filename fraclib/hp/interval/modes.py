@@ -106,6 +106,7 @@ class Modes:
         return Comparison(turned, change.max(), believable(MATRIX_ROUNDING / cosines.min()))
 
     def _pencil(self, cells: Cells, is_comparison: bool) -> Pencil:
+        """The matrices of the eigenproblem, and a shift that makes A + shift M definite."""
         system = IntervalSystem(self._analysis, cells, is_comparison)
         reaction, n = self._analysis.data.reaction, system.space.free_dofs
         r_u = np.zeros(1)
@@ -188,6 +189,7 @@ def standard_phase(u: Array) -> complex:
 def modes_on_interval(
     problem: Diffusion, breakpoints: Array, count: int, tol: float
 ) -> tuple[Array, list[Solution]]:
+    """What `eigenmodes` returns on an interval: the rates, and each mode with the norm 1."""
     data = IntervalData(problem, breakpoints, is_driven=False)
     step = step_at_zero(data)
     require_diffusion_everywhere(data, "the modes are")

@@ -66,6 +66,7 @@ class Steady:
     def solve(
         self, plan: Plan[Cells], last: SteadySolution | None, work_done: float
     ) -> SteadySolution | FailedSolve[Cells]:
+        """The steady state on the plan's cells. Newton's method starts from the last one."""
         cells = plan.cells
         try:
             series, violation = self._solve(cells, last, is_comparison=False)

@@ -40,6 +40,7 @@ class Term(Protocol):
 
 
 def terms_of(analysis: IntervalAnalysis, space: IntervalSpace) -> list[Term]:
+    """The terms of the stiffness matrix: the two derivatives, the drift, and those at the ends."""
     data, cells = analysis.data, space.cells
     derivative = int(data.avoids_flux)
 

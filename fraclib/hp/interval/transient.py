@@ -43,6 +43,7 @@ class IntervalIntegrator(Integrator[Cells, IntervalSystem]):
     analysis: IntervalAnalysis
 
     def system(self, plan: Plan[Cells], is_comparison: bool) -> IntervalSystem:
+        """The system on the plan's cells, in the basis that suits the problem."""
         # Plateaus resolve a tiny cell only if diffusion governs it. So take hats if at some time
         # there is none, or if a nonlinear reaction feels the first, tall spike of a release.
         analysis = self.analysis
@@ -124,6 +125,7 @@ def transient_on_interval(
     max_step: float,
     progress: bool,
 ) -> PolynomialSolution:
+    """What `solve` returns on an interval, once it has checked the arguments."""
     require_initial(problem)
     kept = kept_times(times, t_end)
     data = IntervalData(

@@ -176,7 +176,12 @@ class EdgeDetector:
         return knots, [(lower, upper) for lower, upper in spans[is_last]], not len(pending)
 
     def _cuts(self, known: Partition, lo: Array, hi: Array, is_first: bool) -> Array:
-        """One cut in each piece (lo, hi), and a geometric run towards a singular breakpoint."""
+        """New knots, in no order, for the unresolved pieces (lo, hi).
+
+        Each piece is cut once. A narrow piece that touches a breakpoint most likely holds a
+        singularity, and gets a geometric run of cuts towards it. The first sweep cuts off centre,
+        so that a jump at a round number does not land on a knot.
+        """
         ratio = OFF_CENTRE if is_first else 0.5
         variable = SPACE if is_first else self._variable
         is_alone = len(lo) <= 2 and variable is not TIME
@@ -193,7 +198,12 @@ class EdgeDetector:
     def _are_resolved(
         self, known: Partition, tol: float, lo: Array, hi: Array, exponent: float
     ) -> Array:
-        """For each piece, whether its interpolants end in small terms and match the probes."""
+        """For each piece (lo, hi), whether the Chebyshev interpolants resolve every function.
+
+        Their last two terms must be below `tol` times the size of the function, and they must match
+        it at the probes. A narrow piece may err more, by its relative width to the power
+        -`exponent`, since it adds that much less to a norm.
+        """
         width = (hi - lo)[:, None]
         x = known.inside(lo[:, None] + width * _CHEBYSHEV_POINTS, lo[:, None])
         values = self._f(x.ravel()).reshape(*x.shape, -1)  # [piece, point, function]

@@ -60,6 +60,11 @@ class Evolution(Generic[CellsT, SystemT]):
         last: DiscreteSolution[CellsT, Trajectory] | None,
         work_done: float,
     ) -> DiscreteSolution[CellsT, Trajectory] | FailedSolve[CellsT]:
+        """Integrate on the plan's cells.
+
+        The cells are judged by the terms of u at the kept times, and by those of its terms in
+        between whose errors would last until then.
+        """
         cells, integrator = plan.cells, self.integrator
         likely_scale = last.scale if last else self._least_scale
         max_work = stopping.MAX_WORK - work_done

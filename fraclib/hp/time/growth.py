@@ -82,9 +82,8 @@ class GrowthControl:
         """Whether growth keeps the step short, and the invariant region does not stop it."""
         reaction = self._radau.reaction
         i = step.max_r_u.argmax()
-        if reaction is None or step.max_r_u[i] < self._radau.caputo.symbol(
-            MIN_GROWTH_EXPONENT / tau
-        ):
+        limiting_r_u = self._radau.caputo.symbol(MIN_GROWTH_EXPONENT / tau)
+        if reaction is None or step.max_r_u[i] < limiting_r_u:
             return False
         r = reaction(step.state.values, self._radau.space.x, step.stop)[i].real
         return math.isinf(reaction.high if r > 0 else reaction.low)

@@ -162,15 +162,24 @@ def test_a_root_that_takes_u_to_zero_in_a_finite_time():
     assert abs(fl.solve(problem, UNIT, 2, tol=1e-3).u[-1]).max() < 1e-4
 
 
-def test_a_narrow_reaction_that_acts_only_at_the_u_that_occurs():
+@pytest.mark.parametrize("cubic", [0, 1e-3])  # with it, the reaction is never taken for linear
+def test_a_narrow_reaction_that_acts_only_at_the_u_that_occurs(cubic):
     def reaction(u, x):
-        return 1e3 * np.maximum(0, 1 - (u - 2) ** 2) * (abs(x - 0.37) < 1e-3)
+        narrow = 1e3 * np.maximum(0, 1 - (u - 2) ** 2) * (abs(x - 0.37) < 1e-3)
+        return narrow - cubic * (u - 2) ** 3
 
     problem = Diffusion(2, 2, boundary=Reservoir(2), reaction=reaction)
     found, told = (fl.solve_steady(problem, ends) for ends in (UNIT, (0, 0.369, 0.371, 1)))
     assert found(0.37) == pytest.approx(told(0.37), rel=1e-7)
     # As a point source it would raise u by v, where v = 2 (1 - v^2) 0.37 * 0.63.
     assert found(0.37) - 2 == pytest.approx(max(np.roots([0.4662, 1, -0.4662])), rel=2e-3)
+
+
+def test_a_release_with_a_reaction_keeps_its_mass_between_walls_for_a_long_time():
+    problem = Diffusion.riesz(
+        1.5, fl.Point(0.3), boundary=fl.Flux(0), reaction=lambda u: -1e-30 * np.tanh(u)
+    )
+    assert fl.solve(problem, UNIT, 1e9).integral() == pytest.approx(1, abs=1e-12)
 
 
 def test_an_ignition_is_no_blow_up():
