@@ -14,14 +14,11 @@ MODULES = sorted(p.relative_to(ROOT) for p in (ROOT / "fraclib").rglob("*.py"))
 
 
 def module_map():
-    """The row of the map in which each folder or module stands, by a name such as hp.fem."""
+    """The place of each folder or module in the map, by a name such as hp.fem."""
     page = (ROOT / "chapters" / "running.md").read_text(encoding="utf-8")
     rows = re.findall(r"^\|(.*?)\|", page.split("## Module map")[1].split("\n## ")[0], re.M)
-    return {
-        "fraclib." + name.replace("/", "."): i
-        for i, row in enumerate(rows)
-        for name in re.findall(r"`([\w/]*\w)/?`", row)
-    }
+    names = re.findall(r"`([\w/]*\w)/?`", " ".join(rows))
+    return {"fraclib." + name.replace("/", "."): i for i, name in enumerate(names)}
 
 
 def name_of(path):
@@ -44,14 +41,14 @@ IMPORTS = {name_of(path): set(imports_of(path)) for path in MODULES}
 
 
 def test_imports_follow_the_module_map():
-    rows = module_map()
+    places = module_map()
 
-    def row_of(module):
-        (row,) = (i for name, i in rows.items() if f"{module}.".startswith(f"{name}."))
-        return row
+    def place_of(module):
+        (place,) = (i for name, i in places.items() if f"{module}.".startswith(f"{name}."))
+        return place
 
     mapped = set(IMPORTS) - {"fraclib", "fraclib._moved", "fraclib.hp"}
-    upward = [(a, b) for a in mapped for b in IMPORTS[a] if row_of(b) > row_of(a)]
+    upward = [(a, b) for a in mapped for b in IMPORTS[a] if place_of(b) > place_of(a)]
     assert upward == []
 
 
