@@ -4,6 +4,7 @@ from ... import checks
 from ...problem.callables.names import position
 from .contract import CellsT, DetailsT
 from .loop import Outcome
+from .status import Status
 
 
 def warn_of_shortfall(outcome: Outcome[CellsT, DetailsT], when: str = "") -> None:
@@ -14,7 +15,9 @@ def warn_of_shortfall(outcome: Outcome[CellsT, DetailsT], when: str = "") -> Non
     for caveat in caveats:
         checks.warn(f"{caveat}, {estimate}", RuntimeWarning)
     if error > domain.tol and not caveats:
-        cause = status.value.replace("more", f"more than {outcome.task.max_unknowns:,}")
+        cause = status.value
+        if status is Status.UNKNOWNS:
+            cause = f"more than {outcome.task.max_unknowns:,} unknowns would be needed"
         checks.warn(
             f"tol = {domain.tol:g} was not reached: {estimate}, and is largest near "
             f"{position(outcome.estimate.point, '.4g')}{when}. The search ended because {cause}; "

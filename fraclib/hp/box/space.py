@@ -4,9 +4,9 @@ from collections.abc import Callable
 from functools import cached_property, partial
 
 import numpy as np
-from scipy import linalg
 
 from ...numerics import Array, by_parts
+from ..interval.space import quadrature_norm
 from .edge_detection import BoxPartition
 from .grid import Grid, along_axes
 from .quadrature import Quadrature
@@ -73,8 +73,7 @@ class BoxSpace:
 
     def norm(self, values: Array) -> float:
         """The root mean square of values at x, over the box and over any columns."""
-        weighted = (values.T * self._root_weights).ravel()
-        return linalg.norm(weighted, check_finite=False) * (self.rule.count / len(weighted)) ** 0.5
+        return quadrature_norm(values, self._root_weights)
 
     @cached_property
     def _root_weights(self) -> Array:

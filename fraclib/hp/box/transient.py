@@ -94,11 +94,12 @@ def transient_on_box(
 ) -> BoxSolution:
     """What `solve` returns on a box, once it has checked the arguments."""
     require_initial(problem)
-    data = BoxData(problem, sides, kept_times(times, t_end), max_step)
+    kept = kept_times(times, t_end)
+    data = BoxData(problem, sides, kept, max_step)
 
     def analyse(levels: Array) -> EvolutionFor[Grid, BoxSystem]:
         return partial(_evolution, BoxAnalysis(data, tol, levels))
 
-    outcome, kept, parts, when = evolve(data, analyse, times, progress)
+    outcome, kept, parts, when = evolve(data, analyse, kept, isinstance(times, str), progress)
     warn_of_shortfall(outcome, when)
     return BoxSolution.of(parts, data, kept, outcome.estimate.error)

@@ -13,6 +13,7 @@ from ...numerics import EPS, Array
 from ..adapt.first_mesh import MIN_DEGREE, first_mesh
 from ..adapt.indicators import DECAY_PER_DEGREE
 from ..fem.cells import GRADING_RATIO, Cells
+from ..sampling.probes import at_most
 from .data import IntervalData
 
 # The outermost layers that stand for the rest. If the norm beyond x falls at least like x^(-0.08),
@@ -52,7 +53,7 @@ def first_cells(data: IntervalData, nodes: Array, tol: float) -> Cells:
         layers[end] = all_layers[: max(needed + OUTER_LAYERS, MIN_FIRST_LAYERS)]
         span[end] = layers[end][-1]
     nodes = nodes[(span[0] < nodes) & (nodes < span[1])]
-    nodes = np.union1d(nodes[:: len(nodes) // MAX_FIRST_NODES + 1], np.hstack([span, *layers]))
+    nodes = np.union1d(at_most(nodes, MAX_FIRST_NODES), np.hstack([span, *layers]))
     cells = first_mesh(nodes, [end for end in (0, 1) if end not in data.infinite])
     # Far out u is faint, and a lower degree resolves it.
     depth = np.log1p(abs(cells.nodes[1:].real - data.x_probes.core.mean()) / data.length)

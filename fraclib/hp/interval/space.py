@@ -24,6 +24,13 @@ def points_past(start: Array, distance: Array, partition: Partition, is_comparis
     return partition.inside(x, at_or_below, COMPARISON_MARGIN if is_comparison else 1)
 
 
+def quadrature_norm(values: Array, root_weights: Array) -> float:
+    """The L2 norm by a rule, given the roots of its weights; of columns, their root mean square."""
+    weighted = (values.T * root_weights).ravel()
+    total = linalg.norm(weighted, check_finite=False)  # BLAS guards against overflow
+    return total * (len(root_weights) / len(weighted)) ** 0.5
+
+
 class IntervalSpace:
     """A Gauss rule, with the points `x` and `weights`, lies on each overlap of a cell and a piece.
 
@@ -92,6 +99,4 @@ class IntervalSpace:
 
     def norm(self, values: Array) -> float:
         """The L2 norm of values at the points; of several columns, their root mean square."""
-        weighted = (values.T * self._root_weights).ravel()
-        total = linalg.norm(weighted, check_finite=False)  # BLAS guards against overflow
-        return total * (len(self.x) / len(weighted)) ** 0.5
+        return quadrature_norm(values, self._root_weights)

@@ -10,7 +10,7 @@ from ..adapt.loop import adapt_with_reaction, workspace
 from ..adapt.shortfall import warn_of_shortfall
 from ..fem.cells import Cells
 from ..fem.lu import factorised
-from ..sampling.probes import STEADY_TIMES
+from ..sampling.probes import STEADY_TIMES, at_most
 from .analysis import IntervalAnalysis
 from .data import IntervalData
 from .domain import Interval
@@ -59,7 +59,7 @@ class Steady:
         nodes = analysis.smoothness.in_space.features()
         if analysis.reaction:
             of_guess = analysis.smoothness.of_initial.knots
-            nodes = np.union1d(nodes, of_guess[:: len(of_guess) // MAX_GUESS_CELLS + 1])
+            nodes = np.union1d(nodes, at_most(of_guess, MAX_GUESS_CELLS))
             self._newton_tol = max(analysis.tol / STEADY_NEWTON_DIVISOR, MIN_NEWTON_TOL)
         self.first_cells = first_cells(analysis.data, nodes, analysis.tol)
 

@@ -135,6 +135,6 @@ def transient_on_interval(
     def analyse(levels: Array) -> EvolutionFor[Cells, IntervalSystem]:
         return partial(_evolution, IntervalAnalysis(data, tol, levels))
 
-    outcome, kept, parts, when = evolve(data, analyse, times, progress)
+    outcome, kept, parts, when = evolve(data, analyse, kept, isinstance(times, str), progress)
     warn_of_shortfall(outcome, when)
     return PolynomialSolution.of(parts, data, kept, outcome.estimate.error, tol)

@@ -5,7 +5,7 @@ import numpy as np
 from ... import checks
 from ...numerics import Array
 from ...problem.callables.sampler import Sampler
-from .probes import PROBES_IN_SPACE, PROBES_IN_TIME, even_probes, logarithmic_probes
+from .probes import PROBES_IN_SPACE, PROBES_IN_TIME, at_most, even_probes, logarithmic_probes
 
 # The even points of the closer look, in space and in time. It is made with only a few values of
 # the other variable, so that it costs about as much as the first look did.
@@ -23,11 +23,11 @@ def reveal(f: Sampler, breakpoints: Array, x: Array, t: Array, t_end: float) -> 
         return x, t
     looks, mends = [], []
     if f.variable == "x":
-        looks.append((_closer(breakpoints, CLOSER_IN_SPACE), _some(t, TIMES_FOR_CLOSER_LOOK)))
+        looks.append((_closer(breakpoints, CLOSER_IN_SPACE), at_most(t, TIMES_FOR_CLOSER_LOOK)))
         mends.append("its edges as breakpoints of the interval")
     if t_end and (f.takes_time or f.variable == "t"):
         span = np.array([0, t_end])
-        looks.append((_some(x, POINTS_FOR_CLOSER_LOOK), _closer(span, CLOSER_IN_TIME)))
+        looks.append((at_most(x, POINTS_FOR_CLOSER_LOOK), _closer(span, CLOSER_IN_TIME)))
         mends.append("a moment of it among the times to keep")
     for points, times in looks:
         if found := where_nonzero(f, points, times):
@@ -43,18 +43,14 @@ def where_nonzero(f: Sampler, x: Array, t: Array) -> tuple[Array, Array] | None:
     """Some of these points and times at which f is not 0, or None if there are none."""
     if f.variable == "t":
         times = t[f(t) != 0]
-        return (x[:0], _some(times, ADDED_PROBES)) if len(times) else None
+        return (x[:0], at_most(times, ADDED_PROBES)) if len(times) else None
     for i in range(len(t) if f.takes_time else 1):
         points = x[f(x, t[i]) != 0]
         if len(points):
-            return _some(points, ADDED_PROBES), t[i : i + 1]
+            return at_most(points, ADDED_PROBES), t[i : i + 1]
     return None
 
 
 def _closer(breakpoints: Array, count: int) -> Array:
     logarithmic = logarithmic_probes(breakpoints, count // EVEN_PER_LOG_POINT)
     return np.union1d(even_probes(breakpoints, count), logarithmic)
-
-
-def _some(points: Array, most: int) -> Array:
-    return points[:: len(points) // most + 1]

@@ -133,7 +133,12 @@ def probes_in_time(kept: Array, max_step: float) -> Array:
         return STEADY_TIMES
     even = even_probes(np.array([0, t_end]), max(PROBES_IN_TIME, int(2 * t_end / max_step)))
     inner = kept[(kept > 0) & (kept < t_end)]
-    return np.union1d(even, JUST_BEFORE * inner[:: len(inner) // MAX_KEPT_PROBES + 1])
+    return np.union1d(even, JUST_BEFORE * at_most(inner, MAX_KEPT_PROBES))
+
+
+def at_most(points: Array, count: int) -> Array:
+    """Every k-th of the points from the first, for a k that leaves no more than `count`."""
+    return points[:: len(points) // count + 1]
 
 
 def spot_checks(t: Array) -> Array:

@@ -10,7 +10,6 @@ from dataclasses import dataclass, replace
 from typing import Generic, NamedTuple
 
 import numpy as np
-from numpy.typing import ArrayLike
 
 from ...numerics import Array, Breakdown
 from ..adapt import stopping
@@ -19,7 +18,6 @@ from ..adapt.loop import INTERMEDIATE_ACCURACY, Outcome, adapt_with_reaction
 from ..adapt.status import Status
 from .contract import Data
 from .integrator import Integrator, SystemT
-from .kept_times import kept_times
 from .restart import warning_of_restart
 from .trajectory import Trajectory, have_diverged
 
@@ -179,11 +177,14 @@ EvolutionFor = Callable[[Array, bool], Evolution[CellsT, SystemT]]
 def evolve(
     data: Data,
     analyse: Callable[[Array], EvolutionFor[CellsT, SystemT]],
-    times: ArrayLike | None,
+    kept: Array,
+    keeps_steps: bool,
     progress: bool,
 ) -> Evolved[CellsT]:
-    """Solve to the tolerance. `analyse(levels)` samples the reaction at those values of u."""
-    kept = kept_times(times, data.t_end)
+    """Solve to the tolerance. `analyse(levels)` samples the reaction at those values of u.
+
+    If it `keeps_steps`, as for times="all", the steps of a quick solve join the `kept` times.
+    """
     if data.caputo.has_memory:
         _check_memory(data, kept)
     integrator: Integrator[CellsT, SystemT]
@@ -191,7 +192,7 @@ def evolve(
     def task_for(levels: Array) -> Evolution[CellsT, SystemT]:
         nonlocal integrator
         evolution_for = analyse(levels)
-        wanted = evolution_for(kept, False).first_steps() if isinstance(times, str) else kept
+        wanted = evolution_for(kept, False).first_steps() if keeps_steps else kept
         task = evolution_for(wanted, progress)
         integrator = task.integrator
         return task
