@@ -136,10 +136,10 @@ class Reaction:
             return False
         return True
 
-    def growth_exponent(self, x: float, size: complex) -> float:
-        """The p for which r grows like u^p at x and time 0, far beyond this size of u."""
+    def growth_exponent(self, x: float, t: float, size: complex) -> float:
+        """The p for which r grows like u^p at x and t, far beyond this size of u."""
         try:
-            r = abs(self(size * np.array([1e8, 1e10, 1e12]), np.full(3, x), 0))
+            r = abs(self(size * np.array([1e8, 1e10, 1e12]), np.full(3, x), t))
         except Breakdown:
             return np.inf
         return float(np.diff(np.log10(r)).min() / 2) if r.all() else 0.0

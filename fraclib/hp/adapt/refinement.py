@@ -13,7 +13,7 @@ import numpy as np
 from ...numerics import Array
 from ..fem.cells import GRADING_RATIO, Cells, shifted
 from ..fem.elements import MAX_DEGREE
-from ..sampling.partition import MIN_RELATIVE_DISTANCE
+from ..sampling.margins import MIN_RELATIVE_DISTANCE
 from .first_mesh import MIN_DEGREE
 from .indicators import DECAY_PER_DEGREE, CellIndicators
 

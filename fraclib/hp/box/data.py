@@ -57,6 +57,7 @@ class BoxData:
     ) -> None:
         self.problem = problem
         self.sides = sides
+        self.is_driven = is_driven
         self.dimension = len(sides)
         _require_few_breakpoints(sides)
         self.t_end = float(kept[-1])
@@ -64,6 +65,7 @@ class BoxData:
         pairs = zip(axes_of(problem, self.dimension), sides, strict=True)
         self.axes = [IntervalData(axis, side[[0, -1]], kept[-1:]) for axis, side in pairs]
         self.caputo = self.axes[0].caputo
+        self.least_rate = self.axes[0].least_rate
         self.volume = math.prod(axis.length for axis in self.axes)
         self.rounding = max(EIGENBASIS_ROUNDING, *(axis.rounding for axis in self.axes))
 

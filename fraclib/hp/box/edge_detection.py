@@ -13,9 +13,10 @@ import numpy as np
 
 from ...numerics import Array, gauss
 from ..fem.cells import Cells, legendre
-from ..sampling.edge_detection import PIECE_DEGREE, SPACE, Line, partition_of
+from ..sampling.edge_detection import PIECE_DEGREE, SPACE, partition_of
 from ..sampling.low_rank import SpaceTimeField
-from ..sampling.partition import MIN_RELATIVE_DISTANCE, Partition
+from ..sampling.margins import Line
+from ..sampling.partition import Partition
 from ..sampling.probes import Probes
 from .data import BoxData, thinned
 from .grid import Grid
@@ -25,7 +26,7 @@ from .low_rank import Lines, Skeleton, skeleton_of
 # it is most unlikely that a feature cancels in all of them.
 LINE_COMBINATIONS = 3
 # A sweep takes fewer samples than on an interval, since each evaluates every line.
-ALONG_AXIS = SPACE._replace(max_samples=1e5)
+ALONG_AXIS = SPACE._replace(max_samples=1e5, essential=(0, 1))
 # The lines are picked at most this often. A feature between two probes is seen better each time.
 MAX_PASSES = 3
 # A feature that holds fewer probes than this gets one more for the next pass, up to so many on an
@@ -117,7 +118,7 @@ class _AxisDetector:
         self._tol = tol
         count = sum(len(lines.points) for lines in self._lines)
         self._mixing = np.random.default_rng(0).uniform(-1, 1, (count, LINE_COMBINATIONS))
-        self._found = Partition(known, known, MIN_RELATIVE_DISTANCE * np.ptp(known))
+        self._found = Partition(known, known, np.ptp(known))
         if self._lines:
             self._found = self._detect(self._lines, known)
         self._new = np.setdiff1d(self._found.breakpoints, known)

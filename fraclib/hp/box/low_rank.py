@@ -9,8 +9,8 @@ from typing import NamedTuple
 import numpy as np
 
 from ...numerics import Array
-from ..sampling.edge_detection import Line
 from ..sampling.low_rank import SpaceTimeField, pivots
+from ..sampling.margins import Line
 from .data import BoxData, thinned
 from .grid import lattice
 

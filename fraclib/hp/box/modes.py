@@ -14,6 +14,7 @@ from ...problem import Diffusion, Solution
 from ..adapt.contract import Comparison, DiscreteSolution, Plan
 from ..adapt.loop import adapt, workspace
 from ..adapt.shortfall import warn_of_shortfall
+from ..adapt.well_mesh import deeper_than, holding_modes, rival_gap, warn_of_unresolved, with_wells
 from ..interval.dispersion import IntervalDispersion
 from ..interval.modes import (
     MATRIX_ROUNDING,
@@ -72,19 +73,24 @@ class BoxModes:
             cells = math.ceil(min(axis.length / half_wave, count) / HALF_WAVES_PER_CELL)
             nodes.append(with_even_nodes(features, axis.interval, cells))
         mend = ", or ask for fewer modes"
-        self.first_cells = first_grid(nodes, smoothness.needed, self.max_unknowns, mend)
-        self._unit_rate = sum(
-            IntervalDispersion(axis).rate_across(axis.data.interval) for axis in analysis.axes
-        )
+        grid = first_grid(nodes, smoothness.needed, self.max_unknowns, mend)
+        dispersions = list(map(IntervalDispersion, analysis.axes))
+        wells = smoothness.potential.wells([each.damping_at for each in dispersions])
+        self.wells = holding_modes(wells, count)
+        self.first_cells = Grid(tuple(with_wells(grid.axes, self.wells, self.max_unknowns)))
+        pairs = zip(dispersions, data.axes, strict=True)
+        self._unit_rate = sum(each.rate_across(axis.interval) for each, axis in pairs)
 
     def solve(
         self, plan: Plan[Grid], last: BoxModesSolution | None, work_done: float
     ) -> BoxModesSolution:
-        found, series = self._spectrum(plan, last, is_comparison=False)
-        series = series[: self._count]
+        # The cells must also resolve any rival, which Davidson's method knows by a relative gap.
+        size = max((abs(well.rim) + well.damping for well in self.wells), default=1)
+        cluster = rival_gap(self.wells) / size
+        found, series = self._spectrum(plan, last, is_comparison=False, cluster=cluster)
         return DiscreteSolution(
             cells=plan.cells,
-            series=series,
+            series=series[: self._count],
             magnitudes=plan.cells.magnitudes(series).max(axis=0),
             scale=1.0,
             details=Rates(found.rates[: self._count], found.error),
@@ -169,6 +175,7 @@ def modes_on_box(
     outcome = adapt(task)
     warn_of_shortfall(outcome, f" in modes[{outcome.estimate.row}]")
     grid, rates = outcome.solution.cells, outcome.solution.details.values
+    warn_of_unresolved(grid.axes, deeper_than(rates, task.wells), "a mode")
 
     # The errors can split a repeated real rate into a complex pair.
     x = analysis.smoothness.x

@@ -5,11 +5,13 @@ import numpy as np
 from ... import checks
 from ...numerics import Array
 from ...problem.callables.sampler import Sampler
-from ..sampling.edge_detection import TIME, Line, partition_of
+from ..sampling.edge_detection import TIME, partition_of
 from ..sampling.low_rank import SpaceTimeField
+from ..sampling.margins import Line
 from ..sampling.partition import Partition
 from ..sampling.probes import STEADY_TIMES
-from ..sampling.reaction_facts import reaction_fields
+from ..sampling.reaction_facts import with_reaction_fields
+from ..sampling.wells import Potential
 from .data import BoxData
 from .edge_detection import BoxPartition, box_partition_of
 
@@ -26,15 +28,19 @@ class BoxSmoothness:
     needed       Those of the reaction. Its quadrature has only the cells to show it where they are,
                  so any cells must have them as nodes.
     in_time      Resolves the source and the reaction in t.
-    x, t         The coarse probes and the peaks of the data, and samples on every piece in time.
+    potential    Knows the wells of the reaction.
+    x, t         The coarse probes, the peaks and the wells, and samples on every piece in time.
     """
 
     def __init__(self, data: BoxData, tol: float, levels: Array) -> None:
         self._data = data
         self._tol = np.clip(tol / BOX_DATA_TOL_DIVISOR, *BOX_DATA_TOL_RANGE)
         self.of_source = self._resolve_function(data.f, data.sides)
-        fields = reaction_fields(data.reaction, levels)
-        self.of_reaction = box_partition_of(data, fields, self.of_source.breakpoints, self._tol)
+        self.of_reaction = with_reaction_fields(
+            lambda fields: box_partition_of(data, fields, self.of_source.breakpoints, self._tol),
+            data.reaction,
+            levels,
+        )
         self.of_initial = self._resolve_function(data.initial, self.of_reaction.breakpoints)
         every = self.of_source, self.of_reaction, self.of_initial
         self.breakpoints = self.of_initial.breakpoints
@@ -44,8 +50,9 @@ class BoxSmoothness:
 
         of_time = self.of_source.of_time + self.of_reaction.of_time
         self.in_time = self._resolve_in_time(of_time, data.t_probes.span)
-        self.x = np.vstack([data.x, *(partition.peaks for partition in every)])
         self.t = self.in_time.samples() if data.t_end else STEADY_TIMES
+        self.potential = Potential(data, data.probes, self.of_reaction.axes, self.t)
+        self.x = np.vstack([data.x, *(each.peaks for each in every), self.potential.bottoms])
 
     def has_new_features(self, fields: list[SpaceTimeField]) -> bool:
         """Whether these fields need finer pieces than the reaction has at present."""

@@ -11,6 +11,7 @@ from ...problem.equation import Diffusion, require_initial
 from ..adapt.contract import Plan
 from ..adapt.loop import workspace
 from ..adapt.shortfall import warn_of_shortfall
+from ..adapt.well_mesh import warn_of_unresolved, with_wells
 from ..interval.dispersion import IntervalDispersion
 from ..interval.initial_value import lasting_nodes
 from ..time.contract import DECAYED_EXPONENT
@@ -66,7 +67,7 @@ class BoxIntegrator(Integrator[Grid, BoxSystem]):
 
 
 def _evolution(analysis: BoxAnalysis, kept: Array, progress: bool) -> Evolution[Grid, BoxSystem]:
-    """The task. Its first cells resolve the data, and what lasts of the initial value."""
+    """The task. Its first cells resolve the data, the wells, and what lasts of u at time 0."""
     smoothness, later = analysis.smoothness, kept[kept > 0]
     dispersion = BoxDispersion(analysis)
     integrator = BoxIntegrator(analysis, BoxInitialValue(analysis), dispersion, later, progress)
@@ -79,7 +80,9 @@ def _evolution(analysis: BoxAnalysis, kept: Array, progress: bool) -> Evolution[
     nodes = list(map(np.union1d, nodes, smoothness.lasting))
     most = max_unknowns(analysis, len(kept))
     grid = first_grid(nodes, smoothness.needed, most, ", or keep fewer times")
-    return Evolution(Box(analysis), integrator, grid, most, keeps_initial=kept[0] == 0)
+    wells = smoothness.potential.wells([axis.damping_at for axis in dispersion.axes])
+    grid = Grid(tuple(with_wells(grid.axes, wells, most)))
+    return Evolution(Box(analysis), integrator, grid, most, kept[0] == 0, wells)
 
 
 @workspace()
@@ -100,6 +103,9 @@ def transient_on_box(
     def analyse(levels: Array) -> EvolutionFor[Grid, BoxSystem]:
         return partial(_evolution, BoxAnalysis(data, tol, levels))
 
-    outcome, kept, parts, when = evolve(data, analyse, kept, isinstance(times, str), progress)
+    outcome, kept, parts, when, wells = evolve(
+        data, analyse, kept, isinstance(times, str), progress
+    )
     warn_of_shortfall(outcome, when)
+    warn_of_unresolved(outcome.solution.cells.axes, wells, "growth")
     return BoxSolution.of(parts, data, kept, outcome.estimate.error)

@@ -39,7 +39,7 @@ class IntervalAnalysis:
 
     @cached_property
     def end_values(self) -> EndValues:
-        return EndValues(self.data, self.smoothness.t, self.coefficients.reference_time)
+        return EndValues(self.data, self.smoothness, self.coefficients.reference_time)
 
     @cached_property
     def exterior_fluxes(self) -> dict[int, list[ExteriorFlux]]:

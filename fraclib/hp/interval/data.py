@@ -51,6 +51,7 @@ class IntervalData:
     initial, f          The initial value and the source, but for any `Point`.
     release             The initial value if that is a `Point`, with the mass `released_mass`.
     point_source        The source if that is a `Point`, with the rate `source_mass`.
+    least_rate          A rate of growth or decay that hardly shows by `t_end`.
     x_probes, t_probes  Where to sample first. `x` holds the points, and `length` is their scale.
     """
 
@@ -70,6 +71,7 @@ class IntervalData:
         is_steady = is_driven and not self.t_end
         self._functions = read_in_one_dimension(problem, on_mesh=False, is_steady=is_steady)
         self.caputo = Caputo(problem.time_order if self.t_end else 1)
+        self.least_rate = self.caputo.symbol(1 / self.t_end) if self.t_end else 0.0
         self.kernels = [Kernel(self.alpha, rate * (self.alpha < 2)) for rate in problem.tempering]
         self.infinite = [end for end in (0, 1) if np.isinf(interval[-end])]
         self.interval = infinite_ends.truncated(interval) if self.infinite else interval
@@ -79,6 +81,7 @@ class IntervalData:
 
         self._read_fields(x)
         if self.infinite:
+            x = self._without_undefined(x, few_times)
             self._continue_fields(x, few_times)
         self.boundary = [self._simplest_condition(end, few_times) for end in (0, 1)]
         self.essential = [end for end in (0, 1) if is_essential(self.boundary[end])]
@@ -133,6 +136,15 @@ class IntervalData:
                 "lambda x: numpy.interp(x, points, values)"
             )
         return initial
+
+    def _without_undefined(self, x: Array, t: Array) -> Array:
+        """The logarithmic probes come nearer to 0 and the breakpoints than some formulas can."""
+        fields = [self.initial, self.f, *(k.sampler for k in self.k_fields)]
+        lines = [infinite_ends.at_times(f, t) for f in fields if not f.is_constant]
+        if self.problem.reaction is not None:
+            reaction = Reaction(self._functions.reaction, x)
+            lines.append(lambda points: reaction(0 * points, points, t[-1]))
+        return infinite_ends.without_undefined(x, np.union1d(self.interval, 0), lines)
 
     def _continue_fields(self, x: Array, t: Array) -> None:
         """Continue each function by a constant, where its formula overflows far out."""
@@ -214,7 +226,8 @@ class IntervalData:
     def rounding(self) -> float:
         """The error that all solves share. It grows near alpha = 1, where the kernel is flat."""
         is_flat = not (self.avoids_flux or min(self.problem.tempering))
-        return SOLVE_ROUNDING / (self.alpha - 1 if is_flat else 1)
+        of_solve = SOLVE_ROUNDING / (self.alpha - 1 if is_flat else 1)
+        return max([of_solve, *(each.rounding for each in self.exterior.values())])
 
     def coefficients(self, x: Array, t: float) -> Array:
         """A row for each point, with the columns k_left, k_right and drift."""

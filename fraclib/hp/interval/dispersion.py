@@ -73,15 +73,19 @@ class IntervalDispersion:
         """The rate of diffusion between these two points: that of the wave number 1 / length."""
         return self._damping(Cells(ends + 0j, np.array([4])))[0]
 
+    def damping_at(self, x: Array, w: Array) -> Array:
+        """The least rate at which a wave with the number w decays at x."""
+        k = np.interp(x, self._x, self._least_diffusion)
+        return k * np.interp(w, self._w, self._decay, left=0)
+
     def _damping(self, cells: Cells) -> Array:
         """For each cell, a low estimate of the rate at which waves too short for it decay.
 
         A cell of width h and degree p safely resolves the wave numbers w up to (p - 2) / (2 h). The
         rate is the real part of the symbol at that w, times the least k at its two nodes.
         """
-        k = np.interp(cells.nodes.real, self._x, self._least_diffusion)
-        w = (cells.degrees - 2) / cells.widths / 2
-        return np.minimum(k[:-1], k[1:]) * np.interp(w, self._w, self._decay, left=0)
+        x, w = cells.nodes.real, (cells.degrees - 2) / cells.widths / 2
+        return np.minimum(self.damping_at(x[:-1], w), self.damping_at(x[1:], w))
 
     def max_wave_number(self, duration: Array | float) -> float:
         """That of the shortest wave which outlasts this duration."""

@@ -15,6 +15,7 @@ from ...problem.callables.sampler import Sampler, Undefined
 from ..fem.kernel import Kernel
 from ..sampling.edge_detection import ARGUMENT_ULPS
 from ..sampling.hidden_features import CLOSER_IN_SPACE, EVEN_PER_LOG_POINT, where_nonzero
+from ..sampling.margins import HARMLESS_NOISE, SETTLED_SLOPE, MarginFinder, defined_until
 from ..sampling.probes import (
     TRUNCATION_RADIUS,
     Probes,
@@ -61,11 +62,35 @@ class ExteriorData:
         self.length = length
         # Any nearer to the end, a point may lie on either side of a jump there.
         self.min_depth = ARGUMENT_ULPS * EPS * max(abs(edge), EPS * length)
+        self._limit_depth = 0.0
+        try:
+            infinite_ends.at_times(g, self.t)(np.array([edge]))
+        except Undefined as failure:
+            self._limit_depth = self.min_depth = self._depth_of_limit(failure)
         self.truncation_radius = TRUNCATION_RADIUS * max(length, 1)
+
+    def _depth_of_limit(self, failure: Undefined) -> float:
+        """Where g shows its limit, if it fails at the end itself as sin(x) / x does at 0."""
+        g = infinite_ends.at_times(self.g, self.t)
+        span = np.sort([self.edge, self.edge + self.outwards * self.length])
+        typical = abs(g(np.linspace(span[0], span[1], 5)[1:-1])).max(axis=0)
+        margins = MarginFinder(g, typical, self.length, tol=0, min_power=0).margins(span, span)
+        depth = max([self.min_depth, *(m.nearest for m in margins if m.point == self.edge)])
+        nearer, farther = g(self.edge + self.outwards * depth * np.array([1, 2]))
+        change = SETTLED_SLOPE * max(depth / self.length, HARMLESS_NOISE)
+        if (abs(nearer - farther) > change * np.maximum(abs(nearer), typical)).any():
+            raise failure
+        return depth
+
+    @property
+    def rounding(self) -> float:
+        """The relative error of an end value that is such a limit."""
+        return self._limit_depth / self.length
 
     def end_values(self, t: Array) -> Array:
         """g at the end, at these times. If it jumps there, these are its limits from outside."""
-        x = self.edge + self.outwards * self.min_depth * np.array([0, 1, 1000])
+        depths = np.array([self._limit_depth, self.min_depth, 1000 * self.min_depth])
+        x = self.edge + self.outwards * depths
         values = []
         for time in times_needed(t, self.g.takes_time):
             at_end, nearer, farther = self.g(x, time)
@@ -75,7 +100,8 @@ class ExteriorData:
     @cached_property
     def _outward_points(self) -> Array:
         span = np.sort([self.edge, self.edge + self.outwards * self.truncation_radius])
-        return logarithmic_probes(span)[:: self.outwards]
+        x = logarithmic_probes(span)[:: self.outwards]
+        return x[abs(x - self.edge) > self._limit_depth]
 
     @cached_property
     def sampler(self) -> Sampler:
@@ -92,7 +118,9 @@ class ExteriorData:
     def reach(self) -> float:
         """The depth to which g is sampled: the truncation radius, unless it overflows or waves."""
         reach = self.truncation_radius
-        count, failure = infinite_ends.defined_until(self.sampler, self._outward_points, self.t)
+        count, failure = defined_until(
+            infinite_ends.at_times(self.sampler, self.t), self._outward_points
+        )
         if failure and not count:
             raise failure
         x = self._outward_points[:count]

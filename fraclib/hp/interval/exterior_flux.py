@@ -18,9 +18,10 @@ from scipy import special
 from ...numerics import Array, by_parts, gauss
 from ...operators.exponentials import decay, rates
 from ..fem.cells import GRADING_RATIO
+from ..sampling.margins import COMPARISON_MARGIN
 from ..sampling.partition import Partition
 from .exterior_data import ExteriorData
-from .space import COMPARISON_MARGIN, MIN_GAUSS_POINTS
+from .space import MIN_GAUSS_POINTS
 
 # The centre and the width of the Gaussian window of the fit, as shares of the reach. At the reach
 # itself the window is down to 1e-17.

@@ -6,6 +6,7 @@ the estimate shows what the truncation does to the rest. See chapter 14, "An inf
 """
 
 import math
+from collections.abc import Sequence
 
 import numpy as np
 
@@ -14,6 +15,7 @@ from ..adapt.first_mesh import MIN_DEGREE, first_mesh
 from ..adapt.indicators import DECAY_PER_DEGREE
 from ..fem.cells import GRADING_RATIO, Cells
 from ..sampling.probes import at_most
+from ..sampling.wells import Well
 from .data import IntervalData
 
 # The outermost layers that stand for the rest. If the norm beyond x falls at least like x^(-0.08),
@@ -38,8 +40,13 @@ MAX_LAYERS_FOR_MASS = int(-math.log(EPS) / LAYER_STEP)
 MAX_NEW_LAYERS = 36
 
 
-def first_cells(data: IntervalData, nodes: Array, tol: float) -> Cells:
-    """Cells on the given nodes, and at an infinite end on layers well past them and the data."""
+def held_wells(data: IntervalData, wells: list[Well]) -> list[Well]:
+    """Those that are not open towards an infinite end, and so can hold a mode in place."""
+    return [well for well in wells if np.isfinite(well.widths[0, data.infinite]).all()]
+
+
+def first_cells(data: IntervalData, nodes: Array, tol: float, wells: Sequence[Well] = ()) -> Cells:
+    """Cells on the given nodes, and at an infinite end on layers past them, the data and wells."""
     if not data.infinite:
         return first_mesh(nodes)
     span = data.interval[[0, -1]]
@@ -49,6 +56,7 @@ def first_cells(data: IntervalData, nodes: Array, tol: float) -> Cells:
         all_layers = data.x_probes.layers[end]
         outwards = 2 * end - 1
         places = np.hstack([all_layers[0], nodes, data.bulk.limits(end, DATA_LEFT_OUT * tol)])
+        places = np.append(places, [w.bottom[0] + outwards * w.widths[0, end] for w in wells])
         needed = int((outwards * all_layers < (outwards * places).max()).sum())
         layers[end] = all_layers[: max(needed + OUTER_LAYERS, MIN_FIRST_LAYERS)]
         span[end] = layers[end][-1]

@@ -15,10 +15,12 @@ from ...numerics import EPS, Array
 from ...problem.callables.reader import UserFunction
 from ...problem.callables.sampler import Sampler, Undefined
 from ...problem.conditions import End, Exterior
+from ..sampling.margins import MAX_RELATIVE_MARGIN, Line, defined_until
 from ..sampling.probes import (
     NEAREST_CORE_PROBE,
     TRUNCATION_RADIUS,
     Probes,
+    nearest_of,
     times_needed,
     with_core_probes,
 )
@@ -62,24 +64,19 @@ def require_zero_at(end: int, condition: End, g: UserFunction, x: float, t: Arra
         )
 
 
-def defined_until(f: Sampler, x: Array, t: Array) -> tuple[int, Undefined | None]:
-    """At how many of the points, from the first on, f is defined at all the times t.
+def at_times(f: Sampler, t: Array) -> Line:
+    """f as a function of the points alone, with a column for each of these times."""
+    return lambda x: np.transpose([f(x, time) for time in times_needed(t, f.takes_time)])
 
-    Also return how it fails at the next. The count is found by bisection.
-    """
-    good, bad = 0, len(x) + 1
-    count = len(x)
-    failure = None
-    while bad - good > 1:
-        try:
-            for time in t:
-                f(x[good:count], time)
-        except Undefined as error:
-            bad, failure = count, error
-        else:
-            good = count
-        count = (good + bad) // 2
-    return good, failure
+
+def without_undefined(x: Array, centres: Array, lines: Sequence[Line]) -> Array:
+    """The probes x, but for those so near to a centre that one of the functions fails."""
+    distances = abs(x - nearest_of(centres, x))
+    inwards = distances.argsort()[::-1]
+    inwards = inwards[distances[inwards] < MAX_RELATIVE_MARGIN]
+    # One that fails at all of these has some other fault, which is reported later.
+    counts = [defined_until(line, x[inwards])[0] or len(inwards) for line in lines]
+    return np.delete(x, inwards[min(counts, default=len(inwards)) :])
 
 
 def continued(f: Sampler, x: Array, t: Array, origin: float) -> Sampler:
@@ -90,7 +87,7 @@ def continued(f: Sampler, x: Array, t: Array, origin: float) -> Sampler:
     """
     limits = [-np.inf, np.inf]
     for side, outwards in enumerate([x[x < origin][::-1], x[x > origin]]):
-        count, failure = defined_until(f, outwards, t)
+        count, failure = defined_until(at_times(f, t), outwards)
         if failure and count:
             distances = abs(outwards[:count] - origin)
             is_outer = distances >= distances[-1] / 2

@@ -16,6 +16,7 @@ from ...problem import Diffusion, Solution
 from ..adapt.contract import Comparison, DiscreteSolution, Plan
 from ..adapt.loop import adapt, workspace
 from ..adapt.shortfall import warn_of_shortfall
+from ..adapt.well_mesh import deeper_than, holding_modes, rival_gap, warn_of_unresolved, with_wells
 from ..fem.cells import Cells
 from ..fem.lu import factorised
 from ..time.contract import Data
@@ -23,7 +24,7 @@ from .analysis import IntervalAnalysis
 from .data import IntervalData
 from .dispersion import IntervalDispersion
 from .domain import Interval
-from .far_field import first_cells
+from .far_field import first_cells, held_wells
 from .posedness import require_diffusion_everywhere
 from .solution import PolynomialSolution
 from .steady import MAX_STEADY_UNKNOWNS
@@ -36,9 +37,6 @@ MAX_FIRST_ORDER_CHANGE = 1e-2
 # Arnoldi's method cannot part the crowded rates of a long interval. After this many restarts, a
 # dense eigensolver is quicker.
 MAX_ARNOLDI_RESTARTS = 100
-# The bottom of a well is the nearest point at which r_u is within this share of its greatest
-# value. An r_u that only tends to that value would otherwise put it at the truncation radius.
-WELL_BOTTOM_TOL = 1e-3
 
 # Its rows are the modes, with the norm 1, and its details are their rates.
 ModesSolution = DiscreteSolution[Cells, Array]
@@ -69,25 +67,33 @@ class Modes:
         )
         core = data.x_probes.core
         nodes = with_even_nodes(analysis.smoothness.joint.features(), core, count)
-        if data.infinite and data.reaction:  # the deepest well may lie far out
-            x = analysis.smoothness.x
-            x = x[abs(x - core.mean()).argsort()]
-            r_u = data.reaction.derivative_at_zero(x, step).real
-            is_bottom = r_u >= r_u.max() - WELL_BOTTOM_TOL * abs(r_u.max())
-            nodes = np.union1d(nodes, x[is_bottom.argmax()])
-        self.first_cells = first_cells(data, nodes, analysis.tol)
-        self._unit_rate = IntervalDispersion(analysis).rate_across(core)
+        dispersion = IntervalDispersion(analysis)
+        wells = held_wells(data, analysis.smoothness.potential.wells([dispersion.damping_at]))
+        self.wells = holding_modes(wells, count)
+        cells = first_cells(data, nodes, analysis.tol, self.wells)
+        (self.first_cells,) = with_wells([cells], self.wells, self.max_unknowns)
+        self._unit_rate = dispersion.rate_across(core)
 
     def solve(
         self, plan: Plan[Cells], last: ModesSolution | None, work_done: float
     ) -> ModesSolution:
         system, A, M, shift = self._pencil(plan.cells, is_comparison=False)
-        rates, c = self._slowest(A, M, shift)
+        rates, c = self._slowest(A, M, shift, rival_gap(self.wells))
         series = _normalised_series(system, c)
-        magnitudes = abs(series).max(axis=0)
+        # A rival need not decay towards an infinite end, so it counts only among the wells.
+        rivals = series[self._count :] * self._is_among_wells(plan.cells)
+        rates, series = rates[: self._count], series[: self._count]
+        magnitudes = abs(np.vstack([series, rivals])).max(axis=0)
         return DiscreteSolution(
             cells=plan.cells, series=series, magnitudes=magnitudes, scale=1.0, details=rates
         )
+
+    def _is_among_wells(self, cells: Cells) -> Array:
+        """For each term, whether its cell reaches between the outermost rims."""
+        rims = np.array([well.bottom + [-1, 1] * well.widths[0] for well in self.wells])
+        x = cells.nodes.real
+        is_among = (x[1:] > rims.min(initial=np.inf)) & (x[:-1] < rims.max(initial=-np.inf))
+        return is_among[cells.terms[0]]
 
     def compare(self, plan: Plan[Cells], solution: ModesSolution) -> Comparison:
         """Each mode is turned to the phase of the solution's, and the rates are compared too."""
@@ -123,9 +129,10 @@ class Modes:
             shift *= 4
         return Pencil(system, A, M, min(2 * shift, enough))
 
-    def _slowest(self, A: Array, M: Array, shift: float) -> tuple[Array, Array]:
+    def _slowest(self, A: Array, M: Array, shift: float, gap: float = 0) -> tuple[Array, Array]:
         """The rates by increasing real part, and a column of unknowns for each.
 
+        Past `count` come any that are less than `gap` above the last.
         The rates span many orders of magnitude, and their reciprocals keep the small ones.
         """
         solve = factorised(np.ascontiguousarray(A + shift * M))
@@ -142,7 +149,9 @@ class Modes:
                 nearest = np.argsort(-abs(reciprocals))[:wanted]
                 reciprocals, c = reciprocals[nearest], c[:, nearest]
         rates = 1 / (unit * reciprocals) - shift
-        order = np.lexsort([-rates.imag, rates.real])[: self._count]
+        order = np.lexsort([-rates.imag, rates.real])
+        last = rates[order[: self._count]].real.max()
+        order = order[: max(self._count, (rates.real < last + gap).sum())]
         return rates[order], c[:, order]
 
 
@@ -193,9 +202,11 @@ def modes_on_interval(
     data = IntervalData(problem, breakpoints, is_driven=False)
     step = step_at_zero(data)
     require_diffusion_everywhere(data, "the modes are")
-    outcome = adapt(Modes(IntervalAnalysis(data, tol, np.array([0, step])), count, step))
+    task = Modes(IntervalAnalysis(data, tol, np.array([0, step])), count, step)
+    outcome = adapt(task)
     warn_of_shortfall(outcome, f" in modes[{outcome.estimate.row}]")
     cells, rates = outcome.solution.cells, outcome.solution.details
+    warn_of_unresolved([cells], deeper_than(rates, task.wells), "a mode")
     is_real = not rates.imag.any()
     modes: list[Solution] = []
     for series in outcome.solution.series:

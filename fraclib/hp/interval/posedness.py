@@ -8,8 +8,8 @@ from ...numerics import Array
 from ...problem.coefficients import DIFFUSION, DRIFT, require_diffusion
 from ...problem.conditions import Point, is_essential, is_flux
 from ...problem.equation import Diffusion
-from ..sampling.probes import STEADY_TIMES
 from ..time.caputo import Caputo
+from .analysis import IntervalAnalysis
 from .data import IntervalData
 from .exterior_flux import POWER_ACCURACY
 
@@ -55,11 +55,12 @@ def spike_exponent(data: IntervalData, name: str) -> float:
     if not (data.reaction and isinstance(point, Point)) or (name == "source" and alpha >= 1):
         return 1.0
     extent, height = (1 + alpha, 1) if name == "initial" else (1, 1 - alpha)
-    mass: Any = point.mass if name == "initial" else data.source_mass(STEADY_TIMES)[0]
+    early = data.t_probes.x[:1]  # the data need not be defined at time 0 itself
+    mass: Any = point.mass if name == "initial" else data.source_mass(early)[0]
     if not mass:
         return 1.0
     inside = np.clip(point.x, data.x[0], data.x[-1])
-    q = extent - height * data.reaction.growth_exponent(inside, mass / data.length)
+    q = extent - height * data.reaction.growth_exponent(inside, early[0], mass / data.length)
     if q < POWER_ACCURACY:
         raise ValueError(
             f"{name} is a Point, but for large u the reaction is not finite or grows at least like "
@@ -74,18 +75,19 @@ def require_diffusion_everywhere(data: IntervalData, what: str) -> None:
     require_diffusion(data.coefficients(data.x, 0)[:, DIFFUSION].sum(axis=1), data.x, what)
 
 
-def require_unique_steady_state(data: IntervalData, reaction_depends_on_u: bool) -> None:
+def require_unique_steady_state(analysis: IntervalAnalysis, reaction_depends_on_u: bool) -> None:
     """Refuse a steady problem whose operator has a null space.
 
     A finite essential end, a `Robin` end or a reaction fixes the level of u. Without those, two
     given fluxes leave the mass open, and two outflows leave a constant open. An infinite end is as
     good as a wall if a drift brings all the mass back from it.
     """
+    data = analysis.data
     if set(data.essential) - set(data.infinite) or data.h.any() or reaction_depends_on_u:
         return
     drift = data.coefficients(data.x, 0)[:, DRIFT]
-    just_inside = np.nextafter(data.interval[[0, -1]], data.x[[0, -1]])
-    at_ends = data.coefficients(just_inside, 0)[:, DRIFT]
+    ends = data.interval[[0, -1]]
+    at_ends = data.coefficients(analysis.smoothness.joint.inside(ends, ends), 0)[:, DRIFT]
     has_no_drift = abs(at_ends) <= NEGLIGIBLE_DRIFT * abs(drift).max()
     has_given_flux = np.array([is_flux(end) for end in data.boundary])
     for end in data.infinite:

@@ -6,11 +6,13 @@ from dataclasses import replace
 import numpy as np
 
 from ...numerics import Array
-from ..sampling.edge_detection import SPACE, TIME, Line, partition_of
+from ..sampling.edge_detection import SPACE, TIME, partition_of
 from ..sampling.low_rank import SpaceTimeField
+from ..sampling.margins import Line
 from ..sampling.partition import Partition
 from ..sampling.probes import STEADY_TIMES
-from ..sampling.reaction_facts import reaction_fields
+from ..sampling.reaction_facts import with_reaction_fields
+from ..sampling.wells import Potential
 from .data import IntervalData
 from .exterior_data import warn_if_unseen
 from .exterior_flux import graded_knots
@@ -19,6 +21,8 @@ from .exterior_flux import graded_knots
 DATA_TOL_DIVISOR = 1000
 # That stays in this range: a tighter one meets rounding, and a looser one passes over faint jumps.
 DATA_TOL_RANGE = 1e-13, 1e-9
+# Beyond an end, the data have their own rule for what lies nearest and farthest, and need no mean.
+BEYOND = SPACE._replace(essential=(0, 1))
 
 
 class IntervalSmoothness:
@@ -29,33 +33,40 @@ class IntervalSmoothness:
     of_initial  Resolves the initial value.
     joint       Resolves all that is in x, and so carries the quadrature.
     exterior    Resolves the data beyond each end from which a derivative starts.
-    x, t        Samples on every piece of `joint` and of `in_time`.
+    potential   Knows the wells of the reaction.
+    x, t        Samples on every piece of `joint` and in every well, and on every piece in time.
     """
 
     def __init__(self, data: IntervalData, tol: float, levels: Array) -> None:
         self._data = data
         self._tol = np.clip(tol / DATA_TOL_DIVISOR, *DATA_TOL_RANGE)
+        self._space = SPACE._replace(essential=data.essential)
         fields = [SpaceTimeField(k, k.takes_time) for k in data.k_fields if callable(k.f)]
         if not data.f.is_constant:
             fields.append(SpaceTimeField(data.f, data.f.takes_time))
-        fields += reaction_fields(data.reaction, levels)
 
         self.exterior, of_exterior = self._resolve_exterior()
         of_time = [*data.g, data.source_mass, *of_exterior]
-        self.in_space, self.in_time = self._resolve(
-            fields, of_time, data.interval, data.t_probes.span
+        self.in_space, self.in_time = with_reaction_fields(
+            lambda more: self._resolve(fields + more, of_time, data.interval, data.t_probes.span),
+            data.reaction,
+            levels,
         )
         self.of_initial = self.in_space
         if data.is_driven and (data.t_end or data.reaction):
             known = self.in_space.breakpoints
-            self.of_initial = partition_of([data.initial], data.x_probes, known, self._tol, SPACE)
+            self.of_initial = partition_of(
+                [data.initial], data.x_probes, known, self._tol, self._space
+            )
         self.joint = self.in_space.joined(self.of_initial)
         for end in self.exterior:
             knots = np.union1d(self.joint.knots, graded_knots(data.exterior[end]))
             self.joint = replace(self.joint, knots=knots)
 
-        self.x = np.union1d(self.joint.samples(), data.x[[0, -1]])
         self.t = self.in_time.samples() if data.t_end else STEADY_TIMES
+        samples = self.joint.samples()
+        self.potential = Potential(data, [np.union1d(data.x, samples)], [self.joint], self.t)
+        self.x = np.unique(np.hstack([samples, data.x[[0, -1]], self.potential.bottoms[:, 0]]))
 
     def has_new_features(self, fields: list[SpaceTimeField]) -> bool:
         """Whether these fields need finer pieces than the present ones."""
@@ -76,7 +87,7 @@ class IntervalSmoothness:
             lines_in_x += along_x
             lines_in_t += along_t
         in_time = partition_of(lines_in_t, data.t_probes, in_t, self._tol, TIME)
-        return partition_of(lines_in_x, data.x_probes, in_x, self._tol, SPACE), in_time
+        return partition_of(lines_in_x, data.x_probes, in_x, self._tol, self._space), in_time
 
     def _resolve_exterior(self) -> tuple[dict[int, Partition], list[Line]]:
         """The partition beyond each end, and functions of t that show what its data do in time."""
@@ -88,7 +99,7 @@ class IntervalSmoothness:
                 probes = exterior.probes
                 field = SpaceTimeField(exterior.weighted, exterior.g.takes_time)
                 along_x, along_t = field.lines(probes, data.t_probes.x)
-                partitions[end] = partition_of(along_x, probes, probes.span, self._tol, SPACE)
+                partitions[end] = partition_of(along_x, probes, probes.span, self._tol, BEYOND)
                 lines_in_t += along_t
         warn_if_unseen([data.exterior[end] for end in partitions], data.x, data.t_probes.x)
         return partitions, lines_in_t

@@ -10,8 +10,10 @@ from numpy.polynomial.legendre import legder
 from ... import checks
 from ...numerics import Array
 from ...problem import Solution
+from ...problem.callables.sampler import Undefined
 from ..adapt.contract import CellsT
 from ..fem.cells import GRADING_RATIO, Cells
+from ..sampling.margins import Line
 from ..sampling.probes import STEADY_TIMES
 from ..time.restart import note_reading
 from .data import IntervalData
@@ -54,7 +56,8 @@ class PolynomialSolution(Solution):
         x = _samples(parts, data)
         u = np.concatenate([cells.evaluate(series, x) for cells, series in parts])
         for end in set(data.essential) - set(data.infinite):
-            values = data.g[end](STEADY_TIMES if t is None else t) if data.is_driven else 0
+            times = STEADY_TIMES if t is None else t
+            values = _where_defined(data.g[end], times, u[:, -end]) if data.is_driven else 0
             u = u.astype(np.result_type(u, values), copy=False)
             u[:, -end] = values
         return cls(
@@ -131,6 +134,17 @@ def points_in_cells(cells: Cells) -> Array:
     """A point for each term of a series, evenly spread over its cell."""
     cell, n = cells.terms
     return cells.nodes[cell].real + cells.widths[cell] * (n + 0.5) / (cells.degrees[cell] + 1)
+
+
+def _where_defined(g: Line, t: Array, others: Array) -> Array:
+    """g at these times, but the `others` where it fails, as sin(t) / t does at 0."""
+    try:
+        return g(t)
+    except Undefined:
+        if len(t) == 1:
+            return others
+    halves = zip(np.array_split(t, 2), np.array_split(others, 2), strict=True)
+    return np.concatenate([_where_defined(g, *half) for half in halves])
 
 
 def _samples(parts: list[Part], data: IntervalData) -> Array:

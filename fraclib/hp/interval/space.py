@@ -12,16 +12,13 @@ from ..sampling.partition import Partition
 
 # A Gauss rule has at least this many points, enough for a piece of the data times a low degree.
 MIN_GAUSS_POINTS = 14
-# A comparison solve stays this many times further from the breakpoints, so that the estimate shows
-# what the margin there loses of a singular datum.
-COMPARISON_MARGIN = 8
 
 
 def points_past(start: Array, distance: Array, partition: Partition, is_comparison: bool) -> Array:
     """The floats that far past each position, moved off the breakpoints."""
     at_or_below = start.real - (start.imag < 0) * np.spacing(abs(start.real))
     x = start.real + (start.imag + distance)
-    return partition.inside(x, at_or_below, COMPARISON_MARGIN if is_comparison else 1)
+    return partition.inside(x, at_or_below, is_comparison)
 
 
 def quadrature_norm(values: Array, root_weights: Array) -> float:

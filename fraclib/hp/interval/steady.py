@@ -108,11 +108,11 @@ class Steady:
 
         reaction = self._analysis.reaction
         if reaction is None:
-            require_unique_steady_state(system.data, reaction_depends_on_u=False)
+            require_unique_steady_state(self._analysis, reaction_depends_on_u=False)
             return space.project(factorise(0 * x)(0 * x))[None], 0
         u = guess.cells.evaluate(guess.series[0], x) if guess else self._first_guess(x)
         depends_on_u = [reaction.derivative(u, x, 0, size).any() for size in SIZES_FOR_DERIVATIVE]
-        require_unique_steady_state(system.data, any(depends_on_u))
+        require_unique_steady_state(self._analysis, any(depends_on_u))
         u, violation = steady_values(reaction, x, space.weights, factorise, u, self._newton_tol)
         return space.project(u)[None], violation
 

@@ -11,6 +11,7 @@ from ...problem.equation import Diffusion, require_initial
 from ..adapt.contract import Plan
 from ..adapt.loop import workspace
 from ..adapt.shortfall import warn_of_shortfall
+from ..adapt.well_mesh import warn_of_unresolved, with_wells
 from ..fem.cells import Cells
 from ..sampling.probes import STEADY_TIMES
 from ..time.evolution import Evolution, EvolutionFor, evolve
@@ -22,7 +23,7 @@ from .analysis import IntervalAnalysis
 from .data import IntervalData
 from .dispersion import IntervalDispersion
 from .domain import Interval
-from .far_field import first_cells
+from .far_field import first_cells, held_wells
 from .initial_value import IntervalInitialValue
 from .posedness import spike_exponent, with_points
 from .solution import PolynomialSolution
@@ -98,19 +99,22 @@ def by_squaring(
 def _evolution(
     analysis: IntervalAnalysis, kept: Array, progress: bool
 ) -> Evolution[Cells, IntervalSystem]:
-    """The task. Its first cells resolve the data, and what lasts of the initial value."""
+    """The task. Its first cells resolve the data, the wells, and what lasts of u at time 0."""
     data, later = analysis.data, kept[kept > 0]
     initial = IntervalInitialValue(analysis)
     dispersion = IntervalDispersion(analysis)
     exponent = min(spike_exponent(data, name) for name in ("initial", "source"))
     wave_number = dispersion.max_wave_number(dispersion.duration(0, later))
     nodes = np.union1d(analysis.smoothness.in_space.features(), initial.nodes(wave_number))
+    wells = held_wells(data, analysis.smoothness.potential.wells([dispersion.damping_at]))
+    cells = first_cells(data, nodes, analysis.tol, wells)
     return Evolution(
         domain=Interval(analysis, "the solution does not decay quickly enough"),
         integrator=IntervalIntegrator(analysis, initial, dispersion, later, progress),
-        first_cells=first_cells(data, nodes, analysis.tol),
+        first_cells=with_wells([cells], wells, MAX_TRANSIENT_UNKNOWNS)[0],
         max_unknowns=MAX_TRANSIENT_UNKNOWNS,
         keeps_initial=kept[0] == 0,
+        wells=wells,
         spike_exponent=exponent,
     )
 
@@ -135,6 +139,9 @@ def transient_on_interval(
     def analyse(levels: Array) -> EvolutionFor[Cells, IntervalSystem]:
         return partial(_evolution, IntervalAnalysis(data, tol, levels))
 
-    outcome, kept, parts, when = evolve(data, analyse, kept, isinstance(times, str), progress)
+    outcome, kept, parts, when, wells = evolve(
+        data, analyse, kept, isinstance(times, str), progress
+    )
     warn_of_shortfall(outcome, when)
+    warn_of_unresolved([outcome.solution.cells], wells, "growth")
     return PolynomialSolution.of(parts, data, kept, outcome.estimate.error, tol)

@@ -7,15 +7,16 @@ difference. Chebfun builds its piecewise functions in a like way; see Pachón, P
 """
 
 import math
-from collections.abc import Callable, Sequence
-from contextlib import suppress
+from collections.abc import Sequence
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 from numpy.polynomial.chebyshev import chebvander
 
-from ...numerics import EPS, Array
-from .partition import MIN_RELATIVE_DISTANCE, Partition
+from ...numerics import EPS, Array, Breakdown
+from .margins import Line, MarginFinder, defined_until
+from .partition import Partition
 from .probes import Probes
 
 # The degree of the interpolant on a piece. It is near that of the cells, so that one Gauss rule
@@ -53,8 +54,6 @@ EDGE_ZOOMS, POINTS_PER_ZOOM = 20, 17
 _CHEBYSHEV_POINTS = (1 - np.cos(np.linspace(0, np.pi, PIECE_DEGREE + 1))) / 2
 _TO_CHEBYSHEV = np.linalg.inv(chebvander(2 * _CHEBYSHEV_POINTS - 1, PIECE_DEGREE))
 
-# From n points to the values of one function, of shape (n,), or of several, of shape (n, count).
-Line = Callable[[Array], Array]
 Bracket = tuple[float, float]
 
 
@@ -63,16 +62,20 @@ class Variable(NamedTuple):
 
     An error on a piece counts by its width to the power `exponent`: 1/2 for the L2 norm in space,
     and 1 for an integral over time. A sweep takes at most `max_samples`. A singular piece is halved
-    up to `halvings` times at once.
+    up to `halvings` times at once. `min_power` is as for a `MarginFinder`, and u is given at the
+    `essential` ends, of 0 and 1.
     """
 
     exponent: float
     max_samples: float
     halvings: int
+    min_power: float
+    essential: Sequence[int] = ()
 
 
 # A sample in time calls each function on an array of points, so time gets fewer and wastes fewer.
-SPACE, TIME = Variable(0.5, 2e6, 25), Variable(1, 3e5, 4)
+# In space a mean blurs u, so it is kept for powers whose loss a comparison solve would understate.
+SPACE, TIME = Variable(0.5, 2e6, 25, min_power=2 / 3), Variable(1, 3e5, 4, min_power=0)
 
 
 def partition_of(
@@ -99,11 +102,13 @@ class EdgeDetector:
         self._length = probes.length
         self._at_probes = f(probes.x)
         self._typical = probes.weights @ abs(self._at_probes)
+        # On a line, the core of singular data is tiny, and says nothing of their formula's scale.
+        scale = max(self._length, min(np.ptp(probes.span), 1))
+        self._finder = MarginFinder(f, self._typical, scale, tol, variable.min_power)
 
     def run(self, breakpoints: Array) -> Partition:
         """A first sweep brackets the new breakpoints, and a second resolves the rest."""
-        margin = self._margin(breakpoints)
-        known = Partition(breakpoints, breakpoints, margin)
+        known = self._with_margins(breakpoints)
         tol = self._tol
         while True:
             _, brackets, is_complete = self._sweep(known, tol, is_first=True)
@@ -113,22 +118,21 @@ class EdgeDetector:
         widest = POINTLIKE_WIDTH * self._length
         breakpoints = self._with_located(breakpoints, brackets, widest, CLEARANCE)
         for _ in range(MAX_SWEEPS):
-            known = Partition(breakpoints, breakpoints, margin)
+            if len(breakpoints) > len(known.breakpoints):
+                known = self._with_margins(breakpoints)
             knots, brackets, _ = self._sweep(known, tol, is_first=False)
             breakpoints = self._with_located(breakpoints, brackets, math.inf, FINAL_CLEARANCE)
             if len(breakpoints) == len(known.breakpoints):
                 break
-        return Partition(known.breakpoints, knots, margin)
+        return replace(known, knots=knots)
 
-    def _margin(self, breakpoints: Array) -> float:
-        """How near to the breakpoints f can be evaluated."""
-        nearest = Partition(breakpoints, breakpoints, MIN_RELATIVE_DISTANCE * self._length)
-        both_ends = np.append(breakpoints[:-1], breakpoints[1:])
-        try:
-            self._f(nearest.inside(both_ends, np.tile(breakpoints[:-1], 2)))
-        except ValueError:  # a formula such as 1 - (2x - 1)^2 cannot tell 1e-30 from 0
-            return 2 * EPS * self._length
-        return nearest.margin
+    def _with_margins(self, breakpoints: Array) -> Partition:
+        """The partition that has only the breakpoints, and the knots of their margins."""
+        essential = breakpoints[[0, -1]][list(self._variable.essential)]
+        margins = self._finder.margins(breakpoints, essential)
+        knots = np.unique(np.hstack([breakpoints, *(margin.knots for margin in margins)]))
+        knots = knots[(breakpoints[0] <= knots) & (knots <= breakpoints[-1])]
+        return Partition(breakpoints, knots, self._length, margins)
 
     def _with_located(
         self, breakpoints: Array, brackets: list[Bracket], widest: float, clearance: float
@@ -151,7 +155,7 @@ class EdgeDetector:
         """
         narrowest = BRACKET_WIDTH * self._length if is_first else 0
         exponent = 0 if is_first else self._variable.exponent
-        knots = np.unique(np.hstack([known.breakpoints, *self._probes.layers]))
+        knots = np.unique(np.hstack([known.knots, *self._probes.layers]))
         pending = np.arange(len(knots) - 1)
         samples = 0
         failed = [np.empty((0, 2))]
@@ -163,7 +167,7 @@ class EdgeDetector:
             fails = ~self._are_resolved(known, tol, lo, hi, exponent)
             lo, hi = lo[fails], hi[fails]
             failed.append(np.column_stack([lo, hi]))
-            can_be_cut = hi - lo > np.maximum(narrowest, ARGUMENT_ULPS * known.margin_at(lo))
+            can_be_cut = hi - lo > np.maximum(narrowest, ARGUMENT_ULPS * known.least_distance(lo))
             lo, hi = lo[can_be_cut], hi[can_be_cut]
             if len(lo) + (0 if is_first else len(knots)) > MAX_PIECES:
                 break
@@ -191,7 +195,7 @@ class EdgeDetector:
         for end, other in ((lo, hi), (hi, lo)):
             for i in np.flatnonzero(known.is_breakpoint(end) & is_singular):
                 steps = (other[i] - end[i]) * shares
-                is_resolvable = abs(steps) > ARGUMENT_ULPS / 2 * known.margin_at(end[i])
+                is_resolvable = abs(steps) > ARGUMENT_ULPS / 2 * known.least_distance(end[i])
                 cuts.append(end[i] + steps[is_resolvable])
         return np.concatenate(cuts)
 
@@ -216,11 +220,15 @@ class EdgeDetector:
         least = np.where(at_breakpoint, 0, abs(self._probes.core).max())
         magnitude = np.maximum(least, np.maximum(abs(lo), abs(hi)))[:, None]
         allowed += ARGUMENT_ULPS * EPS * magnitude / width * abs(terms[:, 1:]).sum(axis=1)
+        for margin in known.margins:
+            allowed += np.maximum(margin.noise(lo), margin.noise(hi))[:, None] * size
         is_resolved = (abs(terms[:, -2:]).max(axis=1) <= allowed).all(axis=1)
 
         probes = self._probes.x
         piece = np.searchsorted(lo, probes) - 1
         within = np.flatnonzero((piece >= 0) & is_resolved[piece] & (probes < hi[piece]))
+        if known.margins:  # a probe in one shows the formula, and not what stands for it
+            within = within[known.inside(probes[within], probes[within]) == probes[within]]
         for batch in np.array_split(within, len(within) // PROBES_PER_BATCH + 1):
             i = piece[batch]
             basis = chebvander(2 * (probes[batch] - lo[i]) / width[i, 0] - 1, PIECE_DEGREE)
@@ -236,15 +244,9 @@ class EdgeDetector:
                 break
             try:
                 values = self._f(x)
-            except ValueError:  # the data are infinite at one of the points
-                return next(point for point in x if not self._is_finite(point))
+            except (ValueError, Breakdown):  # the data are infinite at one of the points
+                return x[defined_until(self._f, x)[0]]
             size = np.maximum(abs(values).max(axis=0), self._typical) + 1e-300
             i = int((abs(np.diff(values, 2, axis=0)) / size).max(axis=1).argmax())
             lower, upper = x[i], x[i + 2]
         return 0.0 if lower <= 0 <= upper else lower
-
-    def _is_finite(self, point: float) -> bool:
-        with suppress(ValueError):
-            self._f(np.array([point]))
-            return True
-        return False

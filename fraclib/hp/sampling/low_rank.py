@@ -12,7 +12,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ...numerics import Array
-from .edge_detection import Line
+from .margins import Line
 from .probes import Probes
 
 # The size of the sketch, and so the most rows or columns that are picked. A pulse that travels has

@@ -105,11 +105,14 @@ def _offsets(nearest: float, farthest: float, count: int) -> Array:
     return np.append(-distances, distances)
 
 
+def nearest_of(centres: Array, x: Array) -> Array:
+    """For each point of x, the nearest of the increasing `centres`."""
+    return centres[np.searchsorted((centres[:-1] + centres[1:]) / 2, x)]
+
+
 def with_core_probes(x: Array, breakpoints: Array, core: Array) -> Array:
     """Add even probes in the core to the logarithmic ones x, and drop the closest of those."""
-    centres = np.union1d(breakpoints, 0)
-    nearest = centres[np.searchsorted((centres[:-1] + centres[1:]) / 2, x)]
-    is_kept = abs(x - nearest) > NEAREST_CORE_PROBE * np.ptp(core)
+    is_kept = abs(x - nearest_of(np.union1d(breakpoints, 0), x)) > NEAREST_CORE_PROBE * np.ptp(core)
     return np.setdiff1d(np.union1d(x[is_kept], even_probes(core, PROBES_IN_CORE)), breakpoints)
 
 

@@ -6,6 +6,7 @@ few constant values of u, called levels, and afterwards again at the levels that
 
 from collections.abc import Callable
 from functools import partial
+from typing import TypeVar
 
 import numpy as np
 
@@ -18,15 +19,31 @@ from .probes import spot_checks, times_needed
 FIRST_LEVELS = np.array([0, 0.37])
 
 
-def reaction_fields(reaction: Reaction | None, levels: Array) -> list[SpaceTimeField]:
-    """r as a function of x and t at each level of u; or nothing, if it depends on u alone."""
+T = TypeVar("T")
+
+
+def with_reaction_fields(
+    analyse: Callable[[list[SpaceTimeField]], T], reaction: Reaction | None, levels: Array
+) -> T:
+    """Analyse r as a function of x and t at each level of u; or nothing, if it takes u alone.
+
+    If r fails beside a breakpoint, the analysis finds a margin. If it fails anywhere else, u may
+    never take that level there, so it is analysed again with 0 in place of what fails.
+    """
     if reaction is None or not (reaction.takes_place or reaction.takes_time):
-        return []
-    return [SpaceTimeField(partial(reaction.at_level, u), reaction.takes_time) for u in levels]
+        return analyse([])
+
+    def fields(r: Callable[[float, Array, float], Array]) -> list[SpaceTimeField]:
+        return [SpaceTimeField(partial(r, u), reaction.takes_time) for u in levels]
+
+    try:
+        return analyse(fields(lambda u, x, t: reaction(np.full(len(x), u, float), x, t)))
+    except Breakdown:
+        return analyse(fields(reaction.at_level))
 
 
 class ReactionFacts:
-    """For a reaction whose `reaction_fields` at these `levels` have been resolved.
+    """For a reaction whose fields at these `levels` have been resolved.
 
     `probes` holds the probes in space, and x and t sample every piece of the data.
     `has_new_features` tells whether some fields have a feature that the pieces lack. No reaction
@@ -53,8 +70,9 @@ class ReactionFacts:
         """Whether the reaction does something at these other levels that has not been seen."""
         if self.is_linear:
             return not self._is_linear_at(levels)
-        fields = reaction_fields(self._reaction, levels)
-        return bool(fields) and self._has_new_features(fields)
+        return with_reaction_fields(
+            lambda fields: bool(fields) and self._has_new_features(fields), self._reaction, levels
+        )
 
     @property
     def grows_from_zero(self) -> bool:

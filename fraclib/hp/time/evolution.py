@@ -16,6 +16,7 @@ from ..adapt import stopping
 from ..adapt.contract import CellsT, Comparison, DiscreteSolution, Domain, FailedSolve, Plan
 from ..adapt.loop import INTERMEDIATE_ACCURACY, Outcome, adapt_with_reaction
 from ..adapt.status import Status
+from ..sampling.wells import Well
 from .contract import Data
 from .integrator import Integrator, SystemT
 from .restart import warning_of_restart
@@ -46,6 +47,7 @@ class Evolution(Generic[CellsT, SystemT]):
     first_cells: CellsT
     max_unknowns: int
     keeps_initial: bool  # whether 0 is a kept time
+    wells: list[Well]  # in which a small u can grow
     spike_exponent: float = 1
 
     @property
@@ -168,6 +170,7 @@ class Evolved(NamedTuple, Generic[CellsT]):
     kept: Array
     parts: list[tuple[CellsT, Array]]
     when: str  # the time of the largest error, as words for a warning
+    wells: list[Well]
 
 
 # From the kept times, and whether to show a progress bar, to a task.
@@ -187,28 +190,27 @@ def evolve(
     """
     if data.caputo.has_memory:
         _check_memory(data, kept)
-    integrator: Integrator[CellsT, SystemT]
 
     def task_for(levels: Array) -> Evolution[CellsT, SystemT]:
-        nonlocal integrator
         evolution_for = analyse(levels)
         wanted = evolution_for(kept, False).first_steps() if keeps_steps else kept
-        task = evolution_for(wanted, progress)
-        integrator = task.integrator
-        return task
+        return evolution_for(wanted, progress)
 
     outcome = adapt_with_reaction(task_for)
-    solution, row_times = outcome.solution, integrator.kept
+    task = outcome.task
+    assert isinstance(task, Evolution)
+    solution, row_times = outcome.solution, task.integrator.kept
     kept = np.union1d(kept, row_times)
     parts = [(solution.cells, solution.series)]
     if kept[0] == 0:
-        initial = integrator.initial
+        initial = task.integrator.initial
         parts.insert(0, (initial.cells, initial.series[None]))
         estimate = initial.estimate(solution.scale)
         if estimate.error > outcome.estimate.error:
             outcome = replace(outcome, estimate=estimate, status=Status.INITIAL)
             row_times = kept
-    return Evolved(outcome, kept, parts, f" and t = {row_times[outcome.estimate.row]:.4g}")
+    when = f" and t = {row_times[outcome.estimate.row]:.4g}"
+    return Evolved(outcome, kept, parts, when, task.wells)
 
 
 def _check_memory(data: Data, kept: Array) -> None:

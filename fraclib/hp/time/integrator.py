@@ -90,7 +90,8 @@ class Integrator(ABC, Generic[CellsT, SystemT]):
         data = self.analysis.data
         system = self.system(plan, is_comparison)
         newton_tol = plan.accuracy / NEWTON_TOL_DIVISORS[is_comparison]
-        radau = Radau(system, STAGES - is_comparison, newton_tol, self.floor(scale), self.kept)
+        stages = STAGES - is_comparison
+        radau = Radau(system, stages, newton_tol, self.floor(scale), self.kept, is_comparison)
         outputs = None
         if may_cut_short:
             outputs = self.short_cut(system, plan.accuracy, scale, is_comparison)

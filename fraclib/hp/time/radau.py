@@ -72,9 +72,18 @@ class Radau:
 
     Newton's method stops at an error of `tol` times the norm of u, or times `floor` if that is
     larger. `kept` holds the kept times after 0. `work` counts the cost so far, in linear steps.
+    A comparison solve keeps further from the breakpoints in time.
     """
 
-    def __init__(self, system: System, stages: int, tol: float, floor: float, kept: Array) -> None:
+    def __init__(
+        self,
+        system: System,
+        stages: int,
+        tol: float,
+        floor: float,
+        kept: Array,
+        is_comparison: bool = False,
+    ) -> None:
         self.system = system
         self.space = system.space
         self.reaction = system.analysis.reaction
@@ -84,6 +93,7 @@ class Radau:
         self.floor = floor
         self.kept = kept
         self.work = 0.0
+        self._is_comparison = is_comparison
         self.memory = Memory(self.caputo, self.tableau, kept[0], kept[-1], self.tol)
         self._solvers: dict[str, StageSolver] = {}  # by length of step, the least recent first
 
@@ -135,7 +145,8 @@ class Radau:
 
     def _stage_times(self, start: float, tau: float) -> Array:
         """They keep off the breakpoints in time, at which the data may be infinite."""
-        return self.system.analysis.in_time.inside(start + tau * self.tableau.c, np.array(start))
+        t = start + tau * self.tableau.c
+        return self.system.analysis.in_time.inside(t, np.array(start), self._is_comparison)
 
     def _derivative(self, u: Array, t: float) -> Array:
         """r_u at the quadrature points."""

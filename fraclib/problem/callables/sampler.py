@@ -56,7 +56,7 @@ class PointwiseFunction:
             return self._one_by_one(x, t)
         try:
             result = self._f(x, *t)
-        except (TypeError, ValueError):  # it may accept only scalars
+        except (TypeError, ValueError, ArithmeticError):  # it may accept only scalars
             return self._one_by_one(x, t)
         values = checks.numeric(self.name, result)
         if values.ndim == 0:  # a constant, or a formula for one point that reduced the array
