@@ -9,8 +9,8 @@ import os
 import shutil
 import subprocess
 import sys
-import tarfile
 import tempfile
+import zipfile
 from pathlib import Path
 from typing import Any
 
@@ -49,9 +49,9 @@ def _in(folder: Path, work: str, argument: object) -> Any:
 def against_release() -> Record:
     times, errors = [], []
     with tempfile.TemporaryDirectory() as earlier:
-        archive = subprocess.check_output(["git", "archive", EARLIER, "fraclib"], cwd=ROOT)
-        with tarfile.open(fileobj=io.BytesIO(archive)) as files:
-            files.extractall(earlier, filter="data")
+        command = ["git", "archive", "--format=zip", EARLIER, "fraclib"]
+        with zipfile.ZipFile(io.BytesIO(subprocess.check_output(command, cwd=ROOT))) as files:
+            files.extractall(earlier)
         for folder in ("benchmarks", "tests/references"):
             shutil.copytree(ROOT / folder, Path(earlier, folder))
         shutil.copy(ROOT / "tests" / "__init__.py", Path(earlier, "tests"))

@@ -1,5 +1,6 @@
 """Choose the route of a solve: on a mesh, or to a tolerance. `hp` is loaded only if it is taken."""
 
+from collections.abc import Sequence
 from typing import Any
 
 from numpy.typing import ArrayLike
@@ -12,13 +13,20 @@ from .numerics import Array
 from .operators import SchemeLike
 from .problem.dimensions import require_one_dimension
 from .problem.equation import Diffusion, require_problem
-from .problem.request import breakpoints_of, is_box, longest_step, sides_of, tolerance
+from .problem.request import (
+    breakpoints_of,
+    is_box,
+    longest_step,
+    refuse_function,
+    sides_of,
+    tolerance,
+)
 from .problem.solution import Solution
 
 MAX_MODES = 100
 
 Interval = tuple[float, ...]
-Box = tuple[Interval, ...]
+Box = Sequence[Sequence[float]] | Array
 
 
 def solve(
@@ -39,9 +47,8 @@ def solve(
     """Advance ``problem`` from time 0 to ``t_end``.
 
     **Given an interval**, the solver picks its own cells, degrees and steps, and estimates its
-    error. If it cannot reach ``tol``, it returns its best with a `RuntimeWarning`. Your functions
-    run with BLAS on one thread. The same holds for :ref:`a box <sec-boxes>`, which takes the same
-    options as an interval.
+    error. If it cannot reach ``tol``, it returns its best with a `RuntimeWarning`. The same holds
+    for :ref:`a box <sec-boxes>`, which takes the same options as an interval.
 
     **Given a** `Mesh`, it takes ``steps`` equal steps. A warning follows if
     the result clearly leaves the range that its data allow, or if an end value cannot be attained.
@@ -53,7 +60,8 @@ def solve(
     :param mesh: A `Mesh`, or the interval as a tuple ``(lower, upper)``. Breakpoints of the data
         may stand between the two ends, and should for a feature under 1/4000 of the interval.
         Either end may be infinite. There :math:`u` tends to 0, as its start and source must.
-        A box is a tuple of two or three finite intervals, such as ``((0, 2), (-1, 1))``.
+        A box is a tuple of two or three finite intervals, such as ``((0, 2), (-1, 1))``, or a
+        list or an array with one in each row.
     :param tol: With an interval: a bound on the :math:`L^2` error at each kept time, relative to
         the largest :math:`L^2` norm of :math:`u` at those times. The default is ``1e-8``.
     :param times: The increasing times to keep; ``t_end`` is always kept, and the default adds 0.
@@ -98,7 +106,7 @@ def solve(
         return transient_on_interval(
             problem, breakpoints, t_end, times, tolerance(tol), longest, progress
         )
-    _require_mesh(mesh, tol=tol, max_step=max_step)
+    mesh = _checked_mesh(mesh, tol=tol, max_step=max_step)
     if steps is None:
         raise TypeError(f"steps is needed with a Mesh; give their number, or {USE_INTERVAL}")
     steps = checks.count("steps", steps, 1)
@@ -145,7 +153,7 @@ def solve_steady(
 
         _refuse_mesh_options(sampling, method, scheme=None if scheme == "spline" else scheme)
         return steady_on_interval(problem, breakpoints_of("mesh", mesh), tolerance(tol))
-    _require_mesh(mesh, tol=tol)
+    mesh = _checked_mesh(mesh, tol=tol)
     return steady_on_mesh(problem, mesh, scheme, sampling, method)
 
 
@@ -197,8 +205,9 @@ def eigenmodes(
     return modes_on_interval(problem, breakpoints_of("interval", interval), count, tol)
 
 
-def _require_mesh(mesh: Any, **interval_options: Any) -> None:
+def _checked_mesh(mesh: Any, **interval_options: Any) -> Mesh:
     """Refuse anything but a Mesh, and with one, any option that only an interval takes."""
+    refuse_function("mesh", mesh)
     if not isinstance(mesh, Mesh):
         raise TypeError(
             f"mesh must be a Mesh, not {type(mesh).__name__}; use Mesh(nodes), or {USE_INTERVAL}"
@@ -206,6 +215,7 @@ def _require_mesh(mesh: Any, **interval_options: Any) -> None:
     for name, value in interval_options.items():
         if value is not None:
             raise TypeError(f"{name} has no effect on a Mesh; drop it, or {USE_INTERVAL}")
+    return mesh
 
 
 def _refuse_mesh_options(sampling: str, method: str, **options: Any) -> None:

@@ -12,8 +12,8 @@ from ..problem.time_order import is_ordinary
 USE_INTERVAL = "pass the interval (lower, upper) as a tuple, to solve to a tolerance"
 
 
-def require_any_mesh(problem: Diffusion, functions: Functions, in_time: bool) -> None:
-    """Refuse what no scheme on a mesh can take."""
+def unsupported_on_mesh(problem: Diffusion, in_time: bool) -> list[str]:
+    """What this problem has that no scheme on a mesh can take, apart from its coefficients."""
     unsupported = {
         f"alpha = {problem.alpha:g}": problem.alpha <= 1,
         **{
@@ -27,12 +27,18 @@ def require_any_mesh(problem: Diffusion, functions: Functions, in_time: bool) ->
         "a Point as the initial value": isinstance(problem.initial, Point)
         and (in_time or problem.reaction is not None),
     }
+    return [what for what, found in unsupported.items() if found]
+
+
+def require_any_mesh(problem: Diffusion, functions: Functions, in_time: bool) -> None:
+    """Refuse what no scheme on a mesh can take."""
+    unsupported = unsupported_on_mesh(problem, in_time)
     times = {name: k.roles["t"] for name, k in functions.coefficients.items() if "t" in k.roles}
     for name, time in times.items():
-        unsupported[f"a {name} that depends on time"] = time.default is Parameter.empty
-    for what, found in unsupported.items():
-        if found:
-            raise ValueError(f"a solve on a Mesh cannot take {what}; {USE_INTERVAL}")
+        if time.default is Parameter.empty:
+            unsupported.append(f"a {name} that depends on time")
+    if unsupported:
+        raise ValueError(f"a solve on a Mesh cannot take {unsupported[0]}; {USE_INTERVAL}")
     for name, time in times.items():
         checks.warn(
             f"{name} cannot depend on time on a Mesh, so {time.name} keeps its default; drop it, "

@@ -7,11 +7,13 @@ from typing import Any
 import numpy as np
 
 from .. import checks
+from .callables.names import ONLY_ZERO_ON_BOX
 from .callables.validation import Field, check_field
+from .summary import Summarised
 
 
-@dataclass(frozen=True)
-class Reservoir:
+@dataclass(frozen=True, repr=False)
+class Reservoir(Summarised):
     """Everything beyond this end is held at ``g``, a number or a function of ``t``.
 
     >>> from fraclib import Diffusion, solve_steady
@@ -26,8 +28,8 @@ class Reservoir:
         object.__setattr__(self, "g", check_field("the g of a Reservoir", self.g, "t"))
 
 
-@dataclass(frozen=True)
-class Exterior:
+@dataclass(frozen=True, repr=False)
+class Exterior(Summarised):
     r"""At this end and everywhere beyond it, :math:`u` is ``g``: a number, ``g(x)`` or ``g(x, t)``.
 
     It may have kinks and jumps, and one at the end itself is read from outside. It must grow more
@@ -46,8 +48,8 @@ class Exterior:
         object.__setattr__(self, "g", check_field("the g of an Exterior", self.g, "xt"))
 
 
-@dataclass(frozen=True)
-class Flux:
+@dataclass(frozen=True, repr=False)
+class Flux(Summarised):
     """The total flux into the interval is ``q``, a number or a function of ``t``.
 
     It counts what the drift carries. ``Flux(0)`` is a wall.
@@ -59,8 +61,8 @@ class Flux:
         object.__setattr__(self, "q", check_field("the q of a Flux", self.q, "t"))
 
 
-@dataclass(frozen=True)
-class Robin:
+@dataclass(frozen=True, repr=False)
+class Robin(Summarised):
     """The total flux into the interval is ``h * (g - u)``, as through a membrane.
 
     ``h`` is a number that is 0 or more, and ``g`` a number or a function of ``t``. As in a `Flux`,
@@ -89,13 +91,13 @@ class Robin:
         object.__setattr__(self, "g", check_field("the g of a Robin end", self.g, "t"))
 
 
-@dataclass(frozen=True)
-class Outflow:
+@dataclass(frozen=True, repr=False)
+class Outflow(Summarised):
     """Only the drift carries anything across this end. Without a drift it is a wall."""
 
 
-@dataclass(frozen=True)
-class Point:
+@dataclass(frozen=True, repr=False)
+class Point(Summarised):
     """A point mass at ``x``, as the initial value or as the source.
 
     As a source, ``mass`` is released in each unit of time, and may be a function of ``t``. As the
@@ -152,10 +154,16 @@ def pair_of(boundary: Any) -> tuple[End, End]:
         )
     lower, upper = pair
     for i, end in enumerate((lower, upper)):
+        if isinstance(end, str) and "periodic" in end.lower():
+            raise TypeError(
+                f"boundary[{i}] is {end!r}, which is no condition here, since periodic ends are "
+                "not supported; on a periodic domain, use the FFT"
+            )
         if isinstance(end, str | Point) or any(end is kind for kind in CONDITIONS):
             raise TypeError(
-                f"boundary[{i}] is {end!r}, which is no condition; give Reservoir(g) for a value, "
-                "Flux(q) for an inflow, Flux(0) for a wall, Outflow(), Robin(h, g) or Exterior(g)"
+                f"boundary[{i}] is {end!r}, which is no condition; on an interval, give "
+                "Reservoir(g) for a value, Flux(q) for an inflow, Flux(0) for a wall, Outflow(), "
+                f"Robin(h, g) or Exterior(g). {ONLY_ZERO_ON_BOX}"
             )
         if is_plain(end):
             check_field(f"boundary[{i}]", end, "t")

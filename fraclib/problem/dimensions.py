@@ -2,6 +2,7 @@
 
 from typing import Any
 
+from .callables.names import ONLY_ZERO_ON_BOX
 from .coefficients import COEFFICIENT_NAMES, as_given
 from .conditions import Point, datum, is_essential
 from .equation import Diffusion, riesz_of
@@ -13,10 +14,14 @@ USE_BOX = "pass a box such as ((0, 2), (-1, 1))"
 def require_one_dimension(problem: Diffusion) -> None:
     """Refuse a value for each axis, on a domain that is not a box."""
     for name in PER_AXIS:
-        if isinstance(getattr(problem, name), tuple):
+        if isinstance(given := getattr(problem, name), tuple):
+            one = "number" if name == "alpha" else "number or function"
+            for_box = (
+                ". A box takes only numbers" if any(map(callable, given)) else f", or {USE_BOX}"
+            )
             raise TypeError(
-                f"{name} has a value for each axis, but the domain has only one; give one number "
-                f"or function, or {USE_BOX}"
+                f"{name} has a value for each axis, but the domain has only one; give one {one}"
+                + for_box
             )
 
 
@@ -29,8 +34,8 @@ def axes_of(problem: Diffusion, dimension: int) -> list[Diffusion]:
     if riesz := riesz_of(problem):
         if any(_spread("drift", problem.drift, dimension)):
             raise ValueError(
-                "on a box, Diffusion.riesz cannot take a drift; leave it out, or use Diffusion, "
-                "which acts along each axis"
+                "on a box, Diffusion.riesz cannot take a drift. Diffusion can, but it acts along "
+                "each axis, which is another operator unless alpha = 2"
             )
         alpha, k = riesz
         axes = [Diffusion.riesz(alpha, k=k, time_order=problem.time_order)] * dimension
@@ -52,11 +57,11 @@ def _require_box_takes(problem: Diffusion) -> None:
     for i, end in enumerate(problem.boundary):
         if not is_essential(end) or callable(datum(end)) or datum(end) != 0:
             raise ValueError(
-                f"a box cannot take boundary[{i}] = {end!r}, since u is 0 all around it; leave "
-                "boundary out"
+                f"a box cannot take boundary[{i}] = {end!r}, which is not supported there. "
+                + ONLY_ZERO_ON_BOX
             )
     if any(problem.tempering):
-        raise ValueError("a box cannot take tempering; leave it out")
+        raise ValueError("a box cannot take tempering, which is supported only on an interval")
     for name in ("initial", "source"):
         if isinstance(getattr(problem, name), Point):
             raise ValueError(f"a box cannot take a Point as {name}; give a narrow Gaussian")
@@ -65,7 +70,10 @@ def _require_box_takes(problem: Diffusion) -> None:
         for each in given if isinstance(given, tuple) else [given]:
             own_name, k = as_given(name, each)
             if callable(k):
-                raise ValueError(f"a box cannot take a {own_name} that varies; give a number")
+                raise ValueError(
+                    f"a box cannot take a {own_name} that varies: only constant coefficients are "
+                    "supported there, and not functions"
+                )
 
 
 def _spread(name: str, given: Any, dimension: int) -> tuple[Any, ...]:

@@ -1,7 +1,7 @@
 """A space-fractional diffusion problem."""
 
 from collections.abc import Callable
-from dataclasses import KW_ONLY, dataclass, field
+from dataclasses import KW_ONLY, dataclass, fields
 from functools import partial
 from typing import Any
 
@@ -15,6 +15,7 @@ from .callables.validation import Field, check_field
 from .coefficients import COEFFICIENT_NAMES, Coefficient, RieszSide, as_given
 from .conditions import End, Point, is_essential, pair_of
 from .request import DIMENSIONS
+from .summary import summary
 from .time_order import TimeOrder, check_time_order
 
 # A field has one type, for what a user may pass and for what is stored. These stand for the forms
@@ -25,7 +26,7 @@ OneForBoth = Any  # a single condition or rate, which is stored as a pair
 _ONLY_EQUAL = "one side alone or two unequal sides are not supported for alpha <= 1"
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, repr=False)
 class Diffusion:
     r"""A problem of diffusion, drift and reaction.
 
@@ -93,7 +94,7 @@ class Diffusion:
     tempering: tuple[float, float] | OneForBoth = (0.0, 0.0)
     time_order: TimeOrder = 1.0
     # The alpha and the k from which `riesz` made the sides. `dataclasses.replace` hands it on.
-    _riesz: tuple[float, Field] | None = field(default=None, repr=False)
+    _riesz: tuple[float, Field] | None = None
 
     def __post_init__(self) -> None:
         for name, value in _riesz_fields(self).items():
@@ -122,6 +123,22 @@ class Diffusion:
             raise TypeError("initial is a Point whose mass is a function; give it a number")
         if np.min(self.alpha) <= 1:
             _check_low_order(self)
+
+    def __repr__(self) -> str:
+        """The call that makes this problem, without the arguments that have their defaults."""
+        given = {each.name: getattr(self, each.name) for each in fields(self)}
+        defaults = {each.name: each.default for each in fields(self)} | {"k": 1.0}
+        del given["alpha"], given["_riesz"]
+        if riesz := _riesz_fields(self)["_riesz"]:
+            del given["k_left"], given["k_right"]
+            given = {"initial": self.initial, "k": riesz[1]} | given
+        arguments = [summary(self.alpha)]
+        for name, value in given.items():
+            if name in ("boundary", "tempering") and value[0] == value[1]:
+                value, defaults[name] = value[0], 0
+            if not (value is None or (np.isscalar(value) and value == defaults[name])):
+                arguments.append(f"{name}={summary(value)}")
+        return f"Diffusion{'.riesz' * bool(riesz)}({', '.join(arguments)})"
 
     @classmethod
     def riesz(

@@ -3,8 +3,14 @@
 from .. import checks
 from ..numerics import Array
 from .callables import names
+from .callables.inspection import solution_in
 from .callables.reader import UserFunction
-from .callables.validation import check_in_one_dimension, doubtful_time, is_solution_in_time
+from .callables.validation import (
+    check_in_one_dimension,
+    doubtful_time,
+    is_solution_in_time,
+    unfilled,
+)
 from .coefficients import COEFFICIENT_NAMES, Coefficient, as_given, share_of
 from .conditions import End, Exterior, Point, datum, is_plain
 from .dimensions import USE_BOX
@@ -48,7 +54,7 @@ def read_in_one_dimension(problem: Diffusion, on_mesh: bool, is_steady: bool) ->
     outside = [g for g in functions.ends if g.axes]
     for function in [*inside, *outside, functions.initial]:
         if argument := function.second_coordinate:
-            _refuse_y(function, argument, may_be_time=on_mesh and "t" in function.variables)
+            _question_y(function, argument)
             if function in inside:
                 check_in_one_dimension(function)
     if is_steady:
@@ -56,14 +62,17 @@ def read_in_one_dimension(problem: Diffusion, on_mesh: bool, is_steady: bool) ->
     return functions
 
 
-def _refuse_y(function: UserFunction, argument: str, may_be_time: bool) -> None:
+def _question_y(function: UserFunction, argument: str) -> None:
+    """A second argument named y is read as the time, with a warning; or refused, if it cannot be."""
     if names.axis_of(argument) != "y" or not function.has_telling_names:
         return
     fault = f"{function.name} is a function of x and {argument}, but the domain has one dimension"
-    mend = f"{USE_BOX}, or if {argument} is the time, name it t"
-    if not may_be_time:
-        raise TypeError(f"{fault}; {mend}")
-    checks.warn(f"{fault}, so {argument} is read as the time; {mend}")
+    for_box = "A box takes no such function"
+    if function.name in names.FUNCTIONS_ON_BOX:
+        for_box = f"For a second coordinate, {USE_BOX}"
+    if "t" not in function.variables or unfilled(function) or solution_in(function.f):
+        raise TypeError(f"{fault}. {for_box}")
+    checks.warn(f"{fault}, so {argument} is read as the time; to say so, name it t. {for_box}")
 
 
 def _warn_of_misread_times(problem: Diffusion, functions: Functions, on_mesh: bool) -> None:

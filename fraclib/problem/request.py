@@ -17,10 +17,14 @@ DIMENSIONS = 2, 3  # the numbers of axes that a box can have
 MAX_ASPECT = 1e6
 # The most steps that `max_step` may force, which take minutes. More is most likely a slip.
 MAX_FORCED_STEPS = 10**5
+# The memory that a solve in time takes for each breakpoint of an interval.
+BYTES_PER_BREAKPOINT = 15_000
 
 
 def is_box(domain: Any) -> bool:
     """Whether the domain is meant as a box: a sequence of sides, even if they are ill-formed."""
+    if isinstance(domain, np.ndarray):
+        return domain.ndim == 2 and min(domain.shape) > 1
     if not isinstance(domain, tuple | list) or not domain:
         return False
     return all(isinstance(side, tuple | list | Mesh) or np.ndim(side) for side in domain)
@@ -29,11 +33,10 @@ def is_box(domain: Any) -> bool:
 def sides_of(name: str, box: Any) -> list[Array]:
     """Check a box, and return the two ends and the breakpoints of each of its sides."""
     form = "pass a tuple of two or three intervals, such as ((0, 2), (-1, 1))"
-    if not isinstance(box, tuple):
-        raise TypeError(f"{name} must be a tuple, not {type(box).__name__}; {form}")
     if len(box) not in DIMENSIONS:
         raise ValueError(f"{name} is a box of dimension {len(box)}, which is not supported; {form}")
-    sides = [breakpoints_of(f"{name}[{i}]", side) for i, side in enumerate(box)]
+    as_tuples = (tuple(side) if isinstance(side, list | np.ndarray) else side for side in box)
+    sides = [breakpoints_of(f"{name}[{i}]", side) for i, side in enumerate(as_tuples)]
     lengths = np.array([side[-1] - side[0] for side in sides])
     if np.isinf(lengths).any():
         raise ValueError(
@@ -48,13 +51,23 @@ def sides_of(name: str, box: Any) -> list[Array]:
     return sides
 
 
+def refuse_function(name: str, domain: Any) -> None:
+    if callable(domain):
+        raise TypeError(
+            f"{name} is a function, but a domain of any shape, such as a disc, is not supported; "
+            "only an interval or a box is"
+        )
+
+
 def breakpoints_of(name: str, interval: Any) -> Array:
     """The two ends, with any breakpoints between them. Either end may be infinite."""
     form = "pass (lower, upper), with any breakpoints between the two"
+    refuse_function(name, interval)
     if not isinstance(interval, tuple):
         raise TypeError(f"{name} must be a tuple, not {type(interval).__name__}; {form}")
     if len(interval) < 2:
         raise ValueError(f"{name} is {interval}, which lacks an end; {form}")
+    _check_memory(name, len(interval) - 2)
     below, above = _is(interval[0], -np.inf), _is(interval[-1], np.inf)
     for i in range(below, len(interval) - above):
         if _is(interval[i], np.inf) or _is(interval[i], -np.inf):
@@ -68,6 +81,20 @@ def breakpoints_of(name: str, interval: Any) -> Array:
     inner = interval[below : len(interval) - above]
     x = _finite_breakpoints(name, inner, is_whole=False) if len(inner) > 1 else inner
     return np.hstack([[-np.inf] * below, *x, [np.inf] * above])
+
+
+def _check_memory(name: str, count: int) -> None:
+    """Past the usual limit, warn. A large machine can go on, so refuse only what cannot fit."""
+    size = count * BYTES_PER_BREAKPOINT
+    if size <= checks.MAX_BYTES:
+        return
+    fault = f"{name} has {count:,} breakpoints, which need about {size / 2**30:.1f} GiB"
+    mend = "list only the edges of narrow features, since the solver finds the others itself"
+    try:
+        np.empty(size, np.uint8)  # reserves the memory without touching it
+    except MemoryError:
+        raise ValueError(f"{fault}, and that much memory is not available; {mend}") from None
+    checks.warn(f"{fault}; {mend}", RuntimeWarning)
 
 
 def _is(point: Any, infinity: float) -> bool:

@@ -91,7 +91,7 @@ class _BarrierSearch:
         self._times = times.tolist()
         self._sign = sign
         self._start = (sign * given).max()
-        self._unit = abs(given).max() or 1.0
+        self._unit = float(abs(given).max()) or 1.0
 
     def barrier(self, source: Array) -> float:
         """A level at which r + source <= 0 at all the points and times, or else infinity."""

@@ -45,6 +45,7 @@ class Reaction:
             function.is_scalar_only and not (function.is_on_box and self.takes_place),
             function.is_uniform and not self.takes_place,
         )
+        self._pointwise.takes_time = self.takes_time
         # The first call is compared with single points, and a constant u would hide a mean in r.
         with suppress(Breakdown):
             self(np.linspace(0.1, 0.9, len(x)), x, 0)

@@ -12,6 +12,7 @@ from ..meshes import Mesh, is_uniform
 from ..meshes.rounding import check_derivative
 from ..numerics import EPS, Array, by_parts, power
 from .interpolants import first_slope, pieces, slopes
+from .plateaus import warn_of_plateaus
 from .tree_sum import tree_sum
 from .uniform_sum import FEWEST_NODES, HIGHEST_ORDER, uniform_sum
 
@@ -36,7 +37,10 @@ def derivative(
     :param side: ``"left"`` starts at ``x[0]``, and ``"right"`` at ``x[-1]``.
     :param kind: ``"riemann-liouville"``, ``"caputo"``, or ``"riesz"``. The last has no side, and
         is :math:`-(D_L^\alpha + D_R^\alpha) / (2 \cos(\pi\alpha/2))`, or its limit at order 1.
-    :param axis: The axis of ``u`` that runs along ``x``.
+        It takes :math:`u` as 0 beyond the nodes. So it is the derivative on the whole line only if
+        the samples have decayed at both ends, and it warns if they level off at other values.
+    :param axis: The axis of ``u`` that runs along ``x``. The derivative acts along this axis alone.
+        On a 2D array that is not the fractional Laplacian, and neither is the sum over both axes.
 
     At the starting node a fractional derivative is given as 0, unless the true value is infinite;
     then it is ``inf`` with the right sign. That is so for the Riemann-Liouville kind if :math:`u`
@@ -79,7 +83,7 @@ def integral(
     the cumulative trapezoidal rule at order 1, and 0 at the starting node. ``side`` and ``axis``
     are as for `derivative`. ``kind="riesz"`` gives the Riesz potential,
     :math:`(I_L^\gamma + I_R^\gamma) / (2 \cos(\pi\gamma/2))`, which does not exist if the order
-    :math:`\gamma` is odd.
+    :math:`\gamma` is odd. It too takes :math:`u` as 0 beyond the nodes, and acts along one axis.
 
     >>> integral([1, 1, 1], [0, 1, 3], 2).round(12).tolist()   # x² / 2
     [0.0, 0.5, 4.5]
@@ -130,6 +134,8 @@ def _along_axis(
                 )
     except FloatingPointError:
         raise OverflowError("the result overflows float64; rescale u or x") from None
+    if two_sided and order < 2:
+        warn_of_plateaus(columns, nodes, order)
     if order > 0:
         starts = [0, -1] if two_sided else [min(step, 0)]
         check_derivative("x", nodes, columns[::step], result[::step], order, starts, cubic=True)

@@ -27,7 +27,7 @@ def sides(rng: Generator) -> tuple[Callable[..., fl.Diffusion], float, float, fl
         alpha = rng.uniform(0.3, 2)
         half = -0.5 / math.cos(math.pi * alpha / 2)
         return lambda *a, k=1.0, **kw: fl.Diffusion.riesz(alpha, *a, k=k, **kw), alpha, half, half
-    alpha, left = rng.uniform(1.2, 2), rng.choice([0, 1, rng.random()])
+    alpha, left = rng.uniform(1.2, 2), float(rng.choice([0, 1, rng.random()]))
 
     def make(*args: Any, k: Any = 1.0, **rest: Any) -> fl.Diffusion:
         k_left, k_right = (
@@ -128,7 +128,7 @@ def half_line(rng: Generator) -> Case:
 def exterior(rng: Generator) -> Case:
     """A ramp from a point outside, which jumps, or has a kink and grows; and a pole or a wave."""
     (make, alpha, left, right), k = sides(rng), coefficient(rng)
-    start, s = -(10 ** rng.uniform(-3, 1)), rng.choice([0, alpha * rng.uniform(0.1, 0.95)])
+    start, s = -(10 ** rng.uniform(-3, 1)), float(rng.choice([0, alpha * rng.uniform(0.1, 0.95)]))
     z, m, w = (
         rng.uniform(-2, 3) - 1j * 10 ** rng.uniform(-1, 0.5),
         rng.uniform(0.5, 3),

@@ -28,8 +28,8 @@ Weights = dict[float, float]
 
 def orders(rng: Generator) -> Weights:
     """One order from 0.05 to 0.999; or that beside u_t, or beside another."""
-    beta = rng.choice([0.05, 0.999, rng.uniform(0.05, 0.999)], p=[0.1, 0.1, 0.8])
-    other, weight = rng.choice([1, rng.uniform(0.05, 1)]), 10 ** rng.uniform(-2, 1)
+    beta = float(rng.choice([0.05, 0.999, rng.uniform(0.05, 0.999)], p=[0.1, 0.1, 0.8]))
+    other, weight = float(rng.choice([1, rng.uniform(0.05, 1)])), 10 ** rng.uniform(-2, 1)
     return {beta: 1} if rng.random() < 0.6 else {other: 1, beta: weight}
 
 
@@ -47,7 +47,8 @@ def in_time(weights: Weights, rng: Generator) -> tuple[Exact, Exact]:
             lambda t: np.sum([b * ramp(t - c, power - a) for a, b in weights.items()], axis=0),
         )
     rules = {order: special.roots_jacobi(24, 1 - order, 0) for order in weights}
-    part: Any = rng.choice([np.real, np.asarray])  # type: ignore[arg-type]
+    parts: Any = [np.real, np.asarray]
+    part: Any = rng.choice(parts)
 
     def derivative(order: float, t: Array) -> Array:
         z, v = rules[order]

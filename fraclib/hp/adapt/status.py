@@ -21,7 +21,7 @@ class Status(Enum):
 
 # What a user can try if the loop stops short of the tolerance, unless the domain knows better.
 USUAL_ADVICE = {
-    Status.UNKNOWNS: "raise tol, smooth the data there, or use a graded Mesh with scheme='spline'",
+    Status.UNKNOWNS: "raise tol, or smooth the data there",
     Status.WORK: "raise tol, shorten t_end, or smooth the data in time",
     Status.STALLED: (
         "raise tol, or give any singular point of the data as a breakpoint, and shift the worst "

@@ -16,6 +16,7 @@ from ...problem.equation import require_one_initial
 from ...problem.functions import Functions
 from ...reaction.term import NOT_POINTWISE, Reaction
 from ..interval.data import IntervalData
+from ..sampling.hidden_features import reveal_in_time
 from ..sampling.probes import STEADY_TIMES, Probes, probes_in_space, probes_in_time
 from .grid import lattice
 
@@ -72,8 +73,6 @@ class BoxData:
         fine, coarse = FINE_PROBES[self.dimension], COARSE_PROBES[self.dimension]
         self.probes = [_probes(side, fine) for side in sides]
         self.x = lattice([thinned(_probes(s, coarse), MAX_COARSE_FACTOR * coarse) for s in sides])
-        span = np.array([0, self.t_end])
-        self.t_probes = Probes(probes_in_time(kept, max_step), span, span)
 
         functions = Functions(problem, AXES[: self.dimension])
         starts = bool(self.t_end) or problem.reaction is not None
@@ -83,6 +82,9 @@ class BoxData:
             _refuse_array(functions.initial)
         self.initial = self._sampler(functions.initial, uses_initial)
         self.f = self._sampler(functions.source, is_driven)
+        span = np.array([0, self.t_end])
+        t = reveal_in_time(self.f, self.x, probes_in_time(kept, max_step), self.t_end)
+        self.t_probes = Probes(t, span, span)
         self.reaction = None
         if problem.reaction is not None:
             check_on_box(functions.reaction, is_steady=not self.t_end)

@@ -5,7 +5,7 @@ it. A block finds every copy of a repeated rate, which Arnoldi's method from one
 restart keeps the Ritz vectors of the last two iterations, and so their direction of change.
 """
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -115,7 +115,8 @@ class _SearchSpace:
         A correction may be very stiff, and the reciprocals keep the digits of the slow rates.
         """
         inverse = np.linalg.inv(self._projected + self._shift * np.eye(self.count))
-        reciprocals, weights = (np.linalg.eigh if self._is_symmetric else np.linalg.eig)(inverse)
+        eigenpairs: Any = np.linalg.eigh if self._is_symmetric else np.linalg.eig
+        reciprocals, weights = eigenpairs(inverse)
         rates = 1 / reciprocals - self._shift
         order = np.lexsort([-rates.imag, np.where(reciprocals.real > 0, rates.real, np.inf)])
         return rates[order], weights.T[order]

@@ -133,7 +133,7 @@ class Grid:
 
     def peak(self, series: Array) -> float:
         """The greatest modulus of the mean over a cell."""
-        return abs(self.means(series)).max()
+        return float(abs(self.means(series)).max())
 
     def tabulate(self, series: Array, axes: Sequence[Array]) -> Array:
         """The values of one series on the lattice of these coordinates, with an index for each."""

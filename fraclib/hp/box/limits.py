@@ -2,6 +2,7 @@
 
 from ... import checks
 from .analysis import BoxAnalysis
+from .data import BoxData
 
 # The limits in two and in three dimensions. These keep a hard solve to a minute or two.
 MAX_STEADY_BOX_UNKNOWNS = {2: 800**2, 3: 150**3}
@@ -25,7 +26,22 @@ def max_unknowns(analysis: BoxAnalysis, rows: int = 1) -> int:
     ]
     if analysis.smoothness.is_curved:
         by_time //= CURVED_LIMIT_DIVISOR
-    each = BYTES_FOR_SOLVE + BYTES_FOR_ROW * rows + BYTES_FOR_REACTION * bool(data.reaction)
-    each += BYTES_FOR_STEPS * is_transient + BYTES_FOR_MEMORY * data.caputo.has_memory
     room = max(checks.MAX_BYTES - rows * BYTES_FOR_SAMPLES[data.dimension] * is_transient, 0)
-    return min(by_time, room // each)
+    return min(by_time, room // (_bytes_per_unknown(data) + BYTES_FOR_ROW * rows))
+
+
+def require_room_for_times(data: BoxData, count: int, unknowns: int) -> None:
+    """Refuse more kept times than fit in memory with so few unknowns."""
+    room = checks.MAX_BYTES - unknowns * _bytes_per_unknown(data)
+    most = room // (BYTES_FOR_SAMPLES[data.dimension] + unknowns * BYTES_FOR_ROW)
+    if count > most > 1:
+        raise ValueError(
+            f"times has {count:,} entries, but on this box only {most:,} fit in memory, even on "
+            "the coarsest cells; keep fewer times"
+        )
+
+
+def _bytes_per_unknown(data: BoxData) -> int:
+    """Those that do not grow with the kept times or the modes."""
+    total = BYTES_FOR_SOLVE + BYTES_FOR_REACTION * bool(data.reaction)
+    return total + BYTES_FOR_STEPS * bool(data.t_end) + BYTES_FOR_MEMORY * data.caputo.has_memory

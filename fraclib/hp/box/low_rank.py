@@ -78,7 +78,7 @@ def _at_times(field: SpaceTimeField, probes: list[Array], times: Array) -> Skele
                 bend = 1 + abs(np.diff(fibres[:, i], 2)).argmax()
                 found.append((t, points[indices[bend, i]], fibres[:, i].copy()))
 
-    unit = abs(np.array(extremes)).max() or 1
+    unit = float(abs(np.array(extremes)).max()) or 1
     lines, peaks = [], []
     for found in candidates:
         when, where, values = map(np.array, zip(*found, strict=True))

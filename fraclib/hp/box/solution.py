@@ -27,6 +27,8 @@ EVEN_AXIS_SAMPLES = {2: 101, 3: 33}
 MIN_SAMPLED_AXIS_WIDTH = 1e-4
 # A plot evaluates u anew at this many even points along each axis, so that its contours are smooth.
 PLOT_POINTS, PLOT_CONTOURS = 201, 16
+# It hides at most this share of u as noise, so that a poor solution still shows.
+MAX_HIDDEN_SHARE = 0.02
 
 Part = tuple[Grid, Array]
 
@@ -65,35 +67,30 @@ class BoxSolution(Solution):
             )
         given |= named
         coordinates = [self._on_axis(i, given[name]) for i, name in enumerate(axes)]
-        try:
-            coordinates = list(np.broadcast_arrays(*coordinates))
-        except ValueError:
-            shapes = " and ".join(str(each.shape) for each in coordinates)
-            raise ValueError(
-                f"the coordinates have the shapes {shapes}, which do not broadcast; for a table, "
-                "pass x[:, None] and y"
-            ) from None
-        row = self._row(given.get("t"))
+        return self._broadcast(self._at_points, coordinates, given.get("t"))
+
+    def _at_points(self, *arguments: Any) -> Array:
+        *coordinates, row = arguments
         grid, series = row_of(self.parts, row)
         if self.has_memory and self.t is not None:
             note_reading(self.t[row])
-        values = grid.evaluate(series, np.column_stack([each.ravel() for each in coordinates]))
+        values = grid.evaluate(series, np.column_stack(coordinates))
         for each, x in zip(coordinates, self.x, strict=True):
-            values[np.isin(each.ravel(), x[[0, -1]])] = 0
-        return values.reshape(coordinates[0].shape)[()]
+            values[np.isin(each, x[[0, -1]])] = 0
+        return values
 
     def derivative(self, *arguments: Any, **named: Any) -> NoReturn:
         raise TypeError("a solution on a box has no derivative; take differences of its values")
 
-    def plot(  # type: ignore[override]
-        self, ax: "Axes | None" = None, *, t: float | None = None, **plane: float
-    ) -> "Axes":
+    def plot(self, ax: "Axes | None" = None, *, t: float | None = None, **options: Any) -> "Axes":
         import matplotlib.pyplot as plt  # slow to load, and many users never plot
 
-        row = self._row(t)
+        row = int(self._rows(t if t is None else checks.number("t", t)))
         grid, series = row_of(self.parts, row)
         names = AXES[: len(self.x)]
-        plane = self._plane(plane)
+        plane = self._plane(
+            {name: options.pop(name) for name in (*AXES, "kind") if name in options}
+        )
         axes = [
             self._on_axis(i, [plane[name]]) if name in plane else _plotted(x)
             for i, (name, x) in enumerate(zip(names, self.x, strict=True))
@@ -101,13 +98,24 @@ class BoxSolution(Solution):
         across, up = (i for i, name in enumerate(names) if name not in plane)
         u = _table(grid, series[None], axes).reshape(len(axes[across]), -1)
         ax = plt.subplots()[1] if ax is None else ax
-        filled = ax.contourf(axes[across], axes[up], u.real.T, PLOT_CONTOURS)
+        shown = self._without_noise(u.real)
+        if not {"levels", "locator", "norm"} & set(options):
+            options["levels"] = _levels(shown)
+        filled = ax.contourf(axes[across], axes[up], shown.T, **options)
         ax.figure.colorbar(filled, ax=ax, label="Re u" if np.iscomplexobj(u) else "u")
         where = plane | ({} if self.t is None else {"t": self.t[row]})
         title = ", ".join(f"{name} = {value:.4g}" for name, value in where.items())
         ax.set(xlabel=names[across], ylabel=names[up], title=title)
         ax.grid(False)
         return ax
+
+    def _without_noise(self, u: Array) -> Array:
+        """u, clipped by its error at both extremes, where a flat part would show as stripes."""
+        norms = [grid.norm(series).max() for grid, series in self.parts]
+        noise = min(self.estimate, MAX_HIDDEN_SHARE) * max(abs(u).max(), *norms)
+        if np.ptp(u) <= 2 * noise:
+            return 0 * u  # it is 0 on the faces
+        return u.clip(u.min() + noise, u.max() - noise)
 
     def _plane(self, given: dict[str, float]) -> dict[str, float]:
         """The coordinate that is fixed in a plot: none on a rectangle, and one on a box."""
@@ -147,6 +155,18 @@ def _samples(every: tuple[Cells, ...], count: int) -> Array:
 
 def _plotted(x: Array) -> Array:
     return np.union1d(x, np.linspace(x[0], x[-1], PLOT_POINTS))
+
+
+def _levels(u: Array) -> Array | int:
+    """Round levels. If u has both signs, 0 lies between two, since noise would cross it."""
+    from matplotlib.ticker import MaxNLocator
+
+    if not u.min() < 0 < u.max():
+        return PLOT_CONTOURS
+    levels = np.asarray(MaxNLocator(PLOT_CONTOURS).tick_values(u.min(), u.max()))
+    half = (levels[1] - levels[0]) / 2
+    levels = np.append(levels - half, levels[-1] + half)
+    return levels[(u.min() - 2 * half < levels) & (levels < u.max() + 2 * half)]
 
 
 def _table(grid: Grid, series: Array, axes: Sequence[Array]) -> Array:

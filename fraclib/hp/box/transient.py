@@ -24,7 +24,7 @@ from .domain import Box
 from .first_grid import first_grid
 from .grid import Grid
 from .initial_value import BoxInitialValue
-from .limits import max_unknowns
+from .limits import max_unknowns, require_room_for_times
 from .solution import BoxSolution
 from .system import BoxSystem
 
@@ -78,8 +78,10 @@ def _evolution(analysis: BoxAnalysis, kept: Array, progress: bool) -> Evolution[
             for own, axis in zip(nodes, dispersion.axes, strict=True)
         ]
     nodes = list(map(np.union1d, nodes, smoothness.lasting))
+    coarsest = first_grid(smoothness.needed, smoothness.needed, max_unknowns(analysis))
+    require_room_for_times(analysis.data, len(kept), coarsest.unknowns)
     most = max_unknowns(analysis, len(kept))
-    grid = first_grid(nodes, smoothness.needed, most, ", or keep fewer times")
+    grid = first_grid(nodes, smoothness.needed, most)
     wells = smoothness.potential.wells([axis.damping_at for axis in dispersion.axes])
     grid = Grid(tuple(with_wells(grid.axes, wells, most)))
     return Evolution(Box(analysis), integrator, grid, most, kept[0] == 0, wells)

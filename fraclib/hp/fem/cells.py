@@ -111,7 +111,7 @@ class Cells:
 
     def peak(self, series: Array) -> float:
         """The greatest |u| at a node."""
-        return abs(self.evaluate(series, self.nodes.real)).max()
+        return float(abs(self.evaluate(series, self.nodes.real)).max())
 
     def value_range(self, series: Array) -> tuple[float, float]:
         """The least and the greatest mean of Re u over a cell, in any row."""

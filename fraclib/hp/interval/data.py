@@ -160,7 +160,7 @@ class IntervalData:
         if end in self.infinite:
             if self.is_driven:
                 g = self._functions.ends[end]
-                infinite_ends.require_zero_at(end, condition, g, self.interval[-end], t)
+                infinite_ends.require_zero_at(end, condition, g, self.interval, t)
             return Reservoir(0)
         if isinstance(condition, Exterior) and not (callable(condition.g) and self.is_driven):
             return Reservoir(condition.g if self.is_driven else 0)

@@ -4,6 +4,7 @@ import math
 
 import numpy as np
 
+from ...diffusion.scope import unsupported_on_mesh
 from ...numerics import Array
 from ..adapt.contract import Attempt, FailedSolve
 from ..adapt.indicators import CellIndicators
@@ -61,4 +62,9 @@ class Interval:
         return [f"{miss}. Against the solution that jumps there" for miss in misses]
 
     def advice(self, status: Status) -> str:
+        data = self._analysis.data
+        fits_mesh = data.is_driven and not (data.infinite or data.k_takes_time)
+        fits_mesh = fits_mesh and not unsupported_on_mesh(data.problem, in_time=bool(data.t_end))
+        if status is Status.UNKNOWNS and fits_mesh:
+            return "raise tol, smooth the data there, or use a graded Mesh with scheme='spline'"
         return USUAL_ADVICE[status]

@@ -18,7 +18,7 @@ from scipy import special
 from ...numerics import Array, by_parts, gauss
 from ...operators.exponentials import decay, rates
 from ..fem.cells import GRADING_RATIO
-from ..sampling.margins import COMPARISON_MARGIN
+from ..sampling.margins import COMPARISON_MARGIN, HARMLESS_NOISE
 from ..sampling.partition import Partition
 from .exterior_data import ExteriorData
 from .space import MIN_GAUSS_POINTS
@@ -33,8 +33,9 @@ WINDOW_PIECES = 48
 COMPARISON_REACH_DIVISORS = 2, 1e6
 # The fitted power is at least this, for a difference that dies out faster than any power.
 STEEPEST_POWER = -20.0
-# A power is measured to about this, so one that is closer to a limit counts as reaching it.
-POWER_ACCURACY = 1e-3
+# A power is measured to about this, so one that is closer to a limit counts as reaching it. The
+# second holds if the samples reach the truncation radius, where all lower powers have died out.
+POWER_ACCURACY, FAR_POWER_ACCURACY = 1e-3, 1e-6
 # The flux is singular at the end however smooth g is, so the pieces inside shrink towards it by
 # this ratio. The Gauss rule integrates a power on such a piece to about eleven digits.
 QUADRATURE_GRADING = 0.2
@@ -113,8 +114,11 @@ class ExteriorFlux:
         difference = exterior.sampler(self._x, t) - exterior.end_values(np.array([t]))
         difference *= np.exp(-exterior.kernel.tempering * self._z[:n])
         power = self._power(difference)
-        if power > limit - POWER_ACCURACY:
-            raise ValueError(self._too_fast(limit))
+        is_far = exterior.reach == exterior.truncation_radius
+        highest = limit - (FAR_POWER_ACCURACY if is_far else POWER_ACCURACY)
+        if power > highest:
+            is_told_apart = power > limit - HARMLESS_NOISE
+            raise ValueError(self._too_fast(limit, limit if is_told_apart else highest))
         shape = np.maximum(self._shares, WINDOW_CENTRE / 4) ** power
         fitted = shape * (self._windows[1] @ difference / (self._windows[1] @ shape[:n]))
         values = self._share_of_fit * fitted
@@ -131,11 +135,12 @@ class ExteriorFlux:
         nearer, farther = self._windows @ (sizes / sizes.max()) ** 2
         return max(np.log2(farther / nearer) / 2, STEEPEST_POWER)
 
-    def _too_fast(self, limit: float) -> str:
+    def _too_fast(self, limit: float, highest: float) -> str:
         exterior, kernel = self._exterior, self._exterior.kernel
-        bound = f"|x|^{limit:g}" + f" exp({kernel.tempering:g} |x|)" * bool(kernel.tempering)
+        bound = f"|x|^{highest:.7g}" + f" exp({kernel.tempering:g} |x|)" * bool(kernel.tempering)
         what = "derivative" if limit == kernel.alpha else "flux, which this problem needs,"
         return (
             f"{exterior.g.name} grows too fast beyond x = {exterior.edge:g}, so the {what} is "
-            f"infinite; it must grow more slowly than {bound}. Cut it off, or temper the jumps"
+            f"infinite, or too near that to tell; it must grow more slowly than {bound}. Cut it "
+            "off, or temper the jumps"
         )

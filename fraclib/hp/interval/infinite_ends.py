@@ -45,22 +45,24 @@ def truncated(interval: Array) -> Array:
     return interval.clip(-radius, radius)
 
 
-def require_zero_at(end: int, condition: End, g: UserFunction, x: float, t: Array) -> None:
-    """Refuse a condition at an infinite end, unless its datum g is 0 at the far point x.
+def require_zero_at(end: int, condition: End, g: UserFunction, interval: Array, t: Array) -> None:
+    """Refuse a condition at an infinite end, unless its datum g is 0 at the truncation radius.
 
     A condition that says 0 changes nothing at infinity, so one may serve for both ends.
     """
     is_zero = not callable(g.f) and g.f == 0
     if isinstance(condition, Exterior) and callable(g.f):
         with suppress(Undefined):
-            far = np.array([x])
+            far = interval[[-end]]
             sampler = Sampler(g, trial=(far, t[-1]))
             is_zero = all(abs(sampler(far, time)[0]) <= EPS for time in t)
     if not is_zero:
         pair = "(0, condition)" if end == 0 else "(condition, 0)"
+        mend = f"For a condition at the other end alone, give boundary={pair}. "
+        is_line = interval[0] == -interval[-1]
         raise ValueError(
-            f"boundary[{end}] is {condition!r}, but that end is infinite. For a condition at the "
-            f"other end alone, give boundary={pair}. {NO_DECAY}"
+            f"boundary[{end}] is {condition!r}, but that end is infinite. "
+            f"{'' if is_line else mend}{NO_DECAY}"
         )
 
 

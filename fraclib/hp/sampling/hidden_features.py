@@ -39,6 +39,18 @@ def reveal(f: Sampler, breakpoints: Array, x: Array, t: Array, t_end: float) -> 
     return x, t
 
 
+def reveal_in_time(f: Sampler, x: Array, t: Array, t_end: float) -> Array:
+    """The probes t, with any more that it takes to see a brief f at the points x of a box."""
+    if (
+        not (t_end and f.takes_time)
+        or where_nonzero(f, x, t)
+        or f.is_plainly_zero(at_any_time=True)
+    ):
+        return t
+    found = where_nonzero(f, x, _closer(np.array([0, t_end]), CLOSER_IN_TIME))
+    return np.union1d(t, found[1]) if found else t
+
+
 def where_nonzero(f: Sampler, x: Array, t: Array) -> tuple[Array, Array] | None:
     """Some of these points and times at which f is not 0, or None if there are none."""
     if f.variable == "t":

@@ -19,12 +19,12 @@ from .probes import spot_checks, times_needed
 FIRST_LEVELS = np.array([0, 0.37])
 
 
-T = TypeVar("T")
+ResultT = TypeVar("ResultT")
 
 
 def with_reaction_fields(
-    analyse: Callable[[list[SpaceTimeField]], T], reaction: Reaction | None, levels: Array
-) -> T:
+    analyse: Callable[[list[SpaceTimeField]], ResultT], reaction: Reaction | None, levels: Array
+) -> ResultT:
     """Analyse r as a function of x and t at each level of u; or nothing, if it takes u alone.
 
     If r fails beside a breakpoint, the analysis finds a margin. If it fails anywhere else, u may

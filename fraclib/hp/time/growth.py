@@ -22,6 +22,7 @@ NOTICEABLE_ROUNDING = 1e-12
 BLOW_UP_STEP = 1e-10
 # If a rate of growth times a step is below this, the step must be short for another reason.
 MIN_GROWTH_EXPONENT = 1e-3
+BLOWS_UP = "the solution or its reaction blows up; end sooner"
 
 
 def outgrows(radau: Radau, step: Step, rate: float) -> bool:
@@ -42,6 +43,19 @@ def outgrows(radau: Radau, step: Step, rate: float) -> bool:
         return True
     y = np.pad(y, (0, radau.space.dofs - radau.space.free_dofs))
     return radau.space.values(y).min() < -0.5
+
+
+def runs_away(radau: Radau, step: Step, rate: float) -> bool:
+    """Whether r_u reaches this rate at some point, where the invariant region does not stop u."""
+    reaction, u = radau.reaction, step.state.values
+    if reaction is None:
+        return False
+    r_u = np.where(reaction.violation(u), -np.inf, step.max_r_u)
+    i = r_u.argmax()
+    if r_u[i] < radau.caputo.symbol(rate):
+        return False
+    r = reaction(u, radau.space.x, step.stop)[i].real
+    return math.isinf(reaction.high if r > 0 else reaction.low)
 
 
 class GrowthControl:
@@ -75,15 +89,6 @@ class GrowthControl:
                 "u has come within rounding of a state that is now unstable, so rounding would "
                 "decide what follows; end sooner"
             )
-        if tau < BLOW_UP_STEP * step.start and self._is_unbounded(step, tau):
-            raise Breakdown("the solution or its reaction blows up; end sooner")
-
-    def _is_unbounded(self, step: Step, tau: float) -> bool:
-        """Whether growth keeps the step short, and the invariant region does not stop it."""
-        reaction = self._radau.reaction
-        i = step.max_r_u.argmax()
-        limiting_r_u = self._radau.caputo.symbol(MIN_GROWTH_EXPONENT / tau)
-        if reaction is None or step.max_r_u[i] < limiting_r_u:
-            return False
-        r = reaction(step.state.values, self._radau.space.x, step.stop)[i].real
-        return math.isinf(reaction.high if r > 0 else reaction.low)
+        is_tiny = tau < BLOW_UP_STEP * step.start
+        if is_tiny and runs_away(self._radau, step, MIN_GROWTH_EXPONENT / tau):
+            raise Breakdown(BLOWS_UP)

@@ -129,7 +129,8 @@ class Integrator(ABC, Generic[CellsT, SystemT]):
         of_waves = min(of_waves, math.hypot(decay, caputo.max_frequency(decay)))
         # An r_u that is real and positive is left to `growth`.
         angle = abs(np.angle(r_u[r_u.imag != 0])).min(initial=math.pi / 2)
-        of_reaction = min(caputo.rate(abs(r_u).max()), caputo.max_frequency(decay, angle))
+        largest = float(abs(r_u).max())
+        of_reaction = min(caputo.rate(largest), caputo.max_frequency(decay, angle))
         return 1 / (self.rate_to_follow(of_waves, scale) / RESOLVED_PHASE + of_reaction)
 
 

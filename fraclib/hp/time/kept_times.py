@@ -19,8 +19,8 @@ def kept_times(times: ArrayLike | None, t_end: float) -> Array:
     kept = listed_times(None if keeps_all else times, t_end)
     if len(kept) > MAX_KEPT_TIMES:
         raise ValueError(
-            f"times has {len(kept):,} entries, and the limit with an interval or a box is "
-            f"{MAX_KEPT_TIMES:,}; keep fewer"
+            f"times has {len(kept):,} entries, and the limit is {MAX_KEPT_TIMES:,} with an "
+            "interval, and lower on a box; keep fewer"
         )
     return kept
 

@@ -9,6 +9,7 @@ import numpy as np
 from ...numerics import Array, Breakdown
 from ..adapt.stopping import LARGE_ERROR
 from ..fem.cells import legendre
+from .growth import BLOWS_UP, runs_away
 from .kept_times import count_reached
 from .radau import Radau, Step
 
@@ -18,6 +19,9 @@ MAX_SNAPSHOTS, MAX_SNAPSHOT_NUMBERS = 4000, 2e7
 ERROR_GROWTH_FACTOR = 10
 # Two solves whose errors have grown to the size of u are seldom closer than this by luck.
 DIVERGED_GAP = 1e-2
+# If r_u times the time exceeds this, the growth is far faster than it has been all along, since
+# rounding takes over after growth by exp(36).
+RUNAWAY_EXPONENT = 100
 
 
 class DenseOutput(NamedTuple):
@@ -79,6 +83,8 @@ def within_invariant_region(steps: Iterable[Step], radau: Radau) -> Iterator[Den
         least = min(least, violation)
         i = abs(outside).argmax()
         if violation > max(LARGE_ERROR, ERROR_GROWTH_FACTOR * least) and step.max_r_u[i] > 0:
+            if runs_away(radau, step, RUNAWAY_EXPONENT / step.stop):
+                raise Breakdown(BLOWS_UP)  # and its peak has become too narrow for the cells
             raise Breakdown(
                 f"u has crossed {u[i] - outside[i]:.3g}, which the data rule out: rounding errors "
                 "grow where u is near an unstable state, as ahead of a front; end sooner, or "

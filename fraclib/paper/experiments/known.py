@@ -13,7 +13,8 @@ from .manufactured import Known, coefficient, from_the_left, ramp, separable, un
 
 def skewed(rng: Generator, alpha: float) -> Known:
     """Two sides in a fixed ratio, and the singular solution of a unit source."""
-    share, k = rng.choice([0, 0.5, 1, rng.random()]), coefficient(rng)
+    share = float(rng.choice([0, 0.5, 1, rng.random()]))
+    k = coefficient(rng)
     sides: Any = dict(k_left=lambda x: share * k(x), k_right=lambda x: (1 - share) * k(x))
     U = unit_source(alpha, share, 1 - share)
     return separable(rng, alpha, U, lambda x: -k(x), np.zeros(2), **sides)
@@ -83,7 +84,7 @@ def heat(rng: Generator, alpha: float) -> Known:
 
 def incompatible(rng: Generator, alpha: float) -> Known:
     """One side, from a step that disagrees with an end."""
-    alpha, c = 1.6 + 0.39 * (alpha - 1), rng.choice([0, rng.uniform(0.1, 0.7)])
+    alpha, c = 1.6 + 0.39 * (alpha - 1), float(rng.choice([0, rng.uniform(0.1, 0.7)]))
     problem = Diffusion(alpha, lambda x: 1.0 * (x > c))
     return Known(problem, from_the_left(alpha, c, 0), (0.5, rng.uniform(0.6, 1)), (c,))
 

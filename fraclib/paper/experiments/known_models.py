@@ -40,7 +40,8 @@ def any_ends(rng: Generator, alpha: float, **terms: Any) -> Known:
 
     It is a constant, a beta function, whose flux is constant, and the solution for a unit source.
     """
-    share, w, inside = rng.choice([0, 0.5, 1, rng.random()]), rng.uniform(0, 6), rng.random() < 0.5
+    share = float(rng.choice([0, 0.5, 1, rng.random()]))
+    w, inside = rng.uniform(0, 6), rng.random() < 0.5
     kinds = [(Reservoir, Flux, Outflow)[i] for i in rng.integers(3, size=2)]
     (a, size), (level, rise, bulge) = skew(alpha, share, 1 - share), rng.normal(size=3)
     b, unit = alpha - a, unit_source(alpha, share, 1 - share)

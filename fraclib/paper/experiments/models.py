@@ -65,7 +65,7 @@ def _closed_box() -> Case:
     )
     return Case(
         partial(solve, problem, (0, 1), 10, times=[0, 1]),
-        lambda sol: max(abs(masses(sol) - 1).max(), abs(sol.u[-1] - 1).max()),
+        lambda sol: float(max(abs(masses(sol) - 1).max(), abs(sol.u[-1] - 1).max())),
     )
 
 

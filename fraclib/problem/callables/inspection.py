@@ -2,6 +2,7 @@
 
 import dis
 import inspect
+import sys
 from functools import partial
 from inspect import Parameter
 from typing import Any
@@ -14,6 +15,16 @@ from . import names
 POSITIONAL = (Parameter.POSITIONAL_ONLY, Parameter.POSITIONAL_OR_KEYWORD)
 # In the functions of these packages, a parameter named x or t stands for any variable.
 _LIBRARIES = ("builtins", "math", "cmath", "mpmath", "numpy", "scipy")
+
+if sys.version_info >= (
+    3,
+    14,
+):  # annotations are evaluated on demand, and may name what is not there
+    from annotationlib import Format
+
+    _signature = partial(inspect.signature, annotation_format=Format.STRING)
+else:
+    _signature = inspect.signature
 
 
 def parameters_of(f: Any) -> list[Parameter]:
@@ -29,7 +40,7 @@ def parameters_of(f: Any) -> list[Parameter]:
     found = [Parameter("args", Parameter.VAR_POSITIONAL), Parameter("kw", Parameter.VAR_KEYWORD)]
     for follow in (False, True):
         try:
-            found = list(inspect.signature(f, follow_wrapped=follow).parameters.values())
+            found = list(_signature(f, follow_wrapped=follow).parameters.values())
         except (TypeError, ValueError):  # a compiled function may not reveal its signature
             continue
         if not has_star_args(found[:2]):

@@ -13,6 +13,8 @@ AXES = "xyz"
 WORDS = {"u": "the value u", "x": "the position x", "t": "the time t"}
 BY_HAND = "step in time yourself, with RiemannLiouville as the operator"
 FOR_SLOPES = f"For a term v u_x give drift=v, or else {BY_HAND}"
+FUNCTIONS_ON_BOX = ("initial", "source", "reaction")
+ONLY_ZERO_ON_BOX = "A box takes no condition but its default, which is u = 0 all around it"
 
 _CERTAIN = {"x": "x", "t": "t", "time": "t", "u": "u"}
 _AXIS_NAMES = {"x": "x", "y": "y", "z": "z", "xx": "x", "yy": "y", "zz": "z"}
@@ -28,6 +30,19 @@ def position(point: Any, form: str = "g") -> str:
     """As in "x = 1, y = 2"."""
     pairs = zip(AXES, np.atleast_1d(point), strict=False)
     return ", ".join(f"{axis} = {value:{form}}" for axis, value in pairs)
+
+
+def advice_for_box(name: str, arguments: list[str], variables: str) -> str | None:
+    """The advice for a function whose arguments name two axes, and so is meant for a box."""
+    axes = "".join(sorted({axis_of(word) or "" for word in arguments}))
+    if len(axes) < 2:
+        return None
+    if name in FUNCTIONS_ON_BOX:
+        wanted = ", ".join(variables.replace("x", AXES[: len(axes)]))
+        return f"On a box, let it take ({wanted}) in that order; the time may be left out"
+    if name in _COEFFICIENTS:
+        return "A box takes only numbers as its coefficients"
+    return "A box takes no Point" if "Point" in name else ONLY_ZERO_ON_BOX
 
 
 def certain_meaning(argument: str) -> str | None:
@@ -78,7 +93,7 @@ def advice(name: str, meant: str, variables: str) -> str:
     if meant == "x":
         return (
             "A function of x is not supported here; give its value at the end as a number, or "
-            "for values of u beyond the end, use Exterior(g)"
+            "on an interval, for values of u beyond the end, use Exterior(g)"
         )
     if name == "source":
         return "A source that depends on u is not supported; give it as the reaction"

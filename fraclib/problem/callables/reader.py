@@ -135,36 +135,58 @@ class UserFunction:
         if self.is_on_box:
             return self._try_on_box(x, t)
         if "u" in self.variables:
-            calls = [Call(v, self._declared.keywords) for v in ("u", "ux", "uxt")]
-            return self._first_that_fits(calls, x, t, TypeError) or calls[0]
+            return self._try_reaction(x, t)
         return self._declared if "t" in self.roles else self._try_with_time(x, t)
+
+    def _with_time_by_name(self, positional: str) -> list[Call]:
+        return [
+            Call(positional, {"t": name}) for name in sorted({"t", "time"} - self.fixed_keywords)
+        ]
+
+    def _try_reaction(self, x: Array, t: float) -> Call:
+        """Choose between r(u), r(u, x) and r(u, x, t), or one of the first two with a keyword."""
+        calls = [Call(v, self._declared.keywords) for v in ("u", "ux", "uxt")]
+        call = self._first_that_fits(calls, x, t, TypeError) or calls[0]
+        # One that takes any keyword at all shows nothing by taking the time.
+        if "t" in call.variables or not self._failure(Call(call.positional, {"t": "any"}), x, t):
+            return call
+        return (
+            self._first_that_fits(self._with_time_by_name(call.positional), x, t, TypeError) or call
+        )
 
     def _try_on_box(self, x: Array, t: float) -> Call:
         place = self.variables.removesuffix("t")
         calls = [Call(place)]
         if "t" in self.variables:
-            calls = [Call(place, {"t": "t"}), Call(place), Call(self.variables)]
+            calls = [*self._with_time_by_name(place), Call(place), Call(self.variables)]
         if "u" in self.variables:
-            calls += [Call("u", {"t": "t"}), Call("u")]
+            calls += [*self._with_time_by_name("u"), Call("u")]
         call = self._first_that_fits(calls, x, t, TypeError, ValueError, IndexError)
         if call is None:
             raise self.misfit("it fails with these arguments")
+        if call == Call(self.axes) and "t" in self.variables:
+            self._warn_if_time_fits_too(x, t)
         return call
 
     def _try_with_time(self, x: Array, t: float) -> Call:
         """Choose between f(x, t), f(x, t=t), f(x, time=t) and f(x)."""
         if self._failure(Call("x"), x, t):
             return Call("xt")
-        keywords = sorted({"t", "time"} - self.fixed_keywords)
-        if call := self._first_that_fits([Call("x", {"t": k}) for k in keywords], x, t, TypeError):
+        if call := self._first_that_fits(self._with_time_by_name("x"), x, t, TypeError):
             return call
-        if inspection.has_star_args(self.parameters[-1:]) and not self._failure(Call("xt"), x, t):
-            checks.warn(
-                f"{self.name} hides its arguments, and works with or without a second, so it is "
-                f"called as {self.name}(x); wrap it in `lambda x, t:` or `lambda x:` to say which "
-                "you mean"
-            )
+        self._warn_if_time_fits_too(x, t)
         return Call("x")
+
+    def _warn_if_time_fits_too(self, x: Array, t: float) -> None:
+        """A wrapper that takes no keywords may hide a time that has a default."""
+        may_hide_time = self.has_telling_names and inspection.has_star_args(self.parameters[-1:])
+        if may_hide_time and not self._failure(Call(self.variables), x, t):
+            place, further = ", ".join(self.axes), "the time" if self.is_on_box else "a second"
+            checks.warn(
+                f"{self.name} hides its arguments, and works with or without {further}, so it is "
+                f"called as {self.name}({place}); wrap it in `lambda {place}, t:` or "
+                f"`lambda {place}:` to say which you mean"
+            )
 
     def _first_that_fits(
         self, calls: Iterable[Call], x: Array, t: float, *misfits: type[Exception]

@@ -8,6 +8,7 @@ import numpy as np
 
 from ... import checks
 from ...numerics import Array
+from ..solution import NotKept
 from .names import position
 from .reader import Call, UserFunction
 from .symbolic_zero import is_identically_zero
@@ -25,6 +26,7 @@ class PointwiseFunction:
     """
 
     variable = "x"  # or "t", if the points are times
+    takes_time = False  # besides the points
     takes_single_points = True  # as far as is known
 
     def __init__(self, name: str, f: Any, is_scalar_only: bool, is_uniform: bool) -> None:
@@ -81,12 +83,24 @@ class PointwiseFunction:
     def _at_point(self, point: float, t: tuple[float, ...]) -> Any:
         try:
             return self._f(point, *t)
+        except NotKept as error:
+            raise ValueError(f"{self.name} {self._advice_for(error)}") from None
         except (TypeError, ValueError, IndexError, ArithmeticError) as error:
             try:
                 return self._f(np.array([point]), *t)  # as x[0] or x @ x needs
             except Exception:
                 where = self._where(point, t)
                 raise Undefined(f"{self.name} failed at {where}: {error}") from error
+
+    def _advice_for(self, error: NotKept) -> str:
+        """Nobody can list the times at which a solve will sample its data."""
+        if not (self.takes_time or self.variable == "t"):
+            return f"failed: {error}"
+        return (
+            f"reads a Solution at t = {error.t:g}, but that has values only at its kept times, and "
+            "this solve picks its own. Keep many times, and interpolate between them: for "
+            "sol(x, t), write scipy.interpolate.CubicSpline(sol.t, [sol(x, s) for s in sol.t])(t)"
+        )
 
     def _compare_with_single_points(self, values: Array, x: Array, t: tuple[float, ...]) -> None:
         """Warn if a reduction inside the formula, as in x * norm(x), has mixed the points."""

@@ -40,16 +40,17 @@ def check_in_one_dimension(function: UserFunction) -> None:
     symbol = name.removeprefix("the ").split()[0]  # of "the g of a Reservoir", g
     call = f"{symbol}({', '.join(variables)})"
     given = {p.name: variable for variable, p in function.roles.items()}
-    extra = _unfilled(function)
+    extra = unfilled(function)
     offered = given | dict.fromkeys(extra, variables[-1]) if function.has_telling_names else {}
     meant = {word: names.meaning(name, word, variable) for word, variable in offered.items()}
     unsupported = [word for word in meant if meant[word] not in set(variables)]
+    for_box = names.advice_for_box(name, list(offered), variables)
     if extra:
         cause = (
             f"{' and '.join(extra)}; drop that argument, or fix its value with functools.partial"
         )
-        if unsupported:
-            advice = names.advice(name, meant[unsupported[0]], variables)
+        if for_box or unsupported:
+            advice = for_box or names.advice(name, meant[unsupported[0]], variables)
             cause = f"({', '.join([*given, *extra])}). {advice}"
         raise TypeError(
             f"{name} is called as {call}, and cannot depend on anything else, but it requires "
@@ -62,20 +63,21 @@ def check_in_one_dimension(function: UserFunction) -> None:
         checks.warn(
             f"{name} is called as {call}, but its arguments are named ({', '.join(given)}). They "
             f"go by position, so {word} is read as {names.WORDS[given[word]]}. "
-            + names.advice(name, meant[word], variables)
+            + (for_box or names.advice(name, meant[word], variables))
         )
 
 
 def check_on_box(function: UserFunction, is_steady: bool) -> None:
     """Refuse a function that does not fit the box; warn if its names are out of order."""
     if function.name == "source" and is_solution_in_time(function):
+        place = ", ".join(function.axes)
         raise TypeError(
             "source is a Solution in time, which has values only at its kept times; to pick one, "
-            "use lambda *point: sol(*point, time)"
+            f"use lambda {place}: sol({place}, time)"
         )
     if not callable(function.f) or function.is_hidden:
         return
-    if _unfilled(function) or _lacks_a_coordinate(function) or _has_misplaced_time(function):
+    if unfilled(function) or _lacks_a_coordinate(function) or _has_misplaced_time(function):
         raise function.misfit(f"it takes ({', '.join(p.name for p in function.parameters)})")
     if function.has_telling_names:
         _warn_of_names_on_box(function)
@@ -103,7 +105,7 @@ def doubtful_time(function: UserFunction) -> str | None:
     return None if names.may_be_time(time.name) else time.name
 
 
-def _unfilled(function: UserFunction) -> list[str]:
+def unfilled(function: UserFunction) -> list[str]:
     """The required parameters for which there is no variable."""
     filled = {p.name for p in function.roles.values()}
     return [p.name for p in function.parameters if is_required(p) and p.name not in filled]
@@ -143,7 +145,7 @@ def _warn_of_names_on_box(function: UserFunction) -> None:
         if meant in set(axes) - {variable} and names.axis_of(word):
             advice = "Put the coordinates in order"
         elif meant not in set(names.AXES + "t"):
-            advice = names.advice(name, meant, axes)
+            advice = names.advice(name, meant, function.variables)
         else:
             continue
         checks.warn(

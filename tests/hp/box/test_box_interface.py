@@ -8,6 +8,7 @@ from dataclasses import replace
 import matplotlib.pyplot as plt
 import numpy as np
 import pytest
+from matplotlib.colors import LogNorm
 from scipy import interpolate
 
 import fraclib as fl
@@ -62,6 +63,12 @@ def test_a_call_broadcasts(decay, solid):
     assert solid.u.shape == tuple(map(len, solid.x))
 
 
+def test_times_are_broadcast_too(decay):
+    x, t = np.array([0.5, 1]), decay.t[:, None]
+    np.testing.assert_allclose(decay(x, 1, t), np.exp(-5 * t) * sines(x, 1), atol=1e-6)
+    np.testing.assert_allclose(decay.integral(decay.t), 2 * np.exp(-5 * decay.t), rtol=1e-6)
+
+
 def test_the_integral(decay):
     assert (decay.integral(0), decay.integral()) == pytest.approx((2, 2 / math.e), rel=1e-6)
 
@@ -89,6 +96,28 @@ def test_plots(decay, solid):
     plt.close("all")
 
 
+def test_options_go_to_matplotlib(decay):
+    (contours,) = decay.plot(levels=[0, 0.1, 0.5], cmap="gray").collections
+    assert contours.levels.tolist() == [0, 0.1, 0.5] and contours.cmap.name == "gray"
+    (contours,) = decay.plot(norm=LogNorm()).collections
+    assert isinstance(contours.norm, LogNorm)
+    plt.close("all")
+
+
+@pytest.mark.parametrize("of_sink", [0, 1])
+def test_noise_about_0_draws_no_stripes(of_sink):
+    def source(x, y):
+        return np.exp(-(x**2 + y**2) / 0.5) - of_sink * np.exp(-((x - 20) ** 2 + y**2) / 0.5)
+
+    sol = fl.solve(Diffusion(2, 0, source=source), ((-10, 30), (-10, 10)), 0.1, tol=1e-2)
+    assert sol.u[-1][sol.x[0] < -5].min() < 0  # which is noise
+    (contours,) = sol.plot().collections
+    # Each band is a disc or a ring about a source, or else all the rest.
+    outlines = [(path.codes == path.MOVETO).sum() for path in contours.get_paths() if len(path)]
+    assert max(outlines) <= 3
+    plt.close("all")
+
+
 MISUSES = {
     r"called as sol\(x, y\)": lambda sol: sol(1),
     "each coordinate as an argument": lambda sol: sol(1, 1, 0, t=0),
@@ -99,6 +128,7 @@ MISUSES = {
     "plot cannot take z": lambda sol: sol.plot(z=0),
     "plot cannot take kind": lambda sol: sol.plot(kind="image"),
     "source is a Solution in time": lambda sol: steady(riesz(2, source=sol)),
+    "source is a function of x and y": lambda sol: fl.solve(riesz(2, 0, source=sol), SIDE, 1),
     "initial is a function of x and y": lambda sol: fl.solve(riesz(2, sol), SIDE, 1),
 }
 
@@ -159,6 +189,7 @@ OF_TIME = {
     "keyword only": lambda x, y, *, t: ramp(x, y, t),
     "hidden": hidden(lambda x, y, s: ramp(x, y, s)),
     "hidden, optional": hidden(lambda x, y, t=0: ramp(x, y, t)),
+    "hidden, named time": hidden(lambda x, y, time=0: ramp(x, y, time)),
 }
 
 
@@ -185,6 +216,20 @@ def test_a_reaction(reaction):
     assert sol(1, 1) == pytest.approx(sines(1, 1) / 6, rel=1e-3)
 
 
+@pytest.mark.parametrize(
+    ("domain", "initial", "reaction"),
+    [
+        (BOX, sines, lambda u, x, y, time=0: (5 + 2 * time) * u),
+        (BOX, sines, lambda u, time=0: (5 + 2 * time) * u),
+        (SIDE, np.sin, lambda u, x, time=0: (1 + 2 * time) * u),
+        (SIDE, np.sin, lambda u, t=0: (1 + 2 * t) * u),
+    ],
+)
+def test_a_hidden_reaction_whose_time_has_a_default(domain, initial, reaction):
+    sol = fl.solve(riesz(2, initial, reaction=hidden(reaction)), domain, 1, tol=1e-3)
+    assert sol.integral() == pytest.approx(2 * math.e, rel=1e-3)
+
+
 def test_a_function_of_time_alone_is_not_called_at_every_point():
     calls = []
     fl.solve(riesz(2, 0, source=lambda x, y, t: calls.append(t) or 1.0), BOX, 1, tol=1e-2)
@@ -205,6 +250,12 @@ def test_values_for_each_axis_are_copied():
 
 
 WARNED = {
+    r"u is read as t. Let it take \(u, x, y, t\)": lambda: riesz(
+        2, 0, reaction=lambda t, x, y, u: -t
+    ),
+    "works with or without the time": lambda: riesz(
+        2, 0, source=lambda *args: (lambda x, y, time=1: time * x)(*args)
+    ),
     "y is read as x.*in order": lambda: riesz(2, source=lambda y, x: x),
     "sets its argument q to 0": lambda: riesz(2, source=lambda x, y, q: x),
     "u is read as t.*as the reaction": lambda: riesz(2, 0, source=lambda x, y, u: x),
@@ -247,9 +298,15 @@ REFUSED = {
     "drift has 3 values, but the box has 2": solve(make=Diffusion, drift=(1, 2, 3)),
     r"mesh\[1\] is infinite": solve((SIDE, (0, np.inf))),
     r"mesh\[0\] must be a tuple, not Mesh": solve((MESH, MESH)),
-    r"mesh\[1\] must be a tuple, not list": solve((SIDE, [0, 1])),
     r"mesh\[1\] is descending": solve((SIDE, (1, 0))),
-    "mesh must be a tuple, not list": solve([SIDE, SIDE]),
+    "a domain of any shape, such as a disc, is not supported": solve(lambda x, y: x**2 + y**2 < 1),
+    "interval is a function.*disc": lambda: fl.eigenmodes(riesz(1), np.hypot),
+    r"On a box, let it take \(x, y, t\) in that order": solve(source=lambda t, x, y: x),
+    r"On a box, let it take \(u, x, y, z, t\)": solve(CUBE, reaction=lambda x, y, z, t, u: u),
+    "only constant coefficients are supported": solve(make=Diffusion, k_left=(sines, sines)),
+    "A box takes only numbers$": solve(SIDE, make=Diffusion, k_left=(np.exp, np.exp)),
+    "A box takes no condition but its default": solve(boundary=lambda x, y, t: x),
+    "periodic ends are not supported": solve(boundary="periodic"),
     "box of dimension 4": solve((SIDE,) * 4),
     "box of dimension 1": solve((SIDE,)),
     r"mesh\[1\] is over 1e\+06 times as long": solve((SIDE, (0, 1e7))),
@@ -267,12 +324,14 @@ REFUSED = {
     r"reaction\(u, x, y, t\), but it takes \(u, x\)": solve(reaction=lambda u, x: u),
     "it fails with these arguments": solve(source=hidden(lambda x: x)),
     "source is nan at x = .*, y = ": solve(source=lambda x, y: np.sqrt(x - 1)),
-    "source failed at x = .*, y = .*domain": solve(source=lambda x, y: math.sqrt(x - 1)),
+    "source failed at x = .*, y = .*: (math domain|expected a nonneg)": solve(
+        source=lambda x, y: math.sqrt(x - 1)
+    ),
     "point by point": solve(reaction=lambda u: np.gradient(u)),
     "depends on time, so it has no modes": lambda: fl.eigenmodes(
         riesz(1, reaction=lambda u, x, y, t: t * u), BOX
     ),
-    "limit for this work.*keep fewer times": lambda: fl.solve(
+    "times has 1,000 entries.*only 119 fit in memory.*keep fewer times": lambda: fl.solve(
         riesz(1, 1), CUBE, 1, times=np.linspace(0, 1, 1000)
     ),
     "limit for this work.*fewer breakpoints": lambda: fl.solve_steady(
@@ -282,13 +341,8 @@ REFUSED = {
         riesz(1), (tuple(range(12)),) * 3, 100
     ),
     "498 breakpoints, and the limit is 29": solve((tuple(range(500)),) * 3),
-    "source is a function of x and y.*pass a box": solve(SIDE, source=lambda x, y: x),
-    "source is a function of x and Y": solve(SIDE, source=lambda X, Y, t: X),
-    "k is a function of x and y": solve(SIDE, k=lambda x, y: x),
+    "source is a function of x and Y.*pass a box": solve(SIDE, source=lambda X, Y, t: X),
     "initial is a function of x and y": solve(SIDE, initial=sines),
-    "reaction is a function of x and y": solve(SIDE, reaction=lambda u, x, y: u),
-    r"g of boundary\[0\] is a function of x and y": solve(SIDE, boundary=fl.Exterior(sines)),
-    "a function of x and y": lambda: fl.solve_steady(riesz(2, source=sines), SIDE),
     "it requires b": solve(SIDE, source=lambda x, a, b: x),
     "alpha has a value for each axis": solve(SIDE, make=Diffusion, alpha=(1.5, 2)),
     "drift has a value for each axis": lambda: fl.eigenmodes(riesz(2, drift=(1, 0)), SIDE),
@@ -316,6 +370,34 @@ def test_on_a_mesh_y_is_still_the_time():
     with pytest.warns(UserWarning, match="y is read as the time"):
         sol = fl.solve(Diffusion(2, 0, source=lambda x, y: 2 * y, k_left=0), MESH, 3, 4)
     assert sol(0.5) == pytest.approx(9)
+
+
+WITH_Y = {
+    "source": (dict(initial=0, source=lambda x, y: (1 + y) * np.sin(x)), 2),
+    "k_left": (dict(initial=np.sin, k_left=lambda x, y: y), math.exp(-2)),
+    "reaction": (dict(initial=np.sin, reaction=lambda u, x, y: y * u), 1),
+    "Exterior": (dict(initial=0, source=1, boundary=fl.Exterior(lambda x, y: y)), 2),
+}
+
+
+@pytest.mark.parametrize(("data", "expected"), WITH_Y.values(), ids=WITH_Y)
+def test_on_an_interval_y_is_still_the_time(data, expected):
+    with pytest.warns(UserWarning, match="y is read as the time"):
+        sol = fl.solve(Diffusion(2, **data), SIDE, 2)
+    assert sol(np.pi / 2) == pytest.approx(expected, rel=1e-7)
+
+
+@pytest.mark.parametrize("box", [np.array(BOX), [list(side) for side in BOX], (SIDE, list(BOX[1]))])
+def test_a_box_as_an_array_or_a_list(box):
+    assert steady(riesz(2, source=sines), box)(1, 1) == pytest.approx(sines(1, 1) / 5, rel=1e-3)
+    assert fl.eigenmodes(riesz(2), box, 1, tol=1e-3)[0] == pytest.approx([5], rel=1e-3)
+    assert fl.solve(riesz(2, sines), box, 0.2, tol=1e-2).integral() == pytest.approx(0.736, 1e-2)
+
+
+def test_a_source_that_comes_on_at_the_very_end():
+    problem = riesz(2, 0, source=lambda x, y, t: sines(x, y) * (t > 0.9999))
+    exact = -math.expm1(-5e-4) / 5 * sines(1, 1)
+    assert fl.solve(problem, BOX, 1, tol=1e-3)(1, 1) == pytest.approx(exact, rel=1e-3)
 
 
 def test_the_default_tolerance_on_a_cube_ends_at_the_limit_of_memory(monkeypatch):
