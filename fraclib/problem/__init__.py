@@ -3,7 +3,7 @@
 Start with `equation`, which holds `Diffusion`, and with `conditions` and `solution`. `request`
 checks the domain, the times and the tolerance, and `dimensions` says which problems fit a box and
 which an interval. A solve reads the problem's functions in `functions`, by the rules in
-`callables`.
+`callables`, and `summary` shows them.
 """
 
 from .conditions import Exterior, Flux, Outflow, Point, Reservoir, Robin

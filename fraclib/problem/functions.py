@@ -63,7 +63,7 @@ def read_in_one_dimension(problem: Diffusion, on_mesh: bool, is_steady: bool) ->
 
 
 def _question_y(function: UserFunction, argument: str) -> None:
-    """A second argument named y is read as the time, with a warning; or refused, if it cannot be."""
+    """Warn that a second argument named y is read as the time, or refuse it if it cannot be."""
     if names.axis_of(argument) != "y" or not function.has_telling_names:
         return
     fault = f"{function.name} is a function of x and {argument}, but the domain has one dimension"

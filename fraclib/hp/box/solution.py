@@ -84,6 +84,7 @@ class BoxSolution(Solution):
 
     def plot(self, ax: "Axes | None" = None, *, t: float | None = None, **options: Any) -> "Axes":
         import matplotlib.pyplot as plt  # slow to load, and many users never plot
+        from matplotlib.ticker import AutoLocator
 
         row = int(self._rows(t if t is None else checks.number("t", t)))
         grid, series = row_of(self.parts, row)
@@ -99,10 +100,12 @@ class BoxSolution(Solution):
         u = _table(grid, series[None], axes).reshape(len(axes[across]), -1)
         ax = plt.subplots()[1] if ax is None else ax
         shown = self._without_noise(u.real)
+        ticks = None
         if not {"levels", "locator", "norm"} & set(options):
-            options["levels"] = _levels(shown)
+            options["levels"], ticks = _levels(shown), AutoLocator()
         filled = ax.contourf(axes[across], axes[up], shown.T, **options)
-        ax.figure.colorbar(filled, ax=ax, label="Re u" if np.iscomplexobj(u) else "u")
+        label = "Re u" if np.iscomplexobj(u) else "u"
+        ax.figure.colorbar(filled, ax=ax, label=label, ticks=ticks)
         where = plane | ({} if self.t is None else {"t": self.t[row]})
         title = ", ".join(f"{name} = {value:.4g}" for name, value in where.items())
         ax.set(xlabel=names[across], ylabel=names[up], title=title)

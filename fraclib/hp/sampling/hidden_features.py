@@ -47,7 +47,9 @@ def reveal_in_time(f: Sampler, x: Array, t: Array, t_end: float) -> Array:
         or f.is_plainly_zero(at_any_time=True)
     ):
         return t
-    found = where_nonzero(f, x, _closer(np.array([0, t_end]), CLOSER_IN_TIME))
+    closer = _closer(np.array([0, t_end]), CLOSER_IN_TIME)
+    found = where_nonzero(f, x, closer[[0, -1]])
+    found = found or where_nonzero(f, at_most(x, POINTS_FOR_CLOSER_LOOK), closer)
     return np.union1d(t, found[1]) if found else t
 
 

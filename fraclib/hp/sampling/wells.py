@@ -106,8 +106,12 @@ class Potential:
         A mode is as wide as the distance d at which the potential exceeds its mean up to there by
         the damping of the wave number 1 / d. That is the uncertainty principle.
         """
-        if not len(self.bottoms):
-            return []
+        with suppress(Breakdown):
+            if len(self.bottoms):
+                return self._measured(dampings)
+        return []
+
+    def _measured(self, dampings: Sequence[Damping]) -> list[Well]:
         count, dimension = self.bottoms.shape
         widths, rims, rates = np.empty((3, count, dimension, 2))
         for axis, side in np.ndindex(dimension, 2):

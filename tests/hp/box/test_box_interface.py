@@ -302,7 +302,9 @@ REFUSED = {
     "a domain of any shape, such as a disc, is not supported": solve(lambda x, y: x**2 + y**2 < 1),
     "interval is a function.*disc": lambda: fl.eigenmodes(riesz(1), np.hypot),
     r"On a box, let it take \(x, y, t\) in that order": solve(source=lambda t, x, y: x),
-    r"On a box, let it take \(u, x, y, z, t\)": solve(CUBE, reaction=lambda x, y, z, t, u: u),
+    r"reaction\(u, x, y, z, t\), but it takes \(x, y, z, t, u\)": solve(
+        CUBE, reaction=lambda x, y, z, t, u: u
+    ),
     "only constant coefficients are supported": solve(make=Diffusion, k_left=(sines, sines)),
     "A box takes only numbers$": solve(SIDE, make=Diffusion, k_left=(np.exp, np.exp)),
     "A box takes no condition but its default": solve(boundary=lambda x, y, t: x),
