@@ -25,6 +25,9 @@ OUTER_LAYERS = 4
 MIN_FIRST_LAYERS = 10
 # They have at most this many other nodes, since the layers take up unknowns of their own.
 MAX_FIRST_NODES = 50
+# With more wells than this, the reaction most likely oscillates for ever. They then need reach only
+# the deepest.
+MAX_REACHED_WELLS = 50
 # They leave out at most this share of tol of the norm of the data.
 DATA_LEFT_OUT = 0.01
 # The step in log x from one layer to the next.
@@ -52,6 +55,7 @@ def first_cells(data: IntervalData, nodes: Array, tol: float, wells: Sequence[We
     span = data.interval[[0, -1]]
     nodes = np.setdiff1d(nodes, np.hstack([*data.x_probes.layers, span]))
     layers = [np.empty(0), np.empty(0)]
+    wells = wells[:1] if len(wells) > MAX_REACHED_WELLS else wells
     for end in data.infinite:
         all_layers = data.x_probes.layers[end]
         outwards = 2 * end - 1

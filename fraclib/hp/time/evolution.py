@@ -170,7 +170,7 @@ class Evolved(NamedTuple, Generic[CellsT]):
     kept: Array
     parts: list[tuple[CellsT, Array]]
     when: str  # the time of the largest error, as words for a warning
-    wells: list[Well]
+    wells: list[Well]  # in which growth could show
 
 
 # From the kept times, and whether to show a progress bar, to a task.
@@ -210,7 +210,17 @@ def evolve(
             outcome = replace(outcome, estimate=estimate, status=Status.INITIAL)
             row_times = kept
     when = f" and t = {row_times[outcome.estimate.row]:.4g}"
-    return Evolved(outcome, kept, parts, when, task.wells)
+    wells = [well for well in task.wells if _could_show(well, data, outcome)]
+    return Evolved(outcome, kept, parts, when, wells)
+
+
+def _could_show(well: Well, data: Data, outcome: Outcome[CellsT, Trajectory]) -> bool:
+    """Whether the u in this well would exceed the tolerance, if it grew at the greatest rate."""
+    solution = outcome.solution
+    x = well.bottom if len(well.bottom) == 1 else well.bottom[None]
+    seed = abs(np.append(data.initial(x), solution.cells.evaluate(solution.series[-1], x))).max()
+    growth = np.exp(data.caputo.rate(-well.potential) * data.t_end)
+    return bool(seed * growth > outcome.task.domain.tol * solution.scale)
 
 
 def _check_memory(data: Data, kept: Array) -> None:

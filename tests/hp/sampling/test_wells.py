@@ -90,8 +90,9 @@ def test_a_population_that_jumps_to_a_distant_well():
 
 def test_wells_for_which_there_is_no_room_get_a_warning(monkeypatch):
     monkeypatch.setattr(well_mesh, "WELLS_SHARE_OF_LIMIT", 0)
-    problem = with_potential(double_well(1000, 3), lambda x: exp(-(x**2)))
+    problem = with_potential(double_well(1000, 3), lambda x: exp(-(x**2)) + 1e-5)
     with pytest.warns(RuntimeWarning, match="a mode near x = 1000 may be missing"):
         fl.eigenmodes(problem, (-3e4, 3e4), 1, tol=1e-3)
     with pytest.warns(RuntimeWarning, match="growth near x = 1000 may be missing"):
-        fl.solve(problem, (-3e4, 3e4), 1, tol=1e-3)
+        fl.solve(problem, (-3e4, 3e4), 3, tol=1e-3)
+    assert fl.solve(problem, (-3e4, 3e4), 0.4, tol=0.1).error < 0.1  # too soon for it to show
