@@ -37,6 +37,8 @@ MAX_FIRST_ORDER_CHANGE = 1e-2
 # Arnoldi's method cannot part the crowded rates of a long interval. After this many restarts, a
 # dense eigensolver is quicker.
 MAX_ARNOLDI_RESTARTS = 100
+# The mode of a well is resolved out to this many widths from its bottom, to compare its rate.
+RIVAL_REACH = 30
 
 # Its rows are the modes, with the norm 1, and its details are their rates.
 ModesSolution = DiscreteSolution[Cells, Array]
@@ -89,10 +91,10 @@ class Modes:
         )
 
     def _is_among_wells(self, cells: Cells) -> Array:
-        """For each term, whether its cell reaches between the outermost rims."""
-        rims = np.array([well.bottom + [-1, 1] * well.widths[0] for well in self.wells])
+        """For each term, whether its cell lies in a well or between two."""
+        edges = np.array([w.bottom + [-RIVAL_REACH, RIVAL_REACH] * w.widths[0] for w in self.wells])
         x = cells.nodes.real
-        is_among = (x[1:] > rims.min(initial=np.inf)) & (x[:-1] < rims.max(initial=-np.inf))
+        is_among = (x[1:] > edges.min(initial=np.inf)) & (x[:-1] < edges.max(initial=-np.inf))
         return is_among[cells.terms[0]]
 
     def compare(self, plan: Plan[Cells], solution: ModesSolution) -> Comparison:

@@ -37,6 +37,11 @@ def test_the_modes_of_both_wells(interval, far, tilt):
     np.testing.assert_allclose(rates, rates_in(V, 0, far)[:3], atol=1e-6)
 
 
+def test_a_distant_well_that_is_deeper_by_less_than_the_first_cells_show():
+    problem = with_potential(lambda x: np.minimum(x**2, (x - 1000) ** 2 - 1e-5))
+    assert fl.eigenmodes(problem, (-inf, inf), 1)[0] == pytest.approx([1 - 1e-5], abs=1e-8)
+
+
 def test_three_wells():
     def V(x):
         return (x * (x - 100) * (x + 70) / 7000) ** 2 - x / 100
