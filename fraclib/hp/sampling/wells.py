@@ -5,6 +5,7 @@ than the pieces of the data, as that of a polynomial is. Cells that do not resol
 mode, and then neither the indicators nor a comparison solve can tell that one is missing.
 """
 
+import math
 from collections.abc import Callable, Sequence
 from contextlib import suppress
 from functools import reduce
@@ -14,7 +15,7 @@ import numpy as np
 from scipy import ndimage
 
 from ...numerics import Array, Breakdown
-from ...reaction.term import Reaction
+from ...reaction.term import DERIVATIVE_NOISE, Reaction
 from .partition import Partition
 from .probes import spot_checks, times_needed
 
@@ -22,8 +23,8 @@ from .probes import spot_checks, times_needed
 MAX_WELLS = 1000
 # Each zoom samples these offsets and keeps a quarter of its range, which ends at 1e-7 of a spacing.
 WELL_ZOOMS, ZOOM_OFFSETS = 12, np.linspace(-1, 1, 9)
-# The distances at which a width is looked for, in spacings of the samples. They are 30% apart.
-TRIED_WIDTHS = np.geomspace(1e-7, 1e6, 115)
+# A width is looked for from there out to the whole domain, at distances with at most this ratio.
+WIDTH_RATIO = 1.3
 
 # From points on an axis and a wave number for each, to the rate at which diffusion damps that wave.
 Damping = Callable[[Array, Array], Array]
@@ -115,11 +116,15 @@ class Potential:
         count, dimension = self.bottoms.shape
         widths, rims, rates = np.empty((3, count, dimension, 2))
         for axis, side in np.ndindex(dimension, 2):
-            d = np.outer(TRIED_WIDTHS, self._spacings[:, axis])
+            nearest = self._spacings[:, axis] / 4**WELL_ZOOMS
+            farthest = np.ptp(self._partitions[axis].breakpoints)
+            tries = math.ceil(math.log(farthest / nearest.min(), WIDTH_RATIO))
+            d = np.geomspace(nearest, farthest, tries)
             values = self(self.bottoms + (2 * side - 1) * d[..., None] * np.eye(dimension)[axis])
             means = (values * np.diff(d, axis=0, prepend=0)).cumsum(axis=0) / d
             damping = dampings[axis](self.bottoms[:, axis], 1 / d)
-            confines = values - means > np.maximum(damping, self._least_rate)
+            noticeable = np.maximum(DERIVATIVE_NOISE * abs(values), self._least_rate)
+            confines = values - means > np.maximum(damping, noticeable)
             first = confines.argmax(axis=0), np.arange(count)
             is_found = confines[first]
             widths[:, axis, side] = np.where(is_found, d[first], np.inf)
