@@ -40,6 +40,7 @@ class Reaction:
         call = function.find_call(x, 0.0)
         self.takes_place = "x" in call.variables
         self.takes_time = "t" in call.variables
+        self.hides_time = function.is_hidden and "t" in call.keywords
         self._pointwise = _ByIndex(
             lambda u, x, t: function.evaluate(call, x, t, u),
             function.is_scalar_only and not (function.is_on_box and self.takes_place),

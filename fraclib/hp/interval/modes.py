@@ -11,6 +11,7 @@ from scipy import linalg
 from scipy.linalg import lapack
 from scipy.sparse.linalg import ArpackNoConvergence, LinearOperator, eigs
 
+from ... import checks
 from ...numerics import EPS, Array
 from ...problem import Diffusion, Solution
 from ..adapt.contract import Comparison, DiscreteSolution, Plan
@@ -182,7 +183,10 @@ def believable(first_order_change: float) -> float:
 
 def step_at_zero(data: Data) -> float:
     """The step in u for r_u at 0. Refuse a problem whose operator depends on time."""
-    if data.k_takes_time or (data.reaction and data.reaction.takes_time):
+    hides_time = bool(data.reaction and data.reaction.hides_time)
+    if hides_time:  # it may only pass on keywords, and not use them
+        checks.warn("reaction accepts the time as a keyword, so its modes are those at time 0")
+    if data.k_takes_time or (data.reaction and data.reaction.takes_time and not hides_time):
         raise ValueError(
             "problem has a coefficient or a reaction that depends on time, so it has no "
             "modes; fix the time in that function"

@@ -16,10 +16,8 @@ POSITIONAL = (Parameter.POSITIONAL_ONLY, Parameter.POSITIONAL_OR_KEYWORD)
 # In the functions of these packages, a parameter named x or t stands for any variable.
 _LIBRARIES = ("builtins", "math", "cmath", "mpmath", "numpy", "scipy")
 
-if sys.version_info >= (
-    3,
-    14,
-):  # annotations are evaluated on demand, and may name what is not there
+# From 3.14 on, annotations are evaluated on demand, and may name what was never imported.
+if sys.version_info >= (3, 14):
     from annotationlib import Format
 
     _signature = partial(inspect.signature, annotation_format=Format.STRING)

@@ -139,9 +139,8 @@ class UserFunction:
         return self._declared if "t" in self.roles else self._try_with_time(x, t)
 
     def _with_time_by_name(self, positional: str) -> list[Call]:
-        return [
-            Call(positional, {"t": name}) for name in sorted({"t", "time"} - self.fixed_keywords)
-        ]
+        keywords = sorted({"t", "time"} - self.fixed_keywords)
+        return [Call(positional, {"t": keyword}) for keyword in keywords]
 
     def _try_reaction(self, x: Array, t: float) -> Call:
         """Choose between r(u), r(u, x) and r(u, x, t), or one of the first two with a keyword."""
@@ -150,9 +149,8 @@ class UserFunction:
         # One that takes any keyword at all shows nothing by taking the time.
         if "t" in call.variables or not self._failure(Call(call.positional, {"t": "any"}), x, t):
             return call
-        return (
-            self._first_that_fits(self._with_time_by_name(call.positional), x, t, TypeError) or call
-        )
+        with_time = self._with_time_by_name(call.positional)
+        return self._first_that_fits(with_time, x, t, TypeError) or call
 
     def _try_on_box(self, x: Array, t: float) -> Call:
         place = self.variables.removesuffix("t")

@@ -230,6 +230,12 @@ def test_a_hidden_reaction_whose_time_has_a_default(domain, initial, reaction):
     assert sol.integral() == pytest.approx(2 * math.e, rel=1e-3)
 
 
+def test_such_a_reaction_still_has_modes():
+    problem = riesz(2, reaction=hidden(lambda u, time=0: (time - 2) * u))
+    with pytest.warns(UserWarning, match="modes are those at time 0"):
+        assert fl.eigenmodes(problem, SIDE, 1)[0] == pytest.approx([3])
+
+
 def test_a_function_of_time_alone_is_not_called_at_every_point():
     calls = []
     fl.solve(riesz(2, 0, source=lambda x, y, t: calls.append(t) or 1.0), BOX, 1, tol=1e-2)
