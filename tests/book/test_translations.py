@@ -51,7 +51,7 @@ def riemann_liouville(code):
     def side(x):
         return d_power(1, 1.5, x) - d_power(2, 1.5, x)
 
-    problem = Diffusion(1.5, source=lambda x: -2 * side(x) - side(1 - x), **code(a=2, b=1))
+    problem = Diffusion(1.5, source=lambda x: -2 * side(x) - side(1 - x), **code(p=2, q=1))
     return steady(problem), X * (1 - X)
 
 
@@ -89,7 +89,7 @@ def riemann_liouville_in_time(code):
     def f(x, t):
         return (d_power(0, 0.7, t) + d_power(1, 0.7, t) + 1 + t) * sin(x)
 
-    problem = Diffusion(2, sin, **code(beta=0.7, f=f, u0=sin, gamma=math.gamma))
+    problem = Diffusion(2, sin, **code(beta=0.7, f=f, u0=sin, math=math))
     return fl.solve(problem, (0, pi), 1)(X), 2 * sin(X)
 
 
