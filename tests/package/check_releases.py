@@ -6,7 +6,9 @@ from functools import cache
 from unittest.mock import patch
 
 import matplotlib.pyplot as plt
+import numpy as np
 import pytest
+import scipy
 
 from fraclib.paper.recipes import RECIPES
 from tests.helpers import RELEASED
@@ -16,6 +18,18 @@ CHAPTERS = {
     for record in sorted(RELEASED.glob("*/chapters.json"))
     for name, cells in json.loads(record.read_text(encoding="utf-8")).items()
 }
+
+
+def for_this_scipy(cell):
+    """One cell gives SciPy operators of its own that return squares, which 1.18 no longer flattens.
+
+    It calls nothing of fraclib, and fails there with its own release too.
+    """
+    if np.lib.NumpyVersion(scipy.__version__) < "1.18.0":
+        return cell
+    return cell.replace(
+        "lobpcg(A, guess, mass, P,", "lobpcg(A.matvec, guess, mass.matvec, P.matvec,"
+    )
 
 
 def remembering(recipe):
@@ -47,5 +61,5 @@ def test_a_released_chapter_runs_without_a_warning(chapter, monkeypatch):
     with warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always")
         for cell in CHAPTERS[chapter]:
-            exec(cell, names)
+            exec(for_this_scipy(cell), names)
     assert [w.message for w in caught if w.category in (RuntimeWarning, UserWarning)] == []

@@ -138,4 +138,4 @@ class Potential:
 
 def _depth_then_distance(well: Well) -> tuple[float, float]:
     """Of wells as deep to three digits, as periodic ones are, the nearest to 0 comes first."""
-    return float(f"{well.potential:.2e}"), abs(well.bottom).max()
+    return float(f"{well.potential:.2e}"), float(abs(well.bottom).max())
