@@ -111,10 +111,9 @@ class Solution:
                 "give one of them another axis, as in x[:, None]"
             ) from None
         flat = [each.ravel() for each in coordinates]
-        order = rows.ravel().argsort(kind="stable")
-        distinct, starts = np.unique(rows.ravel()[order], return_index=True)
         result = np.zeros(rows.size, np.result_type(self.u, float))
-        for row, group in zip(distinct, np.split(order, starts[1:]), strict=False):
+        groups = _groups(rows.ravel()) if given[-1].ndim else [(int(given[-1]), slice(None))]
+        for row, group in groups:
             result[group] = f(*(each[group] for each in flat), row)
         return result.reshape(rows.shape)[()]
 
@@ -221,6 +220,13 @@ def within(name: str, x: ArrayLike, ends: Array, size: float) -> Array:
             f"[{lower:g}, {upper:g}]; pass points within it"
         )
     return points.clip(lower, upper)
+
+
+def _groups(rows: Array) -> list[tuple[int, Array | slice]]:
+    """Each distinct row, with the indices at which it occurs."""
+    order = rows.argsort(kind="stable")
+    distinct, starts = np.unique(rows[order], return_index=True)
+    return list(zip(distinct, np.split(order, starts[1:]), strict=False))
 
 
 def _edges(centres: Array) -> Array:
