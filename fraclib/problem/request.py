@@ -67,7 +67,7 @@ def breakpoints_of(name: str, interval: Any) -> Array:
         raise TypeError(f"{name} must be a tuple, not {type(interval).__name__}; {form}")
     if len(interval) < 2:
         raise ValueError(f"{name} is {interval}, which lacks an end; {form}")
-    _check_memory(name, len(interval) - 2)
+    _check_breakpoint_count(name, len(interval) - 2)
     below, above = _is(interval[0], -np.inf), _is(interval[-1], np.inf)
     for i in range(below, len(interval) - above):
         if _is(interval[i], np.inf) or _is(interval[i], -np.inf):
@@ -83,7 +83,7 @@ def breakpoints_of(name: str, interval: Any) -> Array:
     return np.hstack([[-np.inf] * below, *x, [np.inf] * above])
 
 
-def _check_memory(name: str, count: int) -> None:
+def _check_breakpoint_count(name: str, count: int) -> None:
     """Past the usual limit, warn. A large machine can go on, so refuse only what cannot fit."""
     size = count * BYTES_PER_BREAKPOINT
     if size <= checks.MAX_BYTES:

@@ -96,10 +96,8 @@ class Reaction:
             raise Breakdown(f"{str(error).partition(';')[0]}; {mend}") from error.__cause__
 
     def at_level(self, u: float, x: Array, t: float) -> Array:
-        """r for one value of u at all the points; or 0 if it fails, as u may never come there."""
-        with suppress(Breakdown):
-            return self(np.full(len(x), u, float), x, t)
-        return np.zeros(len(x))
+        """r for one value of u at all the points."""
+        return self(np.full(len(x), u, float), x, t)
 
     def at_stages(self, u: Array, x: Array, t: Array) -> Array:
         """r at each of the times t, for u of shape (points, times) or (points, 1)."""

@@ -143,7 +143,7 @@ class IntervalData:
         lines = [infinite_ends.at_times(f, t) for f in fields if not f.is_constant]
         if self.problem.reaction is not None:
             reaction = Reaction(self._functions.reaction, x)
-            lines.append(lambda points: reaction(0 * points, points, t[-1]))
+            lines.append(lambda points: reaction.at_level(0, points, t[-1]))
         return infinite_ends.without_undefined(x, np.union1d(self.interval, 0), lines)
 
     def _continue_fields(self, x: Array, t: Array) -> None:

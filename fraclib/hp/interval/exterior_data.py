@@ -13,9 +13,14 @@ from ...numerics import EPS, Array
 from ...problem.attainment import is_missed
 from ...problem.callables.sampler import Sampler, Undefined
 from ..fem.kernel import Kernel
-from ..sampling.edge_detection import ARGUMENT_ULPS
 from ..sampling.hidden_features import CLOSER_IN_SPACE, EVEN_PER_LOG_POINT, where_nonzero
-from ..sampling.margins import HARMLESS_NOISE, SETTLED_SLOPE, MarginFinder, defined_until
+from ..sampling.margins import (
+    ARGUMENT_ULPS,
+    HARMLESS_NOISE,
+    SETTLED_SLOPE,
+    MarginFinder,
+    defined_until,
+)
 from ..sampling.probes import (
     TRUNCATION_RADIUS,
     Probes,
@@ -118,14 +123,13 @@ class ExteriorData:
     def reach(self) -> float:
         """The depth to which g is sampled: the truncation radius, unless it overflows or waves."""
         reach = self.truncation_radius
-        count, failure = defined_until(
-            infinite_ends.at_times(self.sampler, self.t), self._outward_points
-        )
+        table = infinite_ends.at_times(self.sampler, self.t)
+        count, failure = defined_until(table, self._outward_points)
         if failure and not count:
             raise failure
         x = self._outward_points[:count]
         z = abs(x - self.edge)
-        values = np.array([self.sampler(x, time) for time in self.t])
+        values = table(x).T
         if failure:
             tempered = abs(values).max(axis=0) * np.exp(-self.kernel.tempering * z)
             has_faded = self.kernel.tempering and tempered[-1] < EPS * tempered.max()

@@ -88,12 +88,13 @@ def continued(f: Sampler, x: Array, t: Array, origin: float) -> Sampler:
     is constant to rounding over the outer half of the distance from the origin to its failure.
     """
     limits = [-np.inf, np.inf]
+    table = at_times(f, t)
     for side, outwards in enumerate([x[x < origin][::-1], x[x > origin]]):
-        count, failure = defined_until(at_times(f, t), outwards)
+        count, failure = defined_until(table, outwards)
         if failure and count:
             distances = abs(outwards[:count] - origin)
             is_outer = distances >= distances[-1] / 2
-            values = np.array([f(outwards[:count], time) for time in t])
+            values = table(outwards[:count]).T
             change = abs(values[:, is_outer] - values[:, -1:]).max()
             if is_outer.sum() > 1 and change <= EPS * abs(values).max():
                 limits[side] = outwards[is_outer.argmax()]

@@ -15,7 +15,7 @@ import numpy as np
 from numpy.polynomial.chebyshev import chebvander
 
 from ...numerics import EPS, Array, Breakdown
-from .margins import Line, MarginFinder, defined_until
+from .margins import ARGUMENT_ULPS, Line, MarginFinder, defined_until
 from .partition import Partition
 from .probes import Probes
 
@@ -34,8 +34,6 @@ POINTLIKE_WIDTH = 3e-4
 # If the first sweep cannot finish, the data are noisy. Its tolerance is then raised by the factor,
 # again and again, until it exceeds the limit.
 NOISY_TOL_FACTOR, NOISY_TOL_LIMIT = 1000, 1e-5
-# The data carry this many units of rounding in their argument, so no piece is narrower than that.
-ARGUMENT_ULPS = 8
 # The last two coefficients understate the error of an interpolant, so a probe may miss by this
 # many times what they are allowed.
 PROBE_SLACK = 10

@@ -21,6 +21,8 @@ MIN_RELATIVE_DISTANCE = 1e-30
 # They must be defined from this share of the interval on, which is about where the probes begin,
 # or from that share of the way to the next breakpoint.
 MAX_RELATIVE_MARGIN, MAX_SHARE_OF_GAP = 1e-4, 1e-2
+# The data carry this many units of rounding in their argument, so no piece is narrower than that.
+ARGUMENT_ULPS = 8
 # A comparison solve keeps this many times the least distance.
 COMPARISON_MARGIN = 8
 # A margin is widened until it holds twice as much of the integral. But past that factor it stops at
@@ -64,7 +66,7 @@ class Margin(NamedTuple):
     def noise(self, x: Array) -> Array:
         """A high estimate of the relative noise at x, which falls at least like 1 / distance."""
         distance = np.maximum(abs(x - self.point), self.nearest)
-        return COMPARISON_MARGIN * (self.nearest / self.length) * (self.nearest / distance)
+        return ARGUMENT_ULPS * (self.nearest / self.length) * (self.nearest / distance)
 
     @property
     def knots(self) -> Array:
@@ -138,10 +140,9 @@ class MarginFinder:
         try:
             nearer, farther = self._f(pairs.ravel()).reshape(2, count, -1)
         except (ValueError, Breakdown):
-            halves = np.array_split(pairs, 2, axis=1)
-            return (
-                np.hstack(list(map(self._are_suspect, halves))) if count > 1 else np.ones(1, bool)
-            )
+            if count == 1:
+                return np.ones(1, bool)
+            return np.hstack([self._are_suspect(half) for half in np.array_split(pairs, 2, axis=1)])
         size = np.maximum(abs(farther), self._typical)
         return (abs(nearer - farther) > NOTICEABLE_CHANGE * size).any(axis=1)
 
@@ -173,7 +174,7 @@ class MarginFinder:
 
         # Rounding in x alone leaves digits down to a few floats. Those serve better than a mean if
         # the power is weak, or if the test functions vanish at the point and so make it weak.
-        rounding = COMPARISON_MARGIN * EPS * max(abs(point), length)
+        rounding = ARGUMENT_ULPS * EPS * max(abs(point), length)
         cancels = d[i] ** 2 > 4 * rounding * length and is_noisy.any()
         min_power = 0 if d[count - 1] > rounding else self._min_power
         if cancels or not varies.any() or (power > min_power and not is_essential):

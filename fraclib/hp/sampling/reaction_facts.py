@@ -5,6 +5,7 @@ few constant values of u, called levels, and afterwards again at the levels that
 """
 
 from collections.abc import Callable
+from contextlib import suppress
 from functools import partial
 from typing import TypeVar
 
@@ -36,10 +37,15 @@ def with_reaction_fields(
     def fields(r: Callable[[float, Array, float], Array]) -> list[SpaceTimeField]:
         return [SpaceTimeField(partial(r, u), reaction.takes_time) for u in levels]
 
+    def zero_if_it_fails(u: float, x: Array, t: float) -> Array:
+        with suppress(Breakdown):
+            return reaction.at_level(u, x, t)
+        return np.zeros(len(x))
+
     try:
-        return analyse(fields(lambda u, x, t: reaction(np.full(len(x), u, float), x, t)))
-    except Breakdown:
         return analyse(fields(reaction.at_level))
+    except Breakdown:
+        return analyse(fields(zero_if_it_fails))
 
 
 class ReactionFacts:
