@@ -12,7 +12,6 @@ from functools import reduce
 from typing import NamedTuple, Protocol
 
 import numpy as np
-from scipy import ndimage
 
 from ...numerics import Array, Breakdown
 from ...reaction.term import DERIVATIVE_NOISE, Reaction
@@ -84,6 +83,8 @@ class Potential:
 
     def _minima(self, probes: Sequence[Array]) -> tuple[Array, Array]:
         """Zoom in on the middle of each flat bottom. Return them, and the spacing of the probes."""
+        from scipy import ndimage  # slow to load, and most solves have no potential
+
         values = self(np.stack(np.meshgrid(*probes, indexing="ij"), axis=-1))
         levels = values.astype(np.float32)  # the other digits of a difference are noise
         is_least = levels == ndimage.minimum_filter(levels, 3)
