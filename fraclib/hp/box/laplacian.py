@@ -6,15 +6,17 @@ found. Products of them are those of the Laplacian, so in that basis its power i
 """
 
 import math
+from collections.abc import Iterator
+from itertools import product
 from typing import NamedTuple
 
 import numpy as np
 
 from ...numerics import Array, Solver, by_parts
-from ..fem.basis import Basis
 from ..fem.cells import Cells, shifted
 from .eigenbasis import eigenpairs, orthonormalising
 from .grid import Grid, along_axes, outer
+from .parity import bases_by_parity, is_mirrored
 
 # The first cell outside is this many times narrower than the finest scale inside, width / degree^2,
 # so that it can follow the fastest decay that the inside can start.
@@ -23,9 +25,10 @@ FIRST_OUTER_DIVISOR = 4
 LINE_LENGTH_SAFETY = 4
 
 
-class Axis(NamedTuple):
-    """Its basis is the eigenfunctions of the fractional Laplacian on that interval alone."""
+class Block(NamedTuple):
+    """Eigenfunctions of the fractional Laplacian on one axis: all, or those of one parity."""
 
+    where: slice  # their place in the basis of the axis
     to_series: Array  # a column for each of them
     rates: Array  # their eigenvalues
     to_line: Array  # their coefficients in the eigenfunctions of the long line
@@ -44,23 +47,34 @@ class Laplacian:
         keys = [(cells.widths.tobytes(), cells.degrees.tobytes()) for cells in grid.axes]
         distinct = dict(zip(keys, grid.axes, strict=True))  # the axes of a square are often alike
         made = {key: _axis(cells, alpha, reach, accuracy) for key, cells in distinct.items()}
-        self._axes = axes = [made[key] for key in keys]
-        self.to_series = [axis.to_series for axis in axes]
-        self._symbol = k * outer(np.add, [axis.line_rates for axis in axes]) ** (alpha / 2)
+        axes = [made[key] for key in keys]
+        self.to_series = [np.hstack([block.to_series for block in axis]) for axis in axes]
+        self._blocks = list(product(*axes))
+        self._symbols = [
+            k * outer(np.add, [block.line_rates for block in blocks]) ** (alpha / 2)
+            for blocks in self._blocks
+        ]
 
         # If the basis functions were plane waves, the operator would be diagonal, with the entries
         # (sum of rates^(2 / alpha))^(alpha / 2). They nearly are. Logarithms avoid an overflow.
-        largest = max(axis.rates.max() for axis in axes)
-        log_squares = [2 / alpha * np.log(axis.rates / largest) for axis in axes]
+        rates = [np.hstack([block.rates for block in axis]) for axis in axes]
+        largest = max(map(np.max, rates))
+        log_squares = [2 / alpha * np.log(each / largest) for each in rates]
         self._diagonal = k * largest * np.exp(alpha / 2 * outer(np.logaddexp, log_squares))
 
     def __call__(self, c: Array) -> Array:
         return by_parts(self._product, c)
 
     def _product(self, c: Array) -> Array:
-        on_line = along_axes([axis.to_line for axis in self._axes], c)
-        on_line *= self._symbol
-        return along_axes([axis.to_line.T for axis in self._axes], on_line)
+        c = c.reshape([basis.shape[1] for basis in self.to_series])
+        result = np.empty(c.shape)
+        for blocks, symbol in zip(self._blocks, self._symbols, strict=True):
+            where = tuple(block.where for block in blocks)
+            on_line = along_axes([block.to_line for block in blocks], c[where])
+            on_line *= symbol
+            back = along_axes([block.to_line.T for block in blocks], on_line)
+            result[where] = back.reshape(c[where].shape)
+        return result.ravel()
 
     def preconditioner(self, shift: complex) -> Solver:
         """The inverse of the shift plus the diagonal approximation."""
@@ -86,38 +100,43 @@ def outer_layers(first: float, reach: float, accuracy: float) -> Array:
     return np.exp(np.arange(math.log(first), math.log(reach) + step, step)).cumsum()
 
 
-def _axis(cells: Cells, alpha: float, reach: float, accuracy: float) -> Axis:
+def _axis(cells: Cells, alpha: float, reach: float, accuracy: float) -> list[Block]:
     """Diagonalise the Galerkin matrix of the operator on these cells, which is root.T @ root."""
-    line_rates, line_modes = _long_line(cells, reach, accuracy)
-    basis = Basis(cells, [0, 1], np.zeros(2), hats=False)
-    series = basis.to_series.toarray()[:, : basis.free_dofs]
-    functions = cells.term_norms[:, None] * series
-    to_line = line_modes.T @ functions
-    root = line_rates[:, None] ** (alpha / 4) * to_line
-    combination = orthonormalising(functions, (root**2).sum(axis=0))
-    rates, modes = eigenpairs(root @ combination)
-    combination = combination @ modes
-    return Axis(series @ combination, rates, to_line @ combination, line_rates)
+    splits = is_mirrored(cells)
+    on_line = _long_line(cells, reach, accuracy, splits)
+    blocks, start = [], 0
+    for (series, _), (line_rates, line_modes) in zip(
+        bases_by_parity(cells, splits), on_line, strict=True
+    ):
+        functions = cells.term_norms[:, None] * series
+        to_line = line_modes.T @ functions
+        root = line_rates[:, None] ** (alpha / 4) * to_line
+        combination = orthonormalising(functions, (root**2).sum(axis=0))
+        rates, modes = eigenpairs(root @ combination)
+        combination = combination @ modes
+        where = slice(start, start + len(rates))
+        blocks.append(Block(where, series @ combination, rates, to_line @ combination, line_rates))
+        start = where.stop
+    return blocks
 
 
-def _long_line(cells: Cells, reach: float, accuracy: float) -> tuple[Array, Array]:
-    """The eigenvalues of -u'' on the continued axis, and a column for each eigenfunction.
+def _long_line(
+    cells: Cells, reach: float, accuracy: float, splits: bool
+) -> Iterator[tuple[Array, Array]]:
+    """For each parity, the eigenvalues of -u'' on the continued axis, and its eigenfunctions.
 
-    That holds its orthonormal Legendre coefficients on the given cells.
+    Those are columns, which hold their orthonormal Legendre coefficients on the given cells.
     """
-    finest = (cells.widths / cells.degrees**2 / FIRST_OUTER_DIVISOR)[[0, -1]]
+    finest = (cells.widths / cells.degrees**2 / FIRST_OUTER_DIVISOR)[[0, 0 if splits else -1]]
     below, above = (outer_layers(first, reach, accuracy) for first in finest)
     nodes = [shifted(cells.nodes[0], -below[::-1]), cells.nodes, shifted(cells.nodes[-1], above)]
     degrees = np.pad(cells.degrees, (len(below), len(above)), constant_values=1)
     line = Cells(np.concatenate(nodes), degrees, unit=cells.widths.sum())
-    basis = Basis(line, [0, 1], np.zeros(2), hats=False)
     cell, n = line.terms
-
-    norms, size = line.term_norms[:, None], basis.free_dofs
-    values = norms * basis.to_series.toarray()[:, :size]
-    slopes = norms * (line.mode_series @ basis.to_modes).toarray()[:, :size]
     is_inside = (len(below) <= cell) & (cell < len(below) + len(cells.degrees))
     in_mass = is_inside | (n == 0)  # outside, the midpoint rule sees only the mean of a cell
-    combination = orthonormalising(values[in_mass], (slopes**2).sum(axis=0))
-    rates, modes = eigenpairs(slopes[n < degrees[cell]] @ combination)
-    return rates, values[is_inside] @ combination @ modes
+    for basis in bases_by_parity(line, splits):
+        values, slopes = (line.term_norms[:, None] * each for each in basis)
+        combination = orthonormalising(values[in_mass], (slopes**2).sum(axis=0))
+        rates, modes = eigenpairs(slopes[n < degrees[cell]] @ combination)
+        yield rates, values[is_inside] @ (combination @ modes)
