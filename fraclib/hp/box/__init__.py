@@ -9,6 +9,6 @@ Analysis  `analysis` gathers what sampling shows. Its `smoothness` comes from `e
           few lines, which `low_rank` picks. `domain` answers the adaptive loop from it.
 System    The `space` has a `grid` and a `quadrature`. The `stiffness` of the `system` is never
           stored, and is the isotropic `laplacian` or the `axial` operator, each in an `eigenbasis`
-          of its axes. `gmres` solves with it, and `davidson` finds its modes.
+          of its axes, split by `parity`. `gmres` solves with it, and `davidson` finds its modes.
 Result    `solution`.
 """

@@ -67,15 +67,15 @@ def plateaus(widths: Array, end_widths: Array) -> Array:
     any may run into it.
     """
     rank = np.hstack([end_widths[0], widths, end_widths[1]]).argsort(kind="stable").argsort()
-    preference = np.hstack([-1, rank[1:-1], -1])  # an end, or else the narrower cell
-    node = np.arange(len(rank) - 1)
-    columns = []
-    for i in np.flatnonzero(rank < rank.max()):
-        wider = np.flatnonzero(rank > rank[i])
-        nearest = np.append(wider[wider < i][-1:], wider[wider > i][:1])
-        other = nearest[preference[nearest].argmin()]
-        columns.append((min(i, other) <= node) & (node < max(i, other)))
-    return np.transpose(columns).astype(float)
+    i, j = np.flatnonzero(rank < rank.max()), np.arange(len(rank))[:, None]
+    is_wider = rank[j] > rank[i]
+    below = np.where(is_wider & (j < i), j, -1).max(axis=0)
+    above = np.where(is_wider & (j > i), j, len(rank)).min(axis=0)
+    # An end, or else the narrower cell. The last entry is for a side that has no wider one.
+    preference = np.hstack([-1, rank[1:-1], -1, np.inf])
+    other = np.where(preference[below] <= preference[above], below, above)
+    node = j[:-1]
+    return ((np.minimum(i, other) <= node) & (node < np.maximum(i, other))).astype(float)
 
 
 def derivative_matrix(degree: int) -> Array:

@@ -10,10 +10,13 @@ from scipy.sparse.linalg import lobpcg
 
 import fraclib as fl
 from fraclib import Diffusion
+from fraclib.hp.box import laplacian
 from fraclib.hp.box.analysis import BoxAnalysis
 from fraclib.hp.box.data import BoxData
 from fraclib.hp.box.gmres import gmres
-from fraclib.hp.box.laplacian import outer_layers
+from fraclib.hp.box.grid import Grid, along_axes
+from fraclib.hp.box.laplacian import Laplacian, outer_layers
+from fraclib.hp.fem.cells import Cells
 from fraclib.numerics import Breakdown
 from tests.references import centred_differences, on_boxes
 
@@ -312,3 +315,28 @@ def test_gmres_restarts(unit):
 def test_gmres_says_when_there_is_no_solution():
     with pytest.raises(Breakdown, match="singular"):
         gmres(lambda x: np.arange(100) * x, np.ones(100), 1e-10)
+
+
+@pytest.mark.parametrize(
+    ("nodes", "degrees"),
+    [
+        ([-1, 1], [6]),
+        ([0, 0.125, 0.5, 0.875, 1], [3, 5, 5, 3]),
+        ([0, 2**-40, 0.25, 0.75, 1 - 2**-40, 1], [2, 4, 7, 4, 2]),
+    ],
+)
+def test_the_split_by_parity_leaves_the_operator_as_it_is(nodes, degrees, monkeypatch):
+    cells = Cells(np.array(nodes) + 0j, np.array(degrees))
+    grid = Grid((cells, cells))
+    load = np.random.default_rng(0).normal(size=grid.series_length) * grid.coefficient_norms**2
+
+    def solution():
+        A = Laplacian(1.3, 1, grid, 1e-8)
+        precondition = A.preconditioner(0)
+        b = precondition(along_axes([basis.T for basis in A.to_series], load))
+        return along_axes(A.to_series, gmres(lambda c: precondition(A(c)), b, 1e-14))
+
+    assert laplacian.is_mirrored(cells)
+    split = solution()
+    monkeypatch.setattr(laplacian, "is_mirrored", lambda cells: False)
+    assert 0 < grid.norm(split - solution()) < 1e-11 * grid.norm(split)
