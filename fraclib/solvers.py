@@ -20,6 +20,7 @@ from .problem.request import (
     refuse_function,
     sides_of,
     tolerance,
+    work_limit,
 )
 from .problem.solution import Solution
 
@@ -39,6 +40,7 @@ def solve(
     tol: float | None = None,
     times: ArrayLike | None = None,
     max_step: float | None = None,
+    max_work: float | None = None,
     progress: bool = False,
     stepper: str | None = None,
     sampling: str = "point",
@@ -69,6 +71,8 @@ def solve(
         mesh, a time between two steps is interpolated linearly.
     :param max_step: With an interval: the longest step. Set it to the length of the shortest event
         in the data, if that is under 1/400 of ``t_end``.
+    :param max_work: With an interval: :ref:`a cap on the work <sec-max-work>`, after which the
+        solver returns its best, with a warning. The default is 15,000, which takes a minute or two.
     :param progress: Show a progress bar; with an interval, one for each adaptive iteration.
     :param scheme: On a mesh: as for `RiemannLiouville`. A choice that may grow gives a warning.
     :param stepper: On a mesh: ``"crank-nicolson"``, the default of the Grünwald schemes, or the
@@ -91,12 +95,15 @@ def solve(
     """
     require_problem(problem)
     t_end = checks.number("t_end", t_end, above=0)
+    work = work_limit(max_work)
     if is_box(mesh):
         from .hp.box.transient import transient_on_box
 
         _refuse_mesh_options(sampling, method, steps=steps, scheme=scheme, stepper=stepper)
         sides, longest = sides_of("mesh", mesh), longest_step(max_step, t_end)
-        return transient_on_box(problem, sides, t_end, times, tolerance(tol), longest, progress)
+        return transient_on_box(
+            problem, sides, t_end, times, tolerance(tol), longest, progress, work
+        )
     require_one_dimension(problem)
     if isinstance(mesh, tuple):
         from .hp.interval.transient import transient_on_interval
@@ -104,9 +111,9 @@ def solve(
         _refuse_mesh_options(sampling, method, steps=steps, scheme=scheme, stepper=stepper)
         breakpoints, longest = breakpoints_of("mesh", mesh), longest_step(max_step, t_end)
         return transient_on_interval(
-            problem, breakpoints, t_end, times, tolerance(tol), longest, progress
+            problem, breakpoints, t_end, times, tolerance(tol), longest, progress, work
         )
-    mesh = _checked_mesh(mesh, tol=tol, max_step=max_step)
+    mesh = _checked_mesh(mesh, tol=tol, max_step=max_step, max_work=max_work)
     if steps is None:
         raise TypeError(f"steps is needed with a Mesh; give their number, or {USE_INTERVAL}")
     steps = checks.count("steps", steps, 1)

@@ -11,6 +11,7 @@ from ..meshes import Mesh
 from ..numerics import Array
 
 DEFAULT_TOL = 1e-8
+DEFAULT_MAX_WORK = 15_000  # which takes a minute or two
 DIMENSIONS = 2, 3  # the numbers of axes that a box can have
 # The largest ratio of two sides of a box. A box that is thinner still is better solved across its
 # short side alone, or is a sign of mixed units.
@@ -117,6 +118,13 @@ def _finite_breakpoints(name: str, points: tuple[float, ...], is_whole: bool) ->
 def tolerance(tol: Any) -> float:
     """Check `tol`, for which None means the default."""
     return DEFAULT_TOL if tol is None else checks.number("tol", tol, above=0, at_most=0.1)
+
+
+def work_limit(max_work: Any) -> float:
+    """Check `max_work`, which may be infinite, and for which None means the default."""
+    if _is(max_work, np.inf):
+        return np.inf
+    return DEFAULT_MAX_WORK if max_work is None else checks.number("max_work", max_work, above=0)
 
 
 def longest_step(max_step: Any, t_end: float) -> float:

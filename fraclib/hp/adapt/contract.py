@@ -81,7 +81,7 @@ class Attempt(Generic[CellsT]):
     magnitudes: Array  # of each term: the largest that the cells must resolve
     scale: float  # the norm to which errors are relative
     steps: int = 0  # in time
-    work: float = 0  # in the unit of `stopping.MAX_WORK`
+    work: float = 0  # in the unit of `max_work`: a linear step on a few cells of an interval
 
     @property
     def relative_terms(self) -> Array:

@@ -28,7 +28,7 @@ from .contract import (
     Task,
 )
 from .status import Status
-from .stopping import LARGE_ERROR, MIN_AIM, Estimate, Iteration, decide
+from .stopping import LARGE_ERROR, MIN_AIM, Estimate, Iteration, Limits, decide
 
 # The accuracy of the first solve. Its cells are only a guess, so more would be wasted.
 FIRST_ACCURACY = 1e-3
@@ -77,7 +77,7 @@ def workspace() -> Iterator[None]:
 
 
 def adapt_with_reaction(
-    task_for: Callable[[Array], Task[CellsT, DetailsT]],
+    task_for: Callable[[Array], Task[CellsT, DetailsT]], max_work: float = math.inf
 ) -> Outcome[CellsT, DetailsT]:
     """`adapt`, and start again if the reaction has new features at the values that u takes.
 
@@ -85,16 +85,16 @@ def adapt_with_reaction(
     """
     levels = FIRST_LEVELS
     for _ in range(MAX_REACTION_ANALYSES):
-        outcome = adapt(task_for(levels))
+        outcome = adapt(task_for(levels), max_work)
         taken = np.linspace(*outcome.solution.value_range, NEW_LEVELS)
-        if not outcome.task.domain.has_missed_features(taken):
+        if outcome.status is Status.WORK or not outcome.task.domain.has_missed_features(taken):
             break
         log.info("the reaction has features at the u that occurs, so the loop starts again")
         levels = np.union1d(levels, taken)
     return outcome
 
 
-def adapt(task: Task[CellsT, DetailsT]) -> Outcome[CellsT, DetailsT]:
+def adapt(task: Task[CellsT, DetailsT], max_work: float = math.inf) -> Outcome[CellsT, DetailsT]:
     """Refine until the estimate is within the tolerance, or `decide` finds a reason to stop."""
     domain = task.domain
     min_aim = max(MIN_AIM, 2 * domain.rounding)
@@ -111,7 +111,7 @@ def adapt(task: Task[CellsT, DetailsT]) -> Outcome[CellsT, DetailsT]:
             if iteration.indicator <= aim:
                 iteration = _with_estimate(task, iteration)
         iterations.append(iteration)
-        status = decide(iterations, domain.tol, min_aim)
+        status = decide(iterations, domain.tol, min_aim, Limits(task.max_unknowns, max_work))
         _report(len(iterations), iteration, status)
         if status not in (Status.REFINE, Status.TIGHTEN, Status.RETRY):
             return _best(task, iterations, status)
@@ -208,7 +208,8 @@ def _best(
     # Once the work is spent, a further comparison is made only if there is no estimate at all.
     is_settled = status in (Status.MET, Status.WORK) and any(each.estimate for each in sound)
     if not is_settled:
-        sound[-2:] = [each if each.estimate else _with_estimate(task, each) for each in sound[-2:]]
+        n = 1 if status is Status.HOPELESS else 2  # its last solve is known to be the better
+        sound[-n:] = [each if each.estimate else _with_estimate(task, each) for each in sound[-n:]]
     best = min((each for each in sound if each.estimate), key=lambda each: each.error)
     assert best.estimate and isinstance(best.result, DiscreteSolution)
     # Two solves that are far apart may both be further from the truth.

@@ -13,6 +13,7 @@ class Status(Enum):
     BROKEN = "finer solves break down too"
     UNKNOWNS = "more unknowns would be needed"
     WORK = "the limit on time steps was reached"
+    HOPELESS = "the error falls too slowly to give one digit within the limit on unknowns"
     STALLED = "refining no longer helps, as happens with rounding or noise in the data"
     SENSITIVE = "the problem magnifies rounding errors"
     TRUNCATED = "u decays too slowly towards an infinite end"
@@ -22,7 +23,8 @@ class Status(Enum):
 # What a user can try if the loop stops short of the tolerance, unless the domain knows better.
 USUAL_ADVICE = {
     Status.UNKNOWNS: "raise tol, or smooth the data there",
-    Status.WORK: "raise tol, shorten t_end, or smooth the data in time",
+    Status.WORK: "raise tol or max_work, shorten t_end, or smooth the data in time",
+    Status.HOPELESS: "shorten t_end or the domain, or go on regardless with max_work=math.inf",
     Status.STALLED: (
         "raise tol, or give any singular point of the data as a breakpoint, and shift the worst "
         "to x = 0"

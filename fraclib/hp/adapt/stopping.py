@@ -3,7 +3,7 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Generic
+from typing import Generic, NamedTuple
 
 from .contract import CellsT, DetailsT, DiscreteSolution, FailedSolve, Plan
 from .status import Status
@@ -20,9 +20,18 @@ SAME_BREAKDOWN_TIME = 1e-2
 STALL_COMPARISONS = 3
 # No aim is below this, since the last Legendre coefficients are then rounding.
 MIN_AIM = 2e-14
-# The limit on the cost of all the steps in time. A step with n unknowns on an interval costs
-# n^2 + 200,000, and the limit then takes a minute or two.
-MAX_WORK = 3e9
+# A search is not given up for its trend before it has done this share of the work that it may do.
+PATIENCE = 0.05
+# The indicator of an unresolved wave stays at about 1, and then falls at once. So only a fall from
+# above this is a trend.
+MIN_TREND_INDICATOR = 1.2
+
+
+class Limits(NamedTuple):
+    """What a search may spend: in any one solve, and on the steps in time of all of them."""
+
+    unknowns: int
+    work: float = math.inf
 
 
 @dataclass(frozen=True)
@@ -51,11 +60,12 @@ class Iteration(Generic[CellsT, DetailsT]):
 
 
 def decide(
-    iterations: Sequence[Iteration[CellsT, DetailsT]], tol: float, min_aim: float = MIN_AIM
+    iterations: Sequence[Iteration[CellsT, DetailsT]], tol: float, min_aim: float, limits: Limits
 ) -> Status:
     """What to do after these iterations."""
     last = iterations[-1]
-    is_spent = sum(each.result.work for each in iterations) > MAX_WORK
+    work = sum(each.result.work for each in iterations)
+    is_spent = work > limits.work
     if isinstance(last.result, FailedSolve):
         return _after_failure(iterations, is_spent)
     if last.error <= tol:
@@ -66,11 +76,26 @@ def decide(
         return Status.TRUNCATED
     if last.plan.is_largest:
         return Status.UNKNOWNS
+    if work > PATIENCE * limits.work and _forecast(iterations, limits.unknowns) > LARGE_ERROR:
+        return Status.HOPELESS
     is_resolved = last.indicator <= last.plan.aim == last.plan.accuracy
     if _has_stalled(iterations) or (is_resolved and last.plan.aim <= min_aim):
         is_magnified = last.estimate and last.estimate.is_magnified
         return Status.SENSITIVE if is_magnified else Status.STALLED
     return Status.TIGHTEN if is_resolved else Status.REFINE
+
+
+def _forecast(iterations: Sequence[Iteration[CellsT, DetailsT]], max_unknowns: int) -> float:
+    """A hopeful guess of the indicator at the limit, or 0 if the last two solves show no trend.
+
+    It falls like exp(-c N^2) for N unknowns, as for a Gaussian, which few solutions outdo.
+    """
+    sound = [each for each in iterations[-2:] if isinstance(each.result, DiscreteSolution)]
+    if len(sound) < 2 or not sound[0].indicator > max(sound[1].indicator, MIN_TREND_INDICATOR):
+        return 0
+    before, now = (each.result.cells.unknowns**2 for each in sound)
+    repeats = max(max_unknowns**2 - now, 0) / max(now - before, 1)
+    return sound[1].indicator * (sound[1].indicator / sound[0].indicator) ** repeats
 
 
 def _after_failure(iterations: Sequence[Iteration[CellsT, DetailsT]], is_spent: bool) -> Status:

@@ -58,9 +58,10 @@ class Axial:
 
     def preconditioner(self, shift: complex) -> Solver:
         """The inverse of shift + A, but for rounding."""
+        adjoints = [axis.rotation.conj().T for axis in self._axes]
 
         def solve(b: Array) -> Array:
-            rotated = along_axes([axis.rotation.conj().T for axis in self._axes], b)
+            rotated = along_axes(adjoints, b)
             *others, last = (axis.triangle for axis in self._axes)
             _substitute(others, last.copy("F"), last.diagonal() + shift, rotated)
             c = along_axes([axis.rotation for axis in self._axes], rotated)

@@ -92,6 +92,10 @@ class BoxData:
             if self.reaction.needs_neighbours(self.x):
                 raise ValueError(NOT_POINTWISE)
 
+    @property
+    def is_autonomous(self) -> bool:
+        return not (self.f.takes_time or (self.reaction and self.reaction.takes_time))
+
     def _sampler(self, function: UserFunction, is_used: bool) -> Sampler:
         """A function that this solve does not use is replaced by 0."""
         if not is_used:

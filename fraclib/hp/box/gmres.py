@@ -6,6 +6,7 @@ import numpy as np
 from scipy import linalg
 
 from ...numerics import STAGNATION_LEVEL, Array, Breakdown
+from ..fem.arnoldi import orthogonalised
 
 # The vectors of one cycle. A preconditioned solve without a steep reaction needs under ten.
 KRYLOV_DIMENSION = 30
@@ -54,17 +55,11 @@ def _cycle(apply: Callable[[Array], Array], residual: Array, tol: float) -> tupl
     size = linalg.norm(residual)
     basis[0] = residual / size
     for j in range(1, KRYLOV_DIMENSION + 1):
-        w = apply(basis[j - 1])
-        for _ in range(2):  # Gram-Schmidt once is not enough where nearly all of w cancels
-            parts = (basis[:j] @ w.conj()).conj()
-            w -= parts @ basis[:j]
-            hessenberg[:j, j - 1] += parts
-        hessenberg[j, j - 1] = linalg.norm(w, check_finite=False)
+        basis[j], hessenberg[: j + 1, j - 1] = orthogonalised(apply(basis[j - 1]), basis[:j])
         q, r = np.linalg.qr(hessenberg[: j + 1, :j], mode="complete")
         norm = size * abs(q[0, -1])
         if not norm > tol:  # also if it is NaN
             break
-        basis[j] = w / hessenberg[j, j - 1]
     if not np.isfinite(r).all() or not r.diagonal().all():
         raise Breakdown("the Jacobian is singular")
     return linalg.solve_triangular(r[:j], size * q[0, :j].conj()) @ basis[:j], norm

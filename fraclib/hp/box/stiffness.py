@@ -1,7 +1,6 @@
 """The stiffness matrix A on a box, which is never stored, and the iterative solves with it."""
 
-from collections.abc import Iterable
-from functools import partial
+from collections.abc import Callable, Iterable
 from typing import Protocol
 
 import numpy as np
@@ -58,21 +57,24 @@ class BoxStiffness:
 
     def solvers(self, r_u: Array, shifts: Iterable[complex]) -> list[Solver]:
         """For each shift, a solver of (shift + A - r_u) c = b."""
-        is_constant = abs(r_u - r_u[0]).max() <= DERIVATIVE_NOISE * abs(r_u[0])
-        return [partial(self._solve, r_u[:1] if is_constant else r_u, shift) for shift in shifts]
+        return [self.solver(r_u, shift) for shift in shifts]
 
-    def _solve(self, r_u: Array, shift: complex, b: Array) -> Array:
-        """Solve (shift M + A - M_r) c = b by GMRES, preconditioned from the left."""
+    def solver(self, r_u: Array, shift: complex) -> Callable[..., Array]:
+        """GMRES, preconditioned from the left. It takes b, and perhaps a tolerance of its own."""
+        if abs(r_u - r_u[0]).max() <= DERIVATIVE_NOISE * abs(r_u[0]):
+            r_u = r_u[:1]
         # The preconditioner has the mean of r_u at all points, unless that could make it singular.
         mean = r_u[0] if len(r_u) == 1 else self.space.rule.weights @ r_u
         if mean.real > 0 and mean.real >= shift.real:
             mean = 0
         precondition = self.operator.preconditioner(shift - mean)
-        b = b.astype(np.result_type(b, shift, r_u), copy=False)
-        if self.operator.has_exact_inverse and self._in_steps and (r_u == mean).all():
-            return precondition(b)
+        is_direct = self.operator.has_exact_inverse and self._in_steps and (r_u == mean).all()
 
         def apply(c: Array) -> Array:
             return precondition(shift * c + self.jacobian_product(r_u, c))
 
-        return gmres(apply, precondition(b), self._solver_tol)
+        def solve(b: Array, tol: float | None = None) -> Array:
+            c = precondition(b.astype(np.result_type(b, shift, r_u), copy=False))
+            return c if is_direct and not tol else gmres(apply, c, tol or self._solver_tol)
+
+        return solve

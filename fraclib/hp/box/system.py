@@ -21,8 +21,8 @@ from .stiffness import BoxStiffness, Operator
 OUTSIDE_ACCURACY_SHARES = 0.05, 0.3
 # The limit on the points of the rule for a source that must be integrated anew at every stage.
 MAX_POINTS_IN_TIME = 3e6
-# The cost of a step, in the unit of `stopping.MAX_WORK`: for each unknown, and for each such point.
-COST_PER_UNKNOWN, COST_PER_POINT = 300.0, 5.0
+# The cost of a step, in the unit of `max_work`: for each unknown, and for each such point.
+COST_PER_UNKNOWN, COST_PER_POINT = 1.5e-3, 2.5e-5
 
 
 class BoxSystem:

@@ -1,12 +1,13 @@
 """The solution in time on a box, to a tolerance."""
 
 import math
+from collections.abc import Iterator
 from functools import partial
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ...numerics import Array
+from ...numerics import Array, Breakdown
 from ...problem.equation import Diffusion, require_initial
 from ..adapt.contract import Plan
 from ..adapt.loop import workspace
@@ -14,10 +15,13 @@ from ..adapt.shortfall import warn_of_shortfall
 from ..adapt.well_mesh import warn_of_unresolved, with_wells
 from ..interval.dispersion import IntervalDispersion
 from ..interval.initial_value import lasting_nodes
+from ..sampling.probes import STEADY_TIMES
 from ..time.contract import DECAYED_EXPONENT
 from ..time.evolution import Evolution, EvolutionFor, evolve
 from ..time.integrator import Integrator
 from ..time.kept_times import kept_times
+from ..time.krylov import KrylovSettings, Propagator
+from ..time.trajectory import DenseOutput
 from .analysis import BoxAnalysis
 from .data import BoxData
 from .domain import Box
@@ -33,6 +37,9 @@ from .system import BoxSystem
 STAGE_SOLVER_SHARE = 0.03
 # Once the work is spent, the solve finishes in this many steps, as each takes up to a few seconds.
 BOX_STEPS_TO_FINISH = 30
+# For a solve and for its comparison. Shifts near these take about as many vectors, and both
+# contours give 13 digits.
+KRYLOV_SETTINGS = KrylovSettings(10, 28, 0.1), KrylovSettings(14, 32, 0.03)
 
 
 class BoxDispersion:
@@ -60,10 +67,33 @@ class BoxDispersion:
 class BoxIntegrator(Integrator[Grid, BoxSystem]):
     analysis: BoxAnalysis
     steps_to_finish = BOX_STEPS_TO_FINISH
+    _needs_steps = False  # a plume that has travelled too far for one mesh does so for the next
 
     def system(self, plan: Plan[Grid], is_comparison: bool) -> BoxSystem:
         solver_tol = STAGE_SOLVER_SHARE * math.sqrt(plan.accuracy)
         return BoxSystem(self.analysis, plan, is_comparison, solver_tol)
+
+    def short_cut(
+        self, system: BoxSystem, accuracy: float, scale: float, is_comparison: bool
+    ) -> Iterator[DenseOutput] | None:
+        """Krylov spaces, if no mode can grow, and with memory, if none can oscillate."""
+        data, space, stiffness = self.analysis.data, system.space, system.stiffness()
+        load, r_u = system.forcing(STEADY_TIMES)[0][:, 0], np.zeros(1)
+        if reaction := self.analysis.reaction:
+            r_u = reaction.linear_coefficient(space.x, 0)
+            load = load + space.load_vector(reaction.at_level(0, space.x, 0))
+        may_oscillate = r_u.imag.any() or not stiffness.operator.is_symmetric
+        if self._needs_steps or r_u.real.max() > 0 or (data.caputo.has_memory and may_oscillate):
+            return None
+        settings = KRYLOV_SETTINGS[is_comparison]
+        tol = max(settings.accuracy_share * accuracy, data.rounding)
+        propagator = Propagator(partial(stiffness.solver, r_u), data.caputo, settings, tol)
+        try:
+            states = list(propagator.states(system.initial_state()[0], load, self.kept))
+        except (Breakdown, np.linalg.LinAlgError):
+            self._needs_steps = True
+            return None
+        return (DenseOutput(0, t, space.series(c)[None]) for t, c in states)
 
 
 def _evolution(analysis: BoxAnalysis, kept: Array, progress: bool) -> Evolution[Grid, BoxSystem]:
@@ -96,6 +126,7 @@ def transient_on_box(
     tol: float,
     max_step: float,
     progress: bool,
+    max_work: float,
 ) -> BoxSolution:
     """What `solve` returns on a box, once it has checked the arguments."""
     require_initial(problem)
@@ -106,7 +137,7 @@ def transient_on_box(
         return partial(_evolution, BoxAnalysis(data, tol, levels))
 
     outcome, kept, parts, when, wells = evolve(
-        data, analyse, kept, isinstance(times, str), progress
+        data, analyse, kept, isinstance(times, str), progress, max_work
     )
     warn_of_shortfall(outcome, when)
     warn_of_unresolved(outcome.solution.cells.axes, wells, "growth")

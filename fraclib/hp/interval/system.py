@@ -15,7 +15,7 @@ from .stiffness import IntervalStiffness
 from .terms import terms_of
 from .weak_form import WeakForm
 
-# A step with n unknowns costs n^2 plus this, which is the time of Python's own work in that unit.
+# Python's own work in a step takes as long as products with this many entries of a matrix.
 STEP_OVERHEAD = 2e5
 # A factorisation takes time like n^3, so it costs one step for each this many unknowns.
 UNKNOWNS_PER_STEP_OF_COST = 30
@@ -35,7 +35,7 @@ class IntervalSystem:
         self.space = space = IntervalSpace(cells, basis, analysis.smoothness.joint, is_comparison)
         self.form = WeakForm(analysis, space)
         self._terms = terms_of(analysis, space)
-        self.step_cost = cells.unknowns**2 + STEP_OVERHEAD
+        self.step_cost = 1 + cells.unknowns**2 / STEP_OVERHEAD
         self.factorisation_cost = space.free_dofs / UNKNOWNS_PER_STEP_OF_COST
         self.solver_bytes = 8 * space.free_dofs * space.dofs
 

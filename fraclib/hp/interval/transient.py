@@ -55,10 +55,9 @@ class IntervalIntegrator(Integrator[Cells, IntervalSystem]):
     def short_cut(
         self, system: IntervalSystem, accuracy: float, scale: float, is_comparison: bool
     ) -> Iterator[DenseOutput] | None:
-        """Squaring, if the system is linear and constant, and the steps are not too many."""
+        """Squaring, if there is no memory, and the steps are not too many."""
         analysis, kept, x = self.analysis, self.kept, system.space.x
-        is_linear = analysis.reaction_facts.is_linear
-        if not (is_linear and analysis.data.caputo.is_ordinary and analysis.data.is_autonomous):
+        if not analysis.data.caputo.is_ordinary:
             return None
         r_u = analysis.reaction.linear_coefficient(x, 0) if analysis.reaction else 0 * x
 
@@ -128,6 +127,7 @@ def transient_on_interval(
     tol: float,
     max_step: float,
     progress: bool,
+    max_work: float,
 ) -> PolynomialSolution:
     """What `solve` returns on an interval, once it has checked the arguments."""
     require_initial(problem)
@@ -140,7 +140,7 @@ def transient_on_interval(
         return partial(_evolution, IntervalAnalysis(data, tol, levels))
 
     outcome, kept, parts, when, wells = evolve(
-        data, analyse, kept, isinstance(times, str), progress
+        data, analyse, kept, isinstance(times, str), progress, max_work
     )
     warn_of_shortfall(outcome, when)
     warn_of_unresolved([outcome.solution.cells], wells, "growth")

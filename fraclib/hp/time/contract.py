@@ -39,6 +39,10 @@ class Data(Protocol):
     k_takes_time: bool  # whether A depends on time
 
     @property
+    def is_autonomous(self) -> bool:
+        """Whether no datum depends on time."""
+
+    @property
     def rounding(self) -> float:
         """The relative error from rounding that every solve has."""
 
@@ -103,7 +107,7 @@ class Stiffness(Protocol):
 class System(Protocol):
     """The equation on one mesh."""
 
-    step_cost: float  # of one linear step, in the unit of `stopping.MAX_WORK`
+    step_cost: float  # of one linear step, in the unit of `max_work`
     factorisation_cost: float  # of new `solvers`, as a number of steps
     solver_bytes: int  # that they hold for each stage
 

@@ -12,7 +12,6 @@ from typing import Generic, NamedTuple
 import numpy as np
 
 from ...numerics import Array, Breakdown
-from ..adapt import stopping
 from ..adapt.contract import CellsT, Comparison, DiscreteSolution, Domain, FailedSolve, Plan
 from ..adapt.loop import INTERMEDIATE_ACCURACY, Outcome, adapt_with_reaction
 from ..adapt.status import Status
@@ -49,6 +48,7 @@ class Evolution(Generic[CellsT, SystemT]):
     keeps_initial: bool  # whether 0 is a kept time
     wells: list[Well]  # in which a small u can grow
     spike_exponent: float = 1
+    max_work: float = math.inf
 
     @property
     def _least_scale(self) -> float:
@@ -67,7 +67,7 @@ class Evolution(Generic[CellsT, SystemT]):
         """
         cells, integrator = plan.cells, self.integrator
         likely_scale = last.scale if last else self._least_scale
-        max_work = stopping.MAX_WORK - work_done
+        max_work = self.max_work - work_done
         trajectory = integrator.integrate(plan, integrator.kept, likely_scale, max_work)
         if trajectory.failure:
             return _failed(cells, trajectory)
@@ -100,9 +100,7 @@ class Evolution(Generic[CellsT, SystemT]):
         is_compared &= not analysis.reaction_facts.is_linear
         times = np.union1d(kept, first.t[is_compared])
         plan = Plan(plan.cells, plan.aim, plan.aim)
-        second = self.integrator.integrate(
-            plan, times, scale, stopping.MAX_WORK, is_comparison=True
-        )
+        second = self.integrator.integrate(plan, times, scale, self.max_work, is_comparison=True)
         if second.failure:
             raise second.failure
         at_kept_times = cells.prolong(second.series[times.searchsorted(kept)], plan.cells)
@@ -125,7 +123,7 @@ class Evolution(Generic[CellsT, SystemT]):
         accuracy = max(self.domain.tol, INTERMEDIATE_ACCURACY)
         plan = Plan(self.first_cells, accuracy, accuracy)
         trajectory = integrator.integrate(
-            plan, integrator.kept, integrator.initial.norm, stopping.MAX_WORK, may_cut_short=False
+            plan, integrator.kept, integrator.initial.norm, self.max_work, may_cut_short=False
         )
         return np.unique([0, *trajectory.t, integrator.kept[-1]])
 
@@ -183,6 +181,7 @@ def evolve(
     kept: Array,
     keeps_steps: bool,
     progress: bool,
+    max_work: float,
 ) -> Evolved[CellsT]:
     """Solve to the tolerance. `analyse(levels)` samples the reaction at those values of u.
 
@@ -193,10 +192,12 @@ def evolve(
 
     def task_for(levels: Array) -> Evolution[CellsT, SystemT]:
         evolution_for = analyse(levels)
-        wanted = evolution_for(kept, False).first_steps() if keeps_steps else kept
-        return evolution_for(wanted, progress)
+        wanted = kept
+        if keeps_steps:
+            wanted = replace(evolution_for(kept, False), max_work=max_work).first_steps()
+        return replace(evolution_for(wanted, progress), max_work=max_work)
 
-    outcome = adapt_with_reaction(task_for)
+    outcome = adapt_with_reaction(task_for, max_work)
     task = outcome.task
     assert isinstance(task, Evolution)
     solution, row_times = outcome.solution, task.integrator.kept

@@ -1,4 +1,4 @@
-"""Carry the initial value through time on given cells, by Radau's steps or by squaring.
+"""Carry the initial value through time on given cells, by Radau's steps or by a short cut.
 
 This turns the accuracy of a plan into the tolerances of the steps and of Newton's method. A
 comparison solve has one stage fewer and other steps, so that it does not share their error.
@@ -31,6 +31,8 @@ STEP_TOL_FACTORS = 2, 30
 NEWTON_TOL_DIVISORS = 300, 3000
 # The last term of a step has this many times the rounding of the solution, which bounds its tol.
 LAST_TERM_ROUNDING = 10
+# A short cut takes about as long as this many steps, each with a new factorisation.
+SHORT_CUT_COST = 8
 
 SystemT = TypeVar("SystemT", bound=System)
 
@@ -63,11 +65,14 @@ class Integrator(ABC, Generic[CellsT, SystemT]):
     def system(self, plan: Plan[CellsT], is_comparison: bool) -> SystemT:
         """The equation on the plan's cells."""
 
+    @abstractmethod
     def short_cut(
         self, system: SystemT, accuracy: float, scale: float, is_comparison: bool
     ) -> Iterator[DenseOutput] | None:
-        """The solution by a quicker way than Radau's steps, if the domain has one that applies."""
-        return None
+        """Solve a linear system that does not change with time; None if Radau's steps are better.
+
+        A comparison solve must not share the error in time.
+        """
 
     def floor(self, scale: float) -> float:
         """The norm of u below which errors are absolute, if the kept u has the norm `scale`.
@@ -93,9 +98,11 @@ class Integrator(ABC, Generic[CellsT, SystemT]):
         stages = STAGES - is_comparison
         radau = Radau(system, stages, newton_tol, self.floor(scale), self.kept, is_comparison)
         outputs = None
-        if may_cut_short:
+        if may_cut_short and self.analysis.reaction_facts.is_linear and data.is_autonomous:
             outputs = self.short_cut(system, plan.accuracy, scale, is_comparison)
-        if outputs is None:
+        if outputs is not None:
+            radau.work = SHORT_CUT_COST * (1 + system.factorisation_cost)
+        else:
             step_tol = plan.accuracy * STEP_TOL_FACTORS[is_comparison]
             control = StepControl(
                 tol=max(step_tol, LAST_TERM_ROUNDING * data.rounding),

@@ -29,7 +29,8 @@ def record(degree, indicator=AIM, error=None, aim=AIM, largest=False, magnified=
     return Iteration(Plan(cells, aim, aim, largest), solved, indicator, estimate)
 
 
-SPENT = 1.1 * stopping.MAX_WORK
+LIMITS = stopping.Limits(unknowns=8, work=100)
+SPENT = 1.1 * LIMITS.work
 
 
 HISTORIES = {
@@ -43,6 +44,10 @@ HISTORIES = {
     ),
     "the most unknowns": (Status.UNKNOWNS, [dict(indicator=1e-3, largest=True)]),
     "work that adds up": (Status.WORK, [dict(indicator=1e-3, work=SPENT / 2)] * 2),
+    "a slow fall from far above 1": (Status.HOPELESS, [dict(indicator=e, work=9) for e in (9, 8)]),
+    "the same at little cost": (Status.REFINE, [dict(indicator=e, work=1) for e in (9, 8)]),
+    "a quick fall": (Status.REFINE, [dict(indicator=e, work=9) for e in (9, 2)]),
+    "an unresolved wave": (Status.REFINE, [dict(indicator=e, work=9) for e in (1, 0.9)]),
     "slow progress": (Status.TIGHTEN, [dict(error=e) for e in (1e-3, 8e-4, 6e-4, 4e-4)]),
     "no progress": (Status.STALLED, [dict(error=e) for e in (1e-3, 8e-4, 7e-4, 6e-4)]),
     "errors that stay magnified": (Status.SENSITIVE, [dict(error=1, magnified=True)] * 4),
@@ -66,4 +71,4 @@ HISTORIES = {
 @pytest.mark.parametrize("name", HISTORIES)
 def test_the_decision(name):
     status, iterations = HISTORIES[name]
-    assert decide(played(*iterations), TOL) is status
+    assert decide(played(*iterations), TOL, stopping.MIN_AIM, LIMITS) is status

@@ -13,7 +13,6 @@ from scipy import interpolate
 
 import fraclib as fl
 from fraclib import Diffusion, checks
-from fraclib.hp.adapt import stopping
 from fraclib.hp.box import grid, limits
 
 riesz = Diffusion.riesz
@@ -432,8 +431,7 @@ def test_interpolated_samples_are_not_taken_for_a_curve():
     assert sol(1, 1) == pytest.approx(smooth(1, 1), rel=2e-2)
 
 
-def test_a_solve_that_runs_out_of_work(monkeypatch):
-    monkeypatch.setattr(stopping, "MAX_WORK", 1e6)
+def test_a_solve_that_runs_out_of_work():
     with pytest.warns(RuntimeWarning, match="limit on time steps"):
-        sol = fl.solve(riesz(1.5, 1), BOX, 1, times=[1])
+        sol = fl.solve(riesz(1.5, 1), BOX, 1, times=[1], max_work=5)
     assert 1e-8 < sol.error < 0.1

@@ -8,7 +8,6 @@ import numpy as np
 import pytest
 
 import fraclib as fl
-from fraclib.hp.adapt import stopping
 from fraclib.hp.interval import transient
 from fraclib.paper.experiments.manufactured import unit_source
 from fraclib.paper.experiments.tolerance import true_error
@@ -123,13 +122,49 @@ def test_too_many_unknowns():
     assert true_error(sol, lambda x, t: np.sin(1500 * x)) < sol.error
 
 
-def test_too_many_steps(monkeypatch):
-    monkeypatch.setattr(stopping, "MAX_WORK", 1e7)
+def test_too_many_steps():
     problem = fl.Diffusion(2, 0, source=lambda x, t: np.sin(x) * np.exp(3000j * t))
-    with pytest.warns(RuntimeWarning, match="and t = 1.*limit on time steps"):
-        sol = fl.solve(problem, (0, np.pi), 1, tol=1e-12)
+    with pytest.warns(RuntimeWarning, match="and t = 1.*limit on time steps.*max_work"):
+        sol = fl.solve(problem, (0, np.pi), 1, tol=1e-12, max_work=50)
     error = true_error(sol, lambda x, t: np.sin(x) * (np.exp(3000j * t) - np.exp(-t)) / (1 + 3000j))
     assert error < sol.error
+
+
+def tracer(alpha, k, drift, time_order=1, **options):
+    problem = fl.Diffusion(alpha, fl.Point(10), k_left=k, drift=drift, time_order=time_order)
+    return fl.solve(problem, (0, 40), 60, times=np.linspace(1, 60, 60), tol=1e-3, **options)
+
+
+def test_a_hopeless_search_ends_early(caplog):
+    with caplog.at_level("INFO"), pytest.warns(RuntimeWarning, match="too slowly.*max_work=math"):
+        sol = tracer(1.1, 0.01, 5, {1: 1, 0.5: 0.3})
+    assert sol.error >= 1 and len(caplog.records) <= 3
+
+
+def test_a_wave_that_is_resolved_late_is_not_given_up():
+    """The indicator stays near 1 up to 500 unknowns. With so little diffusion, u only turns."""
+    start = lambda x: np.sin(x) ** 2  # noqa: E731
+    problem = fl.Diffusion(2, start, k_left=1e-12, reaction=lambda u, x: 300j * x * u)
+    sol = fl.solve(problem, (0, np.pi), 1, tol=0.1, max_work=5000)
+    assert true_error(sol, lambda x, t: start(x) * np.exp(300j * x * t)) < 0.1
+
+
+def test_a_cap_holds_for_squaring_too_and_its_result_repeats():
+    with pytest.warns(RuntimeWarning, match="limit on time steps"):
+        first, second = (tracer(1.5, 0.17, 1.1, max_work=10) for _ in range(2))
+    np.testing.assert_array_equal(first.u, second.u)
+    assert true_error(first, tracer(1.5, 0.17, 1.1, max_work=np.inf)) < first.error
+
+
+@pytest.mark.parametrize("max_work", [0, -1, np.nan, -np.inf, "10", 1j, [10]])
+def test_a_bad_cap_is_refused(max_work):
+    with pytest.raises((TypeError, ValueError), match="max_work"):
+        tracer(1.5, 1, 1, max_work=max_work)
+
+
+def test_a_cap_is_refused_on_a_mesh():
+    with pytest.raises(TypeError, match="max_work has no effect on a Mesh"):
+        fl.solve(fl.Diffusion(2, 1), fl.Mesh.uniform(0, 1, 8), 1, 4, max_work=10)
 
 
 def test_a_source_with_no_solution():

@@ -12,7 +12,6 @@ from scipy import integrate, linalg, optimize, special, stats
 
 import fraclib as fl
 from fraclib import Diffusion, Flux, Outflow, Point, Reservoir
-from fraclib.hp.adapt import stopping
 from fraclib.numerics import power
 from fraclib.paper.experiments.models import cases
 from fraclib.paper.experiments.tolerance import masses, true_error
@@ -194,12 +193,11 @@ def test_a_reaction_that_eats_much_of_a_spike():
     assert 0 < rough(0.5) / fine(0.5) - 1 < rough.error
 
 
-def test_a_solve_that_runs_out_of_work_falls_back_on_an_earlier_iteration(monkeypatch):
+def test_a_solve_that_runs_out_of_work_falls_back_on_an_earlier_iteration():
     problem = riesz(1.2, Point(0), reaction=logistic)
     reference = fl.solve(problem, (-5, 5), 1, tol=1e-2)
-    monkeypatch.setattr(stopping, "MAX_WORK", 1e8)  # the fourth round has to hurry
     with pytest.warns(RuntimeWarning, match="limit on time steps"):
-        sol = fl.solve(problem, (-5, 5), 1, tol=1e-2)
+        sol = fl.solve(problem, (-5, 5), 1, tol=1e-2, max_work=500)  # the fourth solve must hurry
     assert abs(sol(0.5) / reference(0.5) - 1) < sol.error < 0.03
 
 
