@@ -114,7 +114,11 @@ class _SearchSpace:
 
         A correction may be very stiff, and the reciprocals keep the digits of the slow rates.
         """
-        inverse = np.linalg.inv(self._projected + self._shift * np.eye(self.count))
+        shifted = self._projected + self._shift * np.eye(self.count)
+        try:
+            inverse = np.linalg.inv(shifted)
+        except np.linalg.LinAlgError:  # rounding has swamped those, as the residuals will show
+            inverse = np.linalg.pinv(shifted)
         eigenpairs: Any = np.linalg.eigh if self._is_symmetric else np.linalg.eig
         reciprocals, weights = eigenpairs(inverse)
         rates = 1 / reciprocals - self._shift

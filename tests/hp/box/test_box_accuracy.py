@@ -340,3 +340,9 @@ def test_the_split_by_parity_leaves_the_operator_as_it_is(nodes, degrees, monkey
     split = solution()
     monkeypatch.setattr(laplacian, "is_mirrored", lambda cells: False)
     assert 0 < grid.norm(split - solution()) < 1e-11 * grid.norm(split)
+
+
+def test_modes_that_rounding_swamps_on_fine_cells_end_with_a_warning():
+    """These have an order near 1 and jumps to one side only. Davidson's matrix becomes singular."""
+    verdict = on_boxes.verdict(1084)
+    assert verdict.error < 1e-3 and (verdict.warned or verdict.error <= verdict.tol)
