@@ -87,7 +87,7 @@ def adapt_with_reaction(
     for _ in range(MAX_REACTION_ANALYSES):
         outcome = adapt(task_for(levels), max_work)
         taken = np.linspace(*outcome.solution.value_range, NEW_LEVELS)
-        if outcome.status is Status.WORK or not outcome.task.domain.has_missed_features(taken):
+        if not outcome.task.domain.has_missed_features(taken):
             break
         log.info("the reaction has features at the u that occurs, so the loop starts again")
         levels = np.union1d(levels, taken)

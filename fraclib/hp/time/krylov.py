@@ -60,7 +60,7 @@ class Propagator(NamedTuple):
         solve = self.solver(shift)
         # The first solve damps the roughness of b, which would otherwise stay in every result.
         first = solve(b, self.tol)
-        size = linalg.norm(first)
+        size = linalg.norm(first, check_finite=False)
         basis = np.empty((MAX_KRYLOV_VECTORS + 1, len(b)), first.dtype)
         H = np.zeros((MAX_KRYLOV_VECTORS + 1, MAX_KRYLOV_VECTORS), first.dtype)
         basis[0] = first / size
