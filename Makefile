@@ -57,10 +57,11 @@ check-lower-bounds: $(ENV)
 	OPENBLAS_NUM_THREADS=1 $(LOWEST)/bin/pytest -q -n 2 -W ignore::pyparsing.PyparsingDeprecationWarning \
 		tests fraclib
 
+# The chapters show the new results even if one misses its bound. OPTIONS may be --long, or names.
 bench: $(ENV)
 	$(BIN)/pip install --quiet --requirement requirements.txt --editable ".[bench]"
-	$(BIN)/python -m benchmarks
-	$(MAKE) refresh NOTEBOOKS="chapters/14_tolerance.ipynb chapters/18_performance.ipynb"
+	$(BIN)/python -m benchmarks $(OPTIONS); status=$$?; \
+		$(MAKE) refresh NOTEBOOKS=chapters/18_performance.ipynb && exit $$status
 
 clean:
 	rm -rf _build build dist

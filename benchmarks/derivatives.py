@@ -29,9 +29,10 @@ def against_pycaputo() -> Record:
     graded = Points(0, 1, uniform.x**2)
     shifted = ShiftedGrunwaldLetnikov(1.5, 0.75)
     times, errors = [], []
+    # On uniform nodes, it is `against_fft` that bounds our time. This ratio just grows with them.
     for name, method, points, speed, accuracy in (
-        ("Uniform nodes, TianZhouDeng2", TianZhouDeng2(1.5, (1, -1)), uniform, "≥ 100", "≥ 0.5"),
-        ("Uniform nodes, ShiftedGrunwaldLetnikov", shifted, uniform, "≥ 100", "≥ 0.5"),
+        ("Uniform nodes, TianZhouDeng2", TianZhouDeng2(1.5, (1, -1)), uniform, None, "≥ 0.5"),
+        ("Uniform nodes, ShiftedGrunwaldLetnikov", shifted, uniform, None, "≥ 0.5"),
         ("Graded nodes, L2", caputo.L2(1.5), graded, "≥ 10", "≥ 1"),
     ):
         x = points.x

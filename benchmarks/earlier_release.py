@@ -1,80 +1,106 @@
-"""The solver to a tolerance against that of an earlier release, which git must know.
+"""The solver to a tolerance against that of the last release, which git must know.
 
 Each piece of work runs in a process of its own, in a folder that holds the library to be timed.
 """
 
 import io
-import json
 import os
 import shutil
 import subprocess
 import sys
 import tempfile
+import warnings
 import zipfile
+from collections.abc import Callable
+from functools import partial
 from pathlib import Path
-from typing import Any
+from typing import NamedTuple
 
 import numpy as np
 
-import fraclib
-from fraclib.paper.experiments.tolerance import verdict
-from tests.references.stable_laws import RELEASES
+import fraclib as fl
+from fraclib.paper import example
 
 from .timing import Record, best, row, tabled
 
-EARLIER = "541ba18"
+EARLIER = "dc06002"
 ROOT = Path(__file__).parent.parent
-SEEDS = range(1000, 1600)
-BLOCK = 50  # of seeds; the libraries take turns, since a burst of load can last a minute
+SQUARE = ((-1, 1),) * 2
+# Work is repeated for about this many seconds, if a run is shorter than that.
+SECONDS_OF_REPEATS = 1.5
 
 
-def _travelling(name: str) -> tuple[float, float]:
-    """The time, and the error."""
-    seconds, sol = best(RELEASES[name].solve, 1)
-    return seconds, RELEASES[name].miss(sol)
+class Work(NamedTuple):
+    solve: Callable[[], object]
+    gain: float  # the least factor by which it must be quicker
+    turns: int = 1  # that the two libraries take, since a burst of load can outlast one
 
 
-def _seeded(first: str) -> tuple[float, int]:
-    """The time, and the number of estimates that are below an error which is not rounding."""
-    seconds, verdicts = best(lambda: [verdict(int(first) + i) for i in range(BLOCK)], 1)
-    return seconds, sum(bool(v.error > max(v.estimate, 1e-13)) for v in verdicts)
+riesz = fl.Diffusion.riesz
+_bump = riesz(1.5, lambda x, y: np.exp(-20 * (x * x + y * y)))
+_with_memory = riesz(0.6, 0, source=1, time_order=0.55)
+_plume = fl.Diffusion(
+    (1.5, 1.8),
+    lambda x, y: np.exp(-4 * ((x - 2) ** 2 + y * y)),
+    k_left=(0.2, 0.05),
+    k_right=(0.02, 0.05),
+    drift=(1, 0),
+)
+_hopeless = fl.Diffusion(1.1, fl.Point(10), k_left=0.01, drift=5, time_order={1: 1, 0.5: 0.3})
+_steady = partial(fl.solve_steady, riesz(1, source=1), SQUARE)
+_example = partial(fl.solve, example(2, 1.4).problem, (0, 4), 1)
+# The time of Example 2 is spread over many small parts, and half of it is the sampling that finds
+# narrow features. So it need only be no slower, within the noise of a shared machine.
+NO_SLOWER = 0.8
+# The split by parity gains a factor of 1.7 to 2.3 from run to run, and this bound guards that.
+BY_PARITY = 1.5
+WORKS = {
+    "A bump that decays on the square": Work(partial(fl.solve, _bump, SQUARE, 1), 5),
+    "u = 1 that decays there, at three times": Work(
+        partial(fl.solve, riesz(1.5, 1), SQUARE, 1, times=[0.01, 0.1, 1]), 10
+    ),
+    "A source there, with memory": Work(partial(fl.solve, _with_memory, SQUARE, 1), 5),
+    "A skewed plume, tol 10⁻⁶": Work(
+        partial(fl.solve, _plume, ((0, 10), (-3, 3)), 4, times=[1, 2, 4], tol=1e-6), 3, turns=3
+    ),
+    "The steady square, tol 10⁻⁶": Work(partial(_steady, tol=1e-6), BY_PARITY, turns=4),
+    "The steady square, tol 10⁻¹⁰": Work(partial(_steady, tol=1e-10), BY_PARITY, turns=4),
+    "Example 2, tol 10⁻³": Work(partial(_example, tol=1e-3), NO_SLOWER, turns=2),
+    "Example 2, tol 10⁻¹⁰": Work(partial(_example, tol=1e-10), NO_SLOWER, turns=2),
+    "A tracer for which tol is out of reach": Work(
+        partial(fl.solve, _hopeless, (0, 40), 60, times=np.linspace(1, 60, 60), tol=1e-3), 5
+    ),
+}
 
 
-def _in(folder: Path, work: str, argument: object) -> Any:
-    command = [sys.executable, "-m", __spec__.name, work, str(argument)]
+def _seconds(name: str) -> float:
+    fl.solve(riesz(2, 1), SQUARE, 1, tol=0.1)  # which loads the solver
+    with warnings.catch_warnings(action="ignore"):
+        first = best(WORKS[name].solve, 1)[0]
+        repeats = int(SECONDS_OF_REPEATS / first)
+        return min(first, best(WORKS[name].solve, repeats)[0]) if repeats else first
+
+
+def _seconds_in(folder: Path, name: str) -> float:
+    command = [sys.executable, "-m", __spec__.name, str(list(WORKS).index(name))]
     environment = os.environ | {"OPENBLAS_NUM_THREADS": "1"}
-    return json.loads(subprocess.check_output(command, cwd=folder, env=environment))
+    return float(subprocess.check_output(command, cwd=folder, env=environment))
 
 
 def against_release() -> Record:
-    times, errors = [], []
+    rows = []
     with tempfile.TemporaryDirectory() as earlier:
         command = ["git", "archive", "--format=zip", EARLIER, "fraclib"]
         with zipfile.ZipFile(io.BytesIO(subprocess.check_output(command, cwd=ROOT))) as files:
             files.extractall(earlier)
-        for folder in ("benchmarks", "tests/references"):
-            shutil.copytree(ROOT / folder, Path(earlier, folder))
-        shutil.copy(ROOT / "tests" / "__init__.py", Path(earlier, "tests"))
-        folders = Path(earlier), ROOT
-
-        for name in RELEASES:
-            turns = [[_in(folder, "travelling", name) for folder in folders] for _ in range(3)]
-            seconds, misses = np.min(turns, axis=0).T.tolist()
-            times.append(row(name, *seconds, bound="≥ 4"))
-            errors.append(row(name, misses[1], unit="", bound="≤ 1e-3"))
-
-        turns = [[_in(folder, "seeded", first) for folder in folders] for first in SEEDS[::BLOCK]]
-    totals, too_low = np.sum(turns, axis=0).T.tolist()
-    times.append(row(f"{len(SEEDS)} seeded problems", *totals, bound="≥ 1"))
-    print(f"Estimates below the true error: {too_low[0]:g} in {EARLIER}, {too_low[1]:g} today")
-    title = "The largest difference from SciPy's stable density, relative to its peak."
-    return {
-        "release": tabled("The time for each solve.", ["work", EARLIER, "today"], times),
-        "release errors": tabled(title, ["solve", "difference"], errors),
-    }
+        shutil.copytree(ROOT / "benchmarks", Path(earlier, "benchmarks"))
+        for name, work in WORKS.items():
+            folders = Path(earlier), ROOT
+            turns = [[_seconds_in(folder, name) for folder in folders] for _ in range(work.turns)]
+            rows.append(row(name, *np.min(turns, axis=0).tolist(), bound=f"≥ {work.gain}"))
+    return {"release": tabled("The time for each solve.", ["work", EARLIER, "today"], rows)}
 
 
 if __name__ == "__main__":
-    assert Path(fraclib.__file__).parent.parent.samefile(Path.cwd())
-    work = {"travelling": _travelling, "seeded": _seeded}[sys.argv[1]]
-    print(json.dumps(work(sys.argv[2])))
+    assert Path(fl.__file__).parent.parent.samefile(Path.cwd())
+    print(_seconds(list(WORKS)[int(sys.argv[1])]))

@@ -1,10 +1,13 @@
 """The true errors of solves to a tolerance, on seeded problems with known solutions."""
 
 import multiprocessing
+from collections.abc import Callable
 from concurrent.futures import ProcessPoolExecutor
+from functools import partial
 
 import numpy as np
 
+from fraclib.linalg.threads import one_thread
 from fraclib.paper.experiments.tolerance import Verdict, verdict
 from tests.references import on_boxes, with_ends, with_growth, with_memory
 
@@ -19,29 +22,42 @@ SEEDS_ON_BOXES = range(1000, 1180)
 
 
 def trust() -> Record:
-    return {"trust": counted([verdict(seed) for seed in SEEDS], "seeded problems")}
+    return {"trust": counted(_verdicts(verdict, SEEDS), "seeded problems")}
 
 
 def trust_in_growth() -> Record:
-    verdicts = [with_growth.verdict(seed) for seed in SEEDS_WITH_GROWTH]
+    verdicts = _verdicts(with_growth.verdict, SEEDS_WITH_GROWTH)
     return {"trust in growth": counted(verdicts, "seeded problems with growth or saturation")}
 
 
 def trust_in_surroundings() -> Record:
-    verdicts = [with_ends.verdict(seed) for seed in SEEDS_WITH_ENDS]
+    verdicts = _verdicts(with_ends.verdict, SEEDS_WITH_ENDS)
     name = "seeded problems with infinite ends, exterior data or Robin ends"
     return {"trust in surroundings": counted(verdicts, name)}
 
 
 def trust_in_memory() -> Record:
-    verdicts = [with_memory.verdict(seed) for seed in SEEDS_WITH_MEMORY]
+    verdicts = _verdicts(with_memory.verdict, SEEDS_WITH_MEMORY)
     return {"trust in memory": counted(verdicts, "seeded problems with memory in time")}
 
 
 def trust_in_boxes() -> Record:
-    with ProcessPoolExecutor(mp_context=multiprocessing.get_context("spawn")) as pool:
-        verdicts = list(pool.map(on_boxes.verdict, SEEDS_ON_BOXES))
+    verdicts = _verdicts(on_boxes.verdict, SEEDS_ON_BOXES)
     return {"trust in boxes": counted(verdicts, "seeded problems on boxes")}
+
+
+FAMILIES = trust, trust_in_growth, trust_in_surroundings, trust_in_memory, trust_in_boxes
+
+
+def _verdicts(judge: Callable[[int], Verdict], seeds: range) -> list[Verdict]:
+    """Nothing is timed here, so every core takes a share."""
+    with ProcessPoolExecutor(mp_context=multiprocessing.get_context("spawn")) as pool:
+        return list(pool.map(partial(_on_one_thread, judge), seeds))
+
+
+def _on_one_thread(judge: Callable[[int], Verdict], seed: int) -> Verdict:
+    with one_thread():
+        return judge(seed)
 
 
 def counted(verdicts: list[Verdict], name: str) -> Record:

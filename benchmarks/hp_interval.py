@@ -1,51 +1,21 @@
-"""The solver to a tolerance: against solves on a mesh, and as its task grows."""
+"""The solver to a tolerance: on other models than the paper's, and as its task grows."""
 
-import math
 import multiprocessing
 import warnings
 from collections.abc import Callable
 from concurrent.futures import ProcessPoolExecutor
-from dataclasses import replace
 from functools import partial
 
 import numpy as np
 
 import fraclib as fl
-from fraclib.numerics import Array
 from fraclib.paper import example
-from fraclib.paper.display import sci
-from fraclib.paper.examples import ALPHAS, STEPS, paper_mesh
 from fraclib.paper.experiments.models import cases
-from fraclib.paper.experiments.tolerance import example_error
+from tests.references.stable_laws import RELEASES
 
-from .timing import Record, best, in_turns, peak_memory, row, tabled
+from .timing import Record, in_turns, peak_memory, row, tabled
 
 ALPHA = 1.4
-
-
-def _plain_source(x: Array, t: float) -> Array:
-    """The source of Example 2 as a user would write it, with no cache."""
-    s = ALPHA / 4
-    singular = x**-ALPHA / math.gamma(1 - ALPHA)
-    singular += math.gamma(s + 1) / math.gamma(s + 1 - ALPHA) * x ** (s - ALPHA)
-    return -math.exp(-t) * (1 + x**s + singular)
-
-
-def against_the_paper() -> Record:
-    cases = {f"α = {alpha}": example(2, alpha).problem for alpha in ALPHAS}
-    cases[f"α = {ALPHA}, with a plain source"] = replace(
-        example(2, ALPHA).problem, source=_plain_source
-    )
-    rows = []
-    for name, problem in cases.items():
-        ours, paper = in_turns(
-            partial(fl.solve, problem, (0, 4), 1, tol=1e-10),
-            partial(fl.solve, problem, paper_mesh(128, 5), 1, STEPS, "11+11"),
-            rounds=15,
-        )
-        rows.append(row(name, ours, paper, bound="≤ 1"))
-    title = "The time for ten digits by the h-p solver, and for three on the split mesh."
-    return {"paper": tabled(title, ["Example 2 with", "h-p solver", "split mesh"], rows)}
 
 
 def against_example_2() -> Record:
@@ -58,38 +28,13 @@ def against_example_2() -> Record:
     return {"models": tabled(title, ["problem", "its time", "Example 2"], rows)}
 
 
-def _spline_error(cells: int, r: float, steps: int) -> float:
-    return example(2, ALPHA).error(fl.Mesh.graded(0, 4, cells, left=r), steps=steps)
-
-
-def best_grading() -> float:
-    return min((2.5, 3, 3.5, 4, 4.5, 5), key=lambda r: _spline_error(1024, r, 1024))
-
-
-def against_spline() -> Record:
-    """The spline scheme gets its best grading, and the cheapest cells and steps that will do.
-
-    That takes the exact solution. We go once without it, and once with the same advantage.
-    """
-    sizes = [(n, k) for n in (5376, 5632, 6144) for k in (1536, 2048, 2560, 3072)]
-    r, by_cost = best_grading(), sorted(sizes, key=math.prod)
-    cells, steps = next((n, k) for n, k in by_cost if _spline_error(n, r, k) <= 1e-8)
-    promising = 5e-9  # since the norm of u is below 2
-    enough = [t for t in (promising, 1e-8, 1e-7, 1e-6) if example_error(2, ALPHA, t)[1] <= 1e-8]
-    assert promising in enough
-    tols = {"which promises that error": promising, "which happens to suffice": max(enough)}
-    solve = partial(fl.solve, example(2, ALPHA).problem, (0, 4), 1, times=[1])
-    works = [partial(solve, tol=tol) for tol in tols.values()]
-    spline, *times = in_turns(partial(_spline_error, cells, r, steps), *works, rounds=20)
+def travelling_releases() -> Record:
     rows = [
-        row(f"{sci(tol, 1)}, {name}", spline, ours, bound="≥ 50")
-        for (name, tol), ours in zip(tols.items(), times, strict=True)
+        row(name, release.miss(release.solve()), unit="", bound="≤ 1e-3")
+        for name, release in RELEASES.items()
     ]
-    title = (
-        f"The time for an error of 10⁻⁸. The spline scheme has {cells:,} cells, the grading {r:g} "
-        f"and {steps:,} steps."
-    )
-    return {"spline": tabled(title, ["tol of the h-p solver", "spline", "h-p solver"], rows)}
+    title = "The largest difference from SciPy's stable density, relative to its peak."
+    return {"release errors": tabled(title, ["solve", "difference"], rows)}
 
 
 def growth() -> Record:
@@ -151,20 +96,3 @@ def whole_line() -> Record:
     rows = [row("A Gaussian, α = 1.5", *in_turns(*works, rounds=15), bound="≤ 3")]
     title = "The time on the whole line, and on (−10, 10)."
     return {"line": tabled(title, ["problem", "whole line", "interval"], rows)}
-
-
-def race() -> Record:
-    """Error against time on Example 2. On a mesh, the steps are half as many as the cells."""
-    ex, r, records = example(2, ALPHA), best_grading(), []
-    for cells in (2**k for k in range(7, 14)):
-        meshes = {
-            "split": (paper_mesh(cells // 16, 5), "11+11"),
-            "graded": (fl.Mesh.graded(0, 4, cells, left=r), "spline"),
-        }
-        for kind, (mesh, scheme) in meshes.items():
-            seconds, error = best(partial(ex.error, mesh, scheme, steps=cells // 2), 2)
-            records.append(dict(kind=kind, seconds=seconds, error=error))
-    for tol in 10.0 ** -np.arange(2, 13, 2):
-        seconds = best(partial(fl.solve, ex.problem, (0, 4), 1, tol=tol, times=[1]), 7)[0]
-        records.append(dict(kind="h-p", seconds=seconds, error=example_error(2, ALPHA, tol)[1]))
-    return {"race": records}

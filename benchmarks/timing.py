@@ -33,13 +33,28 @@ def peak_memory() -> float:
 
 
 def row(work: str, *numbers: float, unit: str = "s", bound: str | None = None) -> Record:
-    """Record one number, or two to compare. Print whether it, or their ratio, keeps to `bound`."""
-    measured, verdict = numbers[0] / numbers[1] if numbers[1:] else numbers[0], ""
-    if bound:
-        met = measured >= float(bound[1:]) if bound[0] == "≥" else measured <= float(bound[1:])
-        verdict = f"; {measured:.3g} {bound} {'met' if met else 'MISSED'}"
+    """Record one number, or two to compare. The `bound` is on it, or on their ratio."""
+    record = dict(work=work, numbers=numbers, unit=unit, bound=bound)
+    verdict = f"; {bound} {'met' if _is_met(record) else 'MISSED'}" if bound else ""
     print(f"{work}: {' against '.join(f'{n:.3g}' for n in numbers)} {unit}{verdict}", flush=True)
-    return dict(work=work, numbers=numbers, unit=unit)
+    return record
+
+
+def _is_met(record: Record) -> bool:
+    (first, *second), bound = record["numbers"], record["bound"]
+    measured = first / second[0] if second else first
+    return measured >= float(bound[1:]) if bound[0] == "≥" else measured <= float(bound[1:])
+
+
+def missed_bounds(results: Record) -> list[str]:
+    """A line for each row of these tables that does not keep to its bound."""
+    return [
+        f"{name}: {each['work']}: not {each['bound']}"
+        for name, table in results.items()
+        if "rows" in table
+        for each in table["rows"]
+        if each["bound"] and not _is_met(each)
+    ]
 
 
 def tabled(title: str, header: list[str], rows: list[Record]) -> Record:

@@ -1,5 +1,6 @@
 """The printed tables, and the findings that the book reports."""
 
+import re
 from functools import cache
 
 import numpy as np
@@ -57,10 +58,24 @@ def test_the_readme_quotes_the_gain_and_the_memory_that_are_measured():
     assert f"fit in {np.ceil(peak):.0f} GB" in text_of("README.md")
 
 
-def test_the_readme_says_less_time_only_if_that_was_measured():
-    times = [row["numbers"] for row in performance.results()["paper"]["rows"]]
-    slowest = max(ours / theirs for ours, theirs in times)
-    assert ("in less time than the paper's" in text_of("README.md")) == (slowest < 1)
+@pytest.mark.parametrize(
+    ("work", "rival", "words"),
+    [
+        ("Example 2", "paper's scheme", "The paper's scheme"),
+        ("Example 2", "graded spline", "The spline scheme on a graded mesh"),
+        ("Steady interval: a jump", "Jacobi polynomials", "Jacobi polynomials, or"),
+        ("Steady interval: a smooth source", "extrapolated differences", "Jacobi polynomials, or"),
+        ("Memory in time", "pycaputo, Jacobi, extrapolated", "pycaputo"),
+        ("Steady square: u(0)", "extrapolated differences", "steady: u at the centre"),
+        ("Square in time: u(0)", "extrapolated differences", "in time: u at the centre"),
+        ("Steady square: L² error", "extrapolated differences", "u everywhere"),
+        ("Square in time: L² error", "extrapolated differences", "u everywhere"),
+    ],
+)
+def test_the_readme_quotes_the_crossings_to_within_a_digit(work, rival, words):
+    (error,) = (r["numbers"][0] for r in performance.results()[work]["rows"] if r["work"] == rival)
+    quoted = re.search(rf"{words}.*?\| (\d+) digits", text_of("README.md"))
+    assert abs(int(quoted[1]) + np.log10(error)) <= 1
 
 
 @pytest.mark.parametrize("alpha", [1.1, 1.2, 1.5, 1.8])

@@ -18,10 +18,13 @@ def results() -> dict[str, Any]:
     return json.loads(file.read_text(encoding="utf-8"))
 
 
-# Released chapters ask for several tables at once, by these names.
+# Released chapters ask for one or several tables by these names.
 _GROUPS = {
     "targets": ("scaling", "mesh memory", "dense", "gmres", "pycaputo", "pycaputo errors", "fft"),
-    "tolerance": ("paper", "spline", "requests", "memory", "trust"),
+    "tolerance": ("Example 2", "requests", "memory", "trust"),
+    **dict.fromkeys(("paper", "spline"), ("Example 2",)),
+    **dict.fromkeys(("boxes", "boxes errors"), ("Steady square: u(0)", "Steady square: L² error")),
+    "pycaputo in time": ("Memory in time",),
 }
 
 

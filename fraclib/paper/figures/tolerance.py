@@ -5,7 +5,7 @@ import numpy as np
 from ...problem import Solution
 from ..experiments.performance import results
 from ..experiments.tolerance import cells_of, verdict
-from .style import BLUE, GREEN, GREY, ORANGE, panels
+from .style import BLUE, COLOURS, GREY, MARKERS, panels
 
 
 def chosen_cells(sol: Solution) -> None:
@@ -28,13 +28,16 @@ def chosen_cells(sol: Solution) -> None:
         axes["a"].set(ylabel="degree")
 
 
-def error_against_time() -> None:
-    kinds = (("split", ORANGE, "s"), ("graded", GREEN, "^"), ("h-p", "black", "*"))
-    with panels() as ax:
-        for kind, colour, marker in kinds:
-            points = [(p["seconds"], p["error"]) for p in results()["race"] if p["kind"] == kind]
-            ax.loglog(*np.transpose(points), color=colour, marker=marker, label=kind)
-        ax.set(xlabel="seconds", ylabel="$L^2$ error")
+def error_against_time(works: tuple[str, ...] = ("Example 2",)) -> None:
+    """The stored work-precision diagrams of these names, side by side."""
+    with panels(1, len(works), height=3.8, sharey=True, squeeze=False) as axes:
+        for ax, work in zip(axes[0], works, strict=True):
+            for i, (name, front) in enumerate(results()[work]["fronts"].items()):
+                colour, marker = ("black", *COLOURS)[i], ("*" + MARKERS)[i]
+                points = np.transpose([(each["seconds"], each["error"]) for each in front])
+                ax.loglog(*points, color=colour, marker=marker, markersize=3.5, label=name)
+            ax.set(xlabel="seconds", ylabel="relative error", title=work.partition(": ")[2])
+            ax.label_outer()
 
 
 def estimates(count: int) -> None:
