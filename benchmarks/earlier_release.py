@@ -21,11 +21,11 @@ import numpy as np
 import fraclib as fl
 from fraclib.paper import example
 
+from .box_problems import DECAYING_BUMP, LOADED, SQUARE
 from .timing import Record, best, row, tabled
 
 EARLIER = "dc06002"
 ROOT = Path(__file__).parent.parent
-SQUARE = ((-1, 1),) * 2
 # Work is repeated for about this many seconds, if a run is shorter than that.
 SECONDS_OF_REPEATS = 1.5
 
@@ -37,7 +37,6 @@ class Work(NamedTuple):
 
 
 riesz = fl.Diffusion.riesz
-_bump = riesz(1.5, lambda x, y: np.exp(-20 * (x * x + y * y)))
 _with_memory = riesz(0.6, 0, source=1, time_order=0.55)
 _plume = fl.Diffusion(
     (1.5, 1.8),
@@ -47,7 +46,7 @@ _plume = fl.Diffusion(
     drift=(1, 0),
 )
 _hopeless = fl.Diffusion(1.1, fl.Point(10), k_left=0.01, drift=5, time_order={1: 1, 0.5: 0.3})
-_steady = partial(fl.solve_steady, riesz(1, source=1), SQUARE)
+_steady = partial(fl.solve_steady, LOADED, SQUARE)
 _example = partial(fl.solve, example(2, 1.4).problem, (0, 4), 1)
 # The time of Example 2 is spread over many small parts, and half of it is the sampling that finds
 # narrow features. So it need only be no slower, within the noise of a shared machine.
@@ -55,7 +54,7 @@ NO_SLOWER = 0.8
 # The split by parity gains a factor of 1.7 to 2.3 from run to run, and this bound guards that.
 BY_PARITY = 1.5
 WORKS = {
-    "A bump that decays on the square": Work(partial(fl.solve, _bump, SQUARE, 1), 5),
+    "A bump that decays on the square": Work(partial(fl.solve, DECAYING_BUMP, SQUARE, 1), 5),
     "u = 1 that decays there, at three times": Work(
         partial(fl.solve, riesz(1.5, 1), SQUARE, 1, times=[0.01, 0.1, 1]), 10
     ),

@@ -9,10 +9,10 @@ from typing import Any
 
 import fraclib as fl
 
+from .box_problems import CUBE, LOADED, SQUARE
 from .timing import Record, best, peak_memory, row, tabled
 
-SQUARE, CUBE = ((-1, 1),) * 2, ((-1, 1),) * 3
-LOADED, DECAYING = fl.Diffusion.riesz(1, source=1), fl.Diffusion.riesz(1, 1)
+DECAYING = fl.Diffusion.riesz(1, 1)
 WITH_ALL = fl.Diffusion.riesz(1, 1, reaction=lambda u: u * (1 - u), time_order=0.5)
 LARGE: dict[str, Callable[[], Any]] = {
     "The cube, tol 10⁻⁴": partial(fl.solve_steady, LOADED, CUBE, tol=1e-4),

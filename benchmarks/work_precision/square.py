@@ -19,6 +19,7 @@ import fraclib as fl
 from fraclib.numerics import Array, gauss
 from tests.references import centred_differences
 
+from ..box_problems import DECAYING_BUMP, LOADED, SQUARE, bump
 from ..timing import Record
 from .fronts import (
     OURS,
@@ -34,7 +35,6 @@ from .fronts import (
     sweep,
 )
 
-SQUARE = ((-1, 1),) * 2
 PLAIN, EXTRAPOLATED = "centred differences", "extrapolated differences"
 COUNTS = sizes(4, 512)
 # A run of this many seconds is past every crossing with our front.
@@ -137,7 +137,7 @@ def steady_square() -> Record:
             for residual, finer in settings
         }
 
-    solve = partial(fl.solve_steady, fl.Diffusion.riesz(1, source=1), SQUARE)
+    solve = partial(fl.solve_steady, LOADED, SQUARE)
     plain, precise = ways((1e-2, 4), (1e-4, 4)), ways((1e-4, 4), (1e-6, 16), (1e-10, 32))
     fronts, measures = _fronts(1, solve, 10, plain, precise)
     if python := os.environ.get("PYNUCLEUS_PYTHON"):
@@ -145,19 +145,15 @@ def steady_square() -> Record:
     return _diagrams("Steady square", fronts, Lead(EXTRAPOLATED, 1e-3))
 
 
-def _bump(x: Array, y: Array) -> Array:
-    return np.exp(-20 * (x * x + y * y))
-
-
 def square_in_time() -> Record:
     def ways(*settings: tuple[float, int]) -> dict[str, Callable[[int], Array]]:
         return {
             f"shift {shift}, tol {tol:g}, transform {finer} times finer": partial(
-                centred_differences.decayed, 1.5, _bump, shift=shift, tol=tol, finer=finer
+                centred_differences.decayed, 1.5, bump, shift=shift, tol=tol, finer=finer
             )
             for shift, (tol, finer) in product((0, 10), settings)
         }
 
-    solve = partial(fl.solve, fl.Diffusion.riesz(1.5, _bump), SQUARE, 1, times=[1])
+    solve = partial(fl.solve, DECAYING_BUMP, SQUARE, 1, times=[1])
     fronts, _ = _fronts(1.5, solve, 8, ways((1e-3, 4)), ways((1e-5, 4), (1e-9, 16)))
     return _diagrams("Square in time", fronts, Lead(EXTRAPOLATED, 2e-4))
