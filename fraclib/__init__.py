@@ -1,7 +1,8 @@
 """Fractional derivatives and space-fractional diffusion on non-uniform meshes.
 
-The names in `__all__`, here and in `fraclib.paper`, are the stable interface. The modules behind
-them are there to be read, and may change.
+The names in `__all__`, here, in `fraclib.studies` and in `fraclib.paper`, are the stable interface.
+The modules behind them are there to be read, and may change. Those that define a public name
+postpone their annotations, so that `help` shows `ArrayLike`, and not all that it stands for.
 """
 
 from . import _moved  # noqa: F401

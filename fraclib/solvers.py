@@ -1,5 +1,7 @@
 """Choose the route of a solve: on a mesh, or to a tolerance. `hp` is loaded only if it is taken."""
 
+from __future__ import annotations
+
 from collections.abc import Sequence
 from typing import Any
 
@@ -50,7 +52,8 @@ def solve(
 
     **Given an interval**, the solver picks its own cells, degrees and steps, and estimates its
     error. If it cannot reach ``tol``, it returns its best with a `RuntimeWarning`. The same holds
-    for :ref:`a box <sec-boxes>`, which takes the same options as an interval.
+    for :ref:`a box <sec-boxes>`, which is a rectangle in 2D or a cuboid in 3D, and takes the same
+    options as an interval.
 
     **Given a** `Mesh`, it takes ``steps`` equal steps. A warning follows if
     the result clearly leaves the range that its data allow, or if an end value cannot be attained.
@@ -62,8 +65,8 @@ def solve(
     :param mesh: A `Mesh`, or the interval as a tuple ``(lower, upper)``. Breakpoints of the data
         may stand between the two ends, and should for a feature under 1/4000 of the interval.
         Either end may be infinite. There :math:`u` tends to 0, as its start and source must.
-        A box is a tuple of two or three finite intervals, such as ``((0, 2), (-1, 1))``, or a
-        list or an array with one in each row.
+        For a two-dimensional or three-dimensional problem, give a box: a tuple of finite intervals
+        such as ``((0, 2), (-1, 1))``, or a list or an array with one in each row.
     :param tol: With an interval: a bound on the :math:`L^2` error at each kept time, relative to
         the largest :math:`L^2` norm of :math:`u` at those times. The default is ``1e-8``.
     :param times: The increasing times to keep; ``t_end`` is always kept, and the default adds 0.
@@ -92,6 +95,14 @@ def solve(
     >>> sol = solve(heat, Mesh.uniform(0, np.pi, 200), t_end=1, steps=100)
     >>> print(sol.t, f"{sol.u[-1].max():.4f}")
     [0. 1.] 0.3679
+
+    On a rectangle, the functions and the solution take ``x`` and ``y``:
+
+    >>> plate = Diffusion.riesz(2, lambda x, y: np.sin(x) * np.sin(2 * y))
+    >>> rectangle = ((0, np.pi), (0, np.pi / 2))
+    >>> sol = solve(plate, rectangle, t_end=0.2)
+    >>> print(f"{sol(np.pi / 2, np.pi / 4):.6f}")   # exp(-1)
+    0.367879
     """
     require_problem(problem)
     t_end = checks.number("t_end", t_end, above=0)
@@ -167,7 +178,10 @@ def solve_steady(
 def eigenmodes(
     problem: Diffusion, interval: Interval | Box, count: int = 4, *, tol: float = 1e-8
 ) -> tuple[Array, list[Solution]]:
-    r"""The slowest solutions :math:`u = e^{-\lambda t} \phi(x)`, without source or end data.
+    r"""The smallest eigenvalues of the operator in space, and their eigenfunctions.
+
+    An eigenvalue :math:`\lambda` is the *rate* at which its eigenfunction, or *mode*, :math:`\phi`
+    decays: :math:`u = e^{-\lambda t} \phi(x)` solves the problem without its source or end data.
 
     A reaction is replaced by its linear part at :math:`u = 0`, so ``-V(x) * u`` is a potential.
     At an infinite end, a potential must hold the modes in place.
@@ -178,9 +192,9 @@ def eigenmodes(
     :math:`t^{-\beta} / (\lambda \Gamma(1 - \beta))`. With several orders, the factor solves the
     equation in time with :math:`-\lambda u` as its right side, and the lowest order sets its tail.
 
-    Return the rates :math:`\lambda` by increasing real part, and each :math:`\phi` as a steady
-    `Solution`. A mode has :math:`L^2` norm 1, and its first large lobe is positive. The results
-    are complex if a rate is, which can happen when the two sides differ.
+    Return the eigenvalues by increasing real part, and each mode as a steady `Solution`. A mode has
+    :math:`L^2` norm 1, and its first large lobe is positive. The results are complex if an
+    eigenvalue is, which can happen when the two sides differ.
 
     On a box, a repeated rate comes as often as it is repeated, with orthonormal modes. Rates that
     agree to ``tol`` count as repeated.

@@ -1,25 +1,43 @@
 """Tools for studying a scheme: rates, spectra, condition numbers and perturbations."""
 
+from __future__ import annotations
+
 import numpy as np
 from numpy.typing import ArrayLike
 from scipy import linalg, sparse
 from scipy.sparse.linalg import LinearOperator, aslinearoperator, eigsh, splu
 
+from . import checks
 from .linalg.blocks import BlockMatrix
 from .meshes import Mesh
 from .numerics import Array
 from .operators import RiemannLiouville, SchemeLike
 
+__all__ = ["interior_matrix", "rates", "spectral_radius"]
+
 
 def rates(errors: ArrayLike) -> Array:
-    """The observed orders, when each error is for half the step of the one before."""
+    """The observed orders of convergence, when each error is for half the step of the one before.
+
+    The result has one entry fewer than ``errors``, or one row fewer if that is a table.
+
+    >>> rates([0.8, 0.2, 0.05]).round(2).tolist()
+    [2.0, 2.0]
+    """
     return -np.diff(np.log2(errors), axis=0)
 
 
 def interior_matrix(
     alpha: float, mesh: Mesh, scheme: SchemeLike | None = None, side: str = "left"
 ) -> Array:
-    """The paper's square matrix D: the operator without its two boundary columns."""
+    """The paper's square matrix :math:`D`, with a row and a column for each interior node.
+
+    It is the matrix of `~fraclib.RiemannLiouville`, whose arguments these are, without the two
+    columns that multiply the end values.
+
+    >>> interior_matrix(2, Mesh.uniform(0, 3, 3), "11").tolist()
+    [[-2.0, 1.0], [1.0, -2.0]]
+    """
     return RiemannLiouville(alpha, mesh, side, scheme).matrix()[:, 1:-1]
 
 
@@ -34,7 +52,19 @@ def iteration_matrix(D: Array, tau: float) -> Array:
 
 
 def spectral_radius(D: Array, tau: float) -> float:
-    """The spectral radius of G, from the eigenvalues of D."""
+    """The spectral radius of a Crank–Nicolson step of length ``tau`` for :math:`U' = DU`.
+
+    ``D`` is a square matrix, as from `interior_matrix`. If the result exceeds 1, some mode grows.
+    If it does not, the scheme :ref:`may still be unstable <sec-radius>`.
+
+    >>> spectral_radius(np.array([[-2.0]]), tau=3)
+    0.5
+    """
+    if np.ndim(D) < 2 or np.shape(D)[-1] != np.shape(D)[-2]:
+        raise np.linalg.LinAlgError(
+            f"D has the shape {np.shape(D)}, but must be a square array; use interior_matrix"
+        )
+    checks.finite("tau", tau)
     z = tau / 2 * np.linalg.eigvals(D)
     return float(abs((1 + z) / (1 - z)).max())
 

@@ -1,5 +1,7 @@
 """Grünwald weights, and the family of formulas that the paper builds from them."""
 
+from __future__ import annotations
+
 from dataclasses import dataclass
 
 import numpy as np

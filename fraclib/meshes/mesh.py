@@ -1,5 +1,7 @@
 """Meshes with any nodes: given, uniform, or graded towards the ends."""
 
+from __future__ import annotations
+
 import math
 from bisect import bisect_left
 from typing import Any
@@ -35,12 +37,12 @@ class Mesh:
         return self._nodes
 
     @staticmethod
-    def uniform(lower: float, upper: float, cells: int) -> "Mesh":
+    def uniform(lower: float, upper: float, cells: int) -> Mesh:
         """Divide the interval from ``lower`` to ``upper`` into equal cells."""
         return Mesh.graded(lower, upper, cells)
 
     @staticmethod
-    def graded(lower: float, upper: float, cells: int, left: float = 1, right: float = 1) -> "Mesh":
+    def graded(lower: float, upper: float, cells: int, left: float = 1, right: float = 1) -> Mesh:
         r"""Crowd the nodes towards the ends, with an exponent for each end; 1 is no grading.
 
         Node :math:`i` of :math:`N` lies at the fraction :math:`I_{i/N}(\text{left}, \text{right})`

@@ -1,5 +1,7 @@
 """The paper's split, repeated: uniform grids that halve again and again towards one end."""
 
+from __future__ import annotations
+
 import math
 
 import numpy as np

@@ -1,5 +1,7 @@
 """The paper's mesh: two uniform parts, with the finer one covering their overlap (Section 2.2)."""
 
+from __future__ import annotations
+
 import numpy as np
 
 from .. import checks

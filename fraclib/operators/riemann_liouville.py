@@ -1,5 +1,7 @@
 """The Riemann-Liouville derivative on a mesh, as a SciPy linear operator."""
 
+from __future__ import annotations
+
 from collections.abc import Callable
 from functools import cached_property
 from typing import Any

@@ -1,5 +1,7 @@
 """The four examples of Section 4, all with solutions exp(-t) times a sum of powers of x."""
 
+from __future__ import annotations
+
 import math
 from dataclasses import dataclass
 from functools import lru_cache

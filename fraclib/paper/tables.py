@@ -1,5 +1,7 @@
 """Recompute the paper's twelve tables, at its settings or at others."""
 
+from __future__ import annotations
+
 import math
 from collections import Counter
 from collections.abc import Callable, Sequence

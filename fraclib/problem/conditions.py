@@ -1,5 +1,7 @@
 """What can hold at an end, and a release at a point."""
 
+from __future__ import annotations
+
 from collections.abc import Mapping, Set
 from dataclasses import dataclass
 from typing import Any
@@ -14,7 +16,9 @@ from .summary import Summarised
 
 @dataclass(frozen=True, repr=False)
 class Reservoir(Summarised):
-    """Everything beyond this end is held at ``g``, a number or a function of ``t``.
+    """A Dirichlet condition: :math:`u` is ``g`` at this end and everywhere beyond it.
+
+    ``g`` is a number or a function of ``t``. ``Reservoir(0)`` is an absorbing boundary.
 
     >>> from fraclib import Diffusion, solve_steady
     >>> bath = Diffusion.riesz(1.5, boundary=Reservoir(300))
@@ -30,11 +34,12 @@ class Reservoir(Summarised):
 
 @dataclass(frozen=True, repr=False)
 class Exterior(Summarised):
-    r"""At this end and everywhere beyond it, :math:`u` is ``g``: a number, ``g(x)`` or ``g(x, t)``.
+    r"""A nonlocal Dirichlet condition, or volume condition: :math:`u` is ``g`` from this end on.
 
-    It may have kinks and jumps, and one at the end itself is read from outside. It must grow more
-    slowly than :math:`|x|^\alpha e^{\lambda |x|}`, for the tempering :math:`\lambda` of the
-    derivative that starts at this end.
+    ``g`` is a number, ``g(x)`` or ``g(x, t)``. It may have kinks and jumps, and if it jumps at the
+    end itself, the value from outside counts. It must grow more slowly than
+    :math:`|x|^\alpha e^{\lambda |x|}`, where :math:`\lambda` is the tempering of the derivative
+    that starts at this end.
 
     >>> from fraclib import Diffusion, solve_steady
     >>> slope = Diffusion.riesz(1.5, boundary=Exterior(lambda x: 3 * x))
@@ -50,9 +55,10 @@ class Exterior(Summarised):
 
 @dataclass(frozen=True, repr=False)
 class Flux(Summarised):
-    """The total flux into the interval is ``q``, a number or a function of ``t``.
+    """A Neumann condition: the total flux into the interval is ``q``.
 
-    It counts what the drift carries. ``Flux(0)`` is a wall.
+    ``q`` is a number or a function of ``t``. It includes what the drift carries, so it is not the
+    slope of :math:`u`. ``Flux(0)`` is a wall: a no-flux, or reflecting, boundary.
     """
 
     q: Field
@@ -63,7 +69,7 @@ class Flux(Summarised):
 
 @dataclass(frozen=True, repr=False)
 class Robin(Summarised):
-    """The total flux into the interval is ``h * (g - u)``, as through a membrane.
+    """A Robin condition: the total flux into the interval is ``h * (g - u)``, as at a membrane.
 
     ``h`` is a number that is 0 or more, and ``g`` a number or a function of ``t``. As in a `Flux`,
     this counts what the drift carries. So ``Robin(0)`` is a wall.
@@ -93,12 +99,15 @@ class Robin(Summarised):
 
 @dataclass(frozen=True, repr=False)
 class Outflow(Summarised):
-    """Only the drift carries anything across this end. Without a drift it is a wall."""
+    """An outlet: only the drift carries anything across this end. Without a drift it is a wall.
+
+    At order 2, this is the Neumann condition :math:`u_x = 0`.
+    """
 
 
 @dataclass(frozen=True, repr=False)
 class Point(Summarised):
-    """A point mass at ``x``, as the initial value or as the source.
+    """A point mass (a Dirac delta) at ``x``, as the initial value or as the source.
 
     As a source, ``mass`` is released in each unit of time, and may be a function of ``t``. As the
     initial value it has no values to show, so the solution at time 0 is given as 0. It may lie at
@@ -112,6 +121,13 @@ class Point(Summarised):
         object.__setattr__(self, "x", checks.number("the x of a Point", self.x))
         object.__setattr__(self, "mass", check_field("the mass of a Point", self.mass, "t"))
 
+
+# Exit times are a common reason to ask for a Point, and they can be had where one is refused.
+FOR_EXIT_TIMES = (
+    "For a walker's mean exit time, solve_steady with source=1 instead, and for its survival "
+    "probability, solve with initial=1; u(x) is then the answer for a start at x, if the problem "
+    "is symmetric"
+)
 
 CONDITIONS = Reservoir, Exterior, Flux, Robin, Outflow
 End = Field | Reservoir | Exterior | Flux | Robin | Outflow

@@ -4,7 +4,7 @@ from typing import Any
 
 from .callables.names import ONLY_ZERO_ON_BOX
 from .coefficients import COEFFICIENT_NAMES, as_given
-from .conditions import Point, datum, is_essential
+from .conditions import FOR_EXIT_TIMES, Point, datum, is_essential
 from .equation import Diffusion, riesz_of
 
 PER_AXIS = ("alpha", *COEFFICIENT_NAMES)
@@ -64,7 +64,9 @@ def _require_box_takes(problem: Diffusion) -> None:
         raise ValueError("a box cannot take tempering, which is supported only on an interval")
     for name in ("initial", "source"):
         if isinstance(getattr(problem, name), Point):
-            raise ValueError(f"a box cannot take a Point as {name}; give a narrow Gaussian")
+            raise ValueError(
+                f"a box cannot take a Point as {name}; give a narrow Gaussian. {FOR_EXIT_TIMES}"
+            )
     for name in COEFFICIENT_NAMES:
         given = getattr(problem, name)
         for each in given if isinstance(given, tuple) else [given]:

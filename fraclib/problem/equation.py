@@ -1,5 +1,7 @@
 """A space-fractional diffusion problem."""
 
+from __future__ import annotations
+
 from collections.abc import Callable
 from dataclasses import KW_ONLY, dataclass, fields
 from functools import partial
@@ -148,7 +150,7 @@ class Diffusion:
         *,
         k: Field = 1.0,
         **rest: Any,
-    ) -> "Diffusion":
+    ) -> Diffusion:
         r"""The symmetric problem :math:`u_t = -k (-\Delta)^{\alpha/2} u + \dots`, for any
         :math:`0 < \alpha \le 2`. The ``rest`` are the keywords above, but for the two sides.
         This is the integral Laplacian, and :ref:`not the spectral one <sec-spectral>`.

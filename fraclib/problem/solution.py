@@ -1,5 +1,7 @@
 """What the solvers return."""
 
+from __future__ import annotations
+
 from collections.abc import Callable
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any, overload
@@ -155,19 +157,19 @@ class Solution:
         return (u[:-1] + u[1:]) / 2 @ np.diff(self.x)
 
     @overload
-    def plot(self, ax: "Axes | None" = None, *, kind: str = "lines", **options: Any) -> "Axes": ...
+    def plot(self, ax: Axes | None = None, *, kind: str = "lines", **options: Any) -> Axes: ...
     @overload
     def plot(
         self,
-        ax: "Axes | None" = None,
+        ax: Axes | None = None,
         *,
         t: float | None = None,
         x: float = ...,
         y: float = ...,
         z: float = ...,
         **options: Any,
-    ) -> "Axes": ...
-    def plot(self, ax: "Axes | None" = None, *, kind: str = "lines", **options: Any) -> "Axes":
+    ) -> Axes: ...
+    def plot(self, ax: Axes | None = None, *, kind: str = "lines", **options: Any) -> Axes:
         """Draw the real part of ``u``, and return the axes. A point release's time 0 is left out.
 
         :param kind: ``"lines"`` draws up to eight of the kept times. ``"image"`` draws them all,

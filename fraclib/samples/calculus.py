@@ -1,5 +1,7 @@
 """Fractional derivatives and integrals of samples, with a value at every node."""
 
+from __future__ import annotations
+
 import math
 from collections.abc import Callable
 from functools import partial

@@ -1,5 +1,7 @@
 """What a solve on a box returns: the piecewise polynomials, and samples of them to plot."""
 
+from __future__ import annotations
+
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any, NoReturn
@@ -35,16 +37,20 @@ Part = tuple[Grid, Array]
 
 @dataclass(frozen=True, eq=False, repr=False)
 class BoxSolution(Solution):
-    """Each of the `parts` has a grid, and a series for each of some kept times, as rows."""
+    """A `Solution` on a rectangle or a box.
 
+    Call it as `sol(x, y, t)` or `sol(x, y, z, t)`, at any points and at kept times. `error`
+    estimates its error, and `integral` and `plot` give its mass and a figure. `x` holds points for
+    each axis, and `u[i]` the values on their grid at the time `t[i]`.
+    """
+
+    # Each part has a grid, and a series for each of some kept times, as rows.
     parts: list[Part]
     estimate: float
     has_memory: bool
 
     @classmethod
-    def of(
-        cls, parts: list[Part], data: BoxData, t: Array | None, estimate: float
-    ) -> "BoxSolution":
+    def of(cls, parts: list[Part], data: BoxData, t: Array | None, estimate: float) -> BoxSolution:
         # New cells hold no matrices of SciPy's, which a pickle would depend on.
         parts = [(grid.with_degrees(0), series) for grid, series in parts]
         by_axis = zip(*(grid.axes for grid, _ in parts), strict=True)
@@ -82,7 +88,7 @@ class BoxSolution(Solution):
     def derivative(self, *arguments: Any, **named: Any) -> NoReturn:
         raise TypeError("a solution on a box has no derivative; take differences of its values")
 
-    def plot(self, ax: "Axes | None" = None, *, t: float | None = None, **options: Any) -> "Axes":
+    def plot(self, ax: Axes | None = None, *, t: float | None = None, **options: Any) -> Axes:
         import matplotlib.pyplot as plt  # slow to load, and many users never plot
         from matplotlib.ticker import AutoLocator
 

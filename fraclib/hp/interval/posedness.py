@@ -6,7 +6,7 @@ import numpy as np
 
 from ...numerics import Array
 from ...problem.coefficients import DIFFUSION, DRIFT, require_diffusion
-from ...problem.conditions import Point, is_essential, is_flux
+from ...problem.conditions import FOR_EXIT_TIMES, Point, is_essential, is_flux
 from ...problem.equation import Diffusion
 from ..time.caputo import Caputo
 from .analysis import IntervalAnalysis
@@ -39,7 +39,7 @@ def with_points(problem: Diffusion, breakpoints: Array, *names: str) -> Array:
             why = " and time_order keeps its spike for ever," * (name == "initial")
             raise ValueError(
                 f"{name} is a Point,{why} so for alpha <= 1/2 u has no finite L2 norm to measure "
-                "tol against; spread the mass over a short interval"
+                f"tol against; spread the mass over a short interval. {FOR_EXIT_TIMES}"
             )
         breakpoints = np.union1d(breakpoints, point.x)
     return breakpoints

@@ -1,5 +1,7 @@
 """What a solve on an interval returns: the piecewise polynomials, and samples of them to plot."""
 
+from __future__ import annotations
+
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
@@ -34,11 +36,15 @@ Part = tuple[Cells, Array]
 
 @dataclass(frozen=True, eq=False, repr=False)
 class PolynomialSolution(Solution):
-    """Each of the `parts` has cells, and a series for each of some kept times, as rows.
+    """A `Solution` on an interval, from a solve to a tolerance.
 
-    The initial value has cells of its own, so there are two parts if time 0 is kept.
+    Call it as `sol(x, t)`, at any points and at kept times. `error` estimates its error, and
+    `derivative`, `integral` and `plot` give its slope, its mass and a figure. For plots of your
+    own, `u[i]` holds its values at the points `x` at the time `t[i]`.
     """
 
+    # Each part has cells, and a series for each of some kept times, as rows. The initial value has
+    # cells of its own, so there are two parts if time 0 is kept.
     parts: list[Part]
     estimate: float
     released: bool  # whether the first row stands for a point mass
@@ -51,7 +57,7 @@ class PolynomialSolution(Solution):
     @classmethod
     def of(
         cls, parts: list[Part], data: IntervalData, t: Array | None, estimate: float, tol: float
-    ) -> "PolynomialSolution":
+    ) -> PolynomialSolution:
         """At an essential end, `u` shows the given value, even if that is not attained."""
         x = _samples(parts, data)
         u = np.concatenate([cells.evaluate(series, x) for cells, series in parts])
