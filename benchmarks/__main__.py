@@ -35,16 +35,13 @@ def machine() -> Record:
 
 
 def cold_book() -> Record:
-    """Build into an empty folder, and note the run time of each notebook."""
+    """Build the book into an empty folder."""
     with tempfile.TemporaryDirectory() as folder:
         program = Path(sys.executable).with_name("jupyter-book")
         command = [str(program), "build", str(ROOT), "--all", "-W", "--path-output", folder]
-        seconds, log = best(lambda: subprocess.check_output(command, text=True), 1)
-    found = sorted(re.findall(r"(\w+)\.ipynb: Executed notebook in ([\d.]+) seconds", log))
-    rows = [row(name, float(time)) for name, time in found]
-    rows.append(row("The whole build", seconds, bound="≤ 180"))
-    title = "The time that each notebook takes in a cold build of this book."
-    return {"book": tabled(title, ["notebook", "time"], rows)}
+        seconds, _ = best(lambda: subprocess.check_output(command, text=True), 1)
+    rows = [row("The whole build", seconds, bound="≤ 180")]
+    return {"book": tabled("A cold build of this book.", ["work", "time"], rows)}
 
 
 BENCHMARKS = (
@@ -60,7 +57,7 @@ BENCHMARKS = (
     earlier_release.against_release,
     hp_interval.travelling_releases,
     hp_interval.growth,
-    hp_interval.against_example_2,
+    hp_interval.known_answers,
     hp_interval.every_step,
     hp_interval.whole_line,
     hp_memory.against_first_order,

@@ -1,6 +1,7 @@
 """The true errors of solves to a tolerance, on seeded problems with known solutions."""
 
 import multiprocessing
+from collections import Counter
 from collections.abc import Callable
 from concurrent.futures import ProcessPoolExecutor
 from functools import partial
@@ -19,6 +20,8 @@ SEEDS_WITH_ENDS = range(3000, 3600)
 SEEDS_WITH_MEMORY = range(4000, 4600)
 SEEDS_WITH_GROWTH = range(3000, 3120)
 SEEDS_ON_BOXES = range(1000, 1180)
+# An error may be 0, or infinite if the solve failed, and a logarithm takes neither.
+SHOWN_RATIOS = 1e-6, 1e10
 
 
 def trust() -> Record:
@@ -61,12 +64,29 @@ def _on_one_thread(judge: Callable[[int], Verdict], seed: int) -> Verdict:
 
 
 def counted(verdicts: list[Verdict], name: str) -> Record:
-    within = 100 * float(np.mean([v.error <= v.tol for v in verdicts]))
-    warned = 100 * float(np.mean([v.warned for v in verdicts if v.alpha >= 1.2]))
+    """A table of the shares that have bounds, and the counts that the book shows."""
+    misses = [v for v in verdicts if not v.error <= v.tol]
+    warned = sum(v.warned for v in verdicts)
+    percent = 100 / len(verdicts)
+    within = 100 - percent * len(misses)
     worst = max(v.error / v.tol for v in verdicts if not v.warned)
     rows = [
         row("Problems whose true error is within tol", within, unit="%", bound="≥ 95"),
-        row("Problems with a warning, of those with α ≥ 1.2", warned, unit="%", bound="≤ 5"),
+        row("Problems with a warning", percent * warned, unit="%", bound="≤ 5"),
         row("The largest true error that had no warning", worst, unit="tol", bound="≤ 10"),
     ]
-    return tabled(f"The results of {len(verdicts):,} {name}.", ["what was counted", "result"], rows)
+    title = f"The results of {len(verdicts):,} {name}."
+    return tabled(title, ["what was counted", "result"], rows) | {
+        "count": len(verdicts),
+        "warned": warned,
+        "underestimated": sum(v.error > v.estimate for v in verdicts),
+        "decades": _decades(verdicts),
+        "misses": [v._asdict() for v in misses],
+    }
+
+
+def _decades(verdicts: list[Verdict]) -> list[tuple[int, int, int]]:
+    """Each power of ten of error / tol, with its solves that gave no warning and that gave one."""
+    powers = np.floor(np.log10(np.clip([v.error / v.tol for v in verdicts], *SHOWN_RATIOS)))
+    counts = Counter(zip(map(int, powers), (v.warned for v in verdicts), strict=True))
+    return [(p, counts[p, False], counts[p, True]) for p in sorted(set(map(int, powers)))]

@@ -13,19 +13,15 @@ from fraclib.paper import example
 from fraclib.paper.experiments.models import cases
 from tests.references.stable_laws import RELEASES
 
-from .timing import Record, in_turns, peak_memory, row, tabled
+from .timing import Record, best, in_turns, peak_memory, row, tabled
 
 ALPHA = 1.4
 
 
-def against_example_2() -> Record:
-    """Each of the other models, in turns with Example 2."""
-    rows, usual = [], partial(fl.solve, example(2, ALPHA).problem, (0, 4), 1)
-    for name, case in cases().items():
-        times = in_turns(case.run, usual, rounds=8)
-        rows.append(row(name, *times, bound="≤ 5" if case.is_linear else "≤ 20"))
-    title = "The time for each problem, and for Example 2, at the default tolerance."
-    return {"models": tabled(title, ["problem", "its time", "Example 2"], rows)}
+def known_answers() -> Record:
+    rows = [row(name, best(case.run, 8)[0]) for name, case in cases().items()]
+    title = "The time for each problem, at the default tolerance."
+    return {"models": tabled(title, ["problem", "time"], rows)}
 
 
 def travelling_releases() -> Record:

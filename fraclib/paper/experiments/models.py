@@ -24,7 +24,6 @@ class Case:
 
     run: Callable[..., Any]
     error: Callable[[Any], float]
-    is_linear: bool = True
 
 
 def _steady(problem: Diffusion, interval: tuple[float, ...], exact: Callable[..., Any]) -> Case:
@@ -72,7 +71,7 @@ def _closed_box() -> Case:
 def _logistic() -> Case:
     problem = riesz(1.5, 0.1, boundary=Flux(0), reaction=lambda u: u * (1 - u))
     error = partial(true_error, exact=lambda x, t: 0 * x + 1 / (1 + 9 * np.exp(-t)))
-    return Case(partial(solve, problem, (0, 1), 5), error, is_linear=False)
+    return Case(partial(solve, problem, (0, 1), 5), error)
 
 
 def _cubic() -> Case:
@@ -84,7 +83,7 @@ def _cubic() -> Case:
         return np.exp(-t) * math.gamma(2.5) - 2 * u + u**3
 
     problem = riesz(1.5, exact, source=source, reaction=lambda u: u - u**3)
-    return Case(partial(solve, problem, (-1, 1), 1), partial(true_error, exact=exact), False)
+    return Case(partial(solve, problem, (-1, 1), 1), partial(true_error, exact=exact))
 
 
 def _call(Y: float, published: float) -> Case:

@@ -57,6 +57,7 @@ def machine() -> str:
 
 
 def run_times() -> Table:
+    """Only released chapters call this."""
     return measurements("book")
 
 
