@@ -34,10 +34,10 @@ refresh: $(ENV)
 		sys.stdout.buffer.write(base64.b64decode(cell.outputs[0].data["image/png"]))' > chapters/_static/cover.png
 
 lab: $(ENV)
-	$(BIN)/jupyter-lab $(LAB_OPTIONS) chapters/index.ipynb
+	$(BIN)/jupyter-lab --LabApp.app_settings_dir=chapters/_lab $(LAB_OPTIONS) chapters/index.ipynb
 
 check-book: book
-	$(BIN)/pytest -q -n 2 tests/book/check_book.py
+	$(BIN)/pytest -q -n 2 tests/book/check_book.py tests/book/check_lab.py
 
 check-releases: $(ENV)
 	OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -q tests/package/check_releases.py
@@ -58,10 +58,11 @@ check-lower-bounds: $(ENV)
 		tests fraclib
 
 # The chapters show the new results even if one misses its bound. OPTIONS may be --long, or names.
+SHOW_BENCHMARKS := chapters/14_tolerance.ipynb chapters/18_performance.ipynb chapters/benchmarks.ipynb
 bench: $(ENV)
 	$(BIN)/pip install --quiet --requirement requirements.txt --editable ".[bench]"
 	$(BIN)/python -m benchmarks $(OPTIONS); status=$$?; \
-		$(MAKE) refresh NOTEBOOKS=chapters/18_performance.ipynb && exit $$status
+		$(MAKE) refresh NOTEBOOKS="$(SHOW_BENCHMARKS)" && exit $$status
 
 clean:
 	rm -rf _build build dist

@@ -12,6 +12,7 @@ sphinx:
   local_extensions:
     execution: chapters/_ext
     former_pages: chapters/_ext
+    lab_forms: chapters/_ext
     source_links: chapters/_ext
   config:
     # This replaces Jupyter Book's list. It drops sphinx_thebe, whose script logs an error on
@@ -28,12 +29,10 @@ sphinx:
       - sphinx.ext.autodoc
       - sphinx.ext.mathjax
       - sphinx-mathjax-offline
-      - sphinxcontrib.bibtex
       - execution
       - former_pages
+      - lab_forms
       - source_links
-    bibtex_bibfiles: [chapters/references.bib]
-    bibtex_reference_style: author_year
     nb_render_markdown_format: myst
     use_jupyterbook_latex: false
     autodoc_typehints: none

@@ -33,4 +33,6 @@ parts:
       - file: chapters/bibliography
       - file: chapters/limits
       - file: chapters/api
+      - file: chapters/solver
+      - file: chapters/benchmarks
       - file: chapters/running

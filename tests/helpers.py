@@ -1,5 +1,6 @@
 """What tests in several folders share."""
 
+import json
 import math
 from pathlib import Path
 
@@ -7,6 +8,25 @@ import numpy as np
 
 ROOT = Path(__file__).resolve().parent.parent
 RELEASED = ROOT / "tests" / "released"
+CHAPTERS = ROOT / "chapters"
+NOTEBOOKS = sorted(CHAPTERS.glob("*.ipynb"))
+PAGES = sorted([*NOTEBOOKS, *CHAPTERS.glob("*.md")])
+
+
+def cells_in(notebook, kind=None):
+    """Its cells, or those of one kind, each with its `text` and its set of `tags` added."""
+    cells = json.loads(notebook.read_text(encoding="utf-8"))["cells"]
+    return [
+        cell | {"text": "".join(cell["source"]), "tags": set(cell["metadata"].get("tags", []))}
+        for cell in cells
+        if kind in (None, cell["cell_type"])
+    ]
+
+
+def prose_of(page):
+    if page.suffix == ".md":
+        return page.read_text(encoding="utf-8")
+    return "\n\n".join(cell["text"] for cell in cells_in(page, "markdown"))
 
 
 def assert_order(errors, order, slack=0.15):

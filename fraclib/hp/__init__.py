@@ -1,4 +1,6 @@
-"""The h-p solver, which works to a tolerance. Chapters 14, 19 and 20 of the book explain it.
+"""The h-p solver, which works to a tolerance.
+
+Chapters 14, 19 and 20 of the book teach its method, and the page chapters/solver has its rules.
 
 fem       Cells, basis, kernel and element integrals, in one dimension.
 sampling  Where the data are rough.

@@ -3,7 +3,6 @@
 import json
 import os
 import re
-import shutil
 import subprocess
 import sys
 import threading
@@ -14,13 +13,14 @@ from urllib.parse import unquote, urlsplit
 
 import nbformat
 import pytest
-from playwright.sync_api import expect, sync_playwright
+from playwright.sync_api import expect
 
-from tests.helpers import RELEASED, ROOT
+from tests.helpers import PAGES, RELEASED, ROOT
 
 HTML = ROOT / "_build" / "html"
-SOURCES = sorted(p for p in (ROOT / "chapters").iterdir() if p.suffix in (".ipynb", ".md"))
 DESKTOP, PHONE = {"width": 1280, "height": 900}, {"width": 375, "height": 700}
+WIDE_TABLE = """<div style="overflow-x: auto"><table style="width: 3000px; max-width: none">
+<caption>wide</caption><tr><td style="position: static">1</td><td>2</td></tr></table></div>"""
 contents = cache(Path.read_bytes)
 
 INSPECT = r"""async () => {
@@ -30,7 +30,20 @@ INSPECT = r"""async () => {
     const prose = document.querySelector("article").cloneNode(true);
     prose.querySelectorAll("pre, code, mjx-container").forEach(e => e.remove());
     const red = e => e.matches("mjx-merror") || /color: ?red/.test(e.getAttribute("style"));
+    // Scroll a table to its right end. Its caption and its first column must still show.
+    const losesLabels = table => {
+        const frame = table.parentElement;
+        frame.scrollLeft = frame.scrollWidth;
+        const {left, right} = frame.getBoundingClientRect();
+        return frame.scrollLeft > 0 && [table.caption, table.rows[0].cells[0]]
+            .map(e => e.getBoundingClientRect())
+            .some(box => box.left < left - 1 || box.right > right + 1);
+    };
     return [
+        ...all("article table:has(caption)").filter(losesLabels)
+            .map(e => `labels scroll away: ${e.caption.textContent}`),
+        ...all("article .cell_output img").filter(e => !e.closest("figure:has(.caption-text)"))
+            .map(e => `no caption: ${e.alt}`),
         ...all(".math").filter(e => !e.querySelector("mjx-container"))
             .map(e => `unrendered math: ${e.textContent}`),
         ...(prose.textContent.match(/\$|\\[a-z]{3,}|:::|\{[a-z:]+\}/g) ?? [])
@@ -63,20 +76,6 @@ def origin():
         threading.Thread(target=server.serve_forever, daemon=True).start()
         yield f"http://127.0.0.1:{server.server_port}"
         server.shutdown()
-
-
-@pytest.fixture(scope="module")
-def context():
-    """One for all pages, so that they share a cache. It can resolve no other host."""
-    names = [os.environ.get("CHROMIUM", "chromium"), "chromium-browser", "google-chrome"]
-    program = next(filter(None, map(shutil.which, names)), None)
-    if program is None:
-        pytest.exit(
-            "Chromium is missing: install it (apt-get install chromium), or set CHROMIUM", 1
-        )
-    offline = "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1"
-    with sync_playwright() as playwright:
-        yield playwright.chromium.launch(executable_path=program, args=[offline]).new_context()
 
 
 @pytest.fixture
@@ -123,12 +122,13 @@ def broken_links(page, origin):
     return broken
 
 
-def search(page):
+def search(page, word="mollifier", address="03_mollification"):
     page.locator(".search-button__button:visible").first.click()
     box = page.locator("input[type=search]:visible").first
-    box.fill("mollifier", timeout=3000)
+    box.fill(word, timeout=3000)
     box.press("Enter")
-    expect(page.locator("ul.search a[href*='03_mollification']").first).to_be_visible()
+    among_the_first = page.locator("ul.search li:nth-child(-n + 4)")
+    expect(among_the_first.locator(f"a[href*='{address}']").first).to_be_visible()
 
 
 def open_sidebar(page):
@@ -141,7 +141,7 @@ def open_sidebar(page):
 @pytest.mark.parametrize(
     ("viewport", "theme"), [(DESKTOP, "light"), (PHONE, "dark")], ids=["desktop", "phone"]
 )
-@pytest.mark.parametrize("source", SOURCES, ids=lambda p: p.stem)
+@pytest.mark.parametrize("source", PAGES, ids=lambda p: p.stem)
 def test_page(visit, source, viewport, theme):
     page, faults = visit(source.stem, viewport, theme)
     assert faults == []
@@ -167,7 +167,7 @@ def test_a_name_leads_to_its_definition(visit, name, link, definition):
     assert faults + page.evaluate(INSPECT) == []
 
 
-@pytest.mark.parametrize("source", SOURCES, ids=lambda p: p.stem)
+@pytest.mark.parametrize("source", PAGES, ids=lambda p: p.stem)
 def test_calls_of_the_library_are_linked_and_those_of_axes_are_not(source):
     html = (HTML / "chapters" / f"{source.stem}.html").read_text(encoding="utf-8")
     cells = "".join(re.findall(r"highlight-ipython3.*?</pre>", html, re.DOTALL))
@@ -239,6 +239,21 @@ def test_search_and_sidebar(visit, viewport):
 
 
 @pytest.mark.parametrize(
+    ("word", "address"),
+    [
+        ("Neumann", "16_ends"),
+        ("Dirichlet", "16_ends"),
+        ("2D", "15_your_problem"),
+        ("3D", "15_your_problem"),
+        ("two-dimensional", "20_boxes"),
+        ("eigenvalue", "api"),
+    ],
+)
+def test_a_usual_name_is_found(visit, word, address):
+    search(visit("index")[0], word, address)
+
+
+@pytest.mark.parametrize(
     ("planted", "fault"),
     [
         (r'<span class="math">\(\nosuchmacro\)</span>', "red math"),
@@ -246,6 +261,8 @@ def test_search_and_sidebar(visit, viewport):
         (r'<span class="math">\(\frac{1}{2\)</span>', "unrendered math"),
         ("<p>$x$</p>", "unrendered markup"),
         ("<table><tr><td>1</td></tr></table>", "no caption"),
+        ('<div class="cell_output"><img src="../_static/cover.png"></div>', "no caption"),
+        (WIDE_TABLE, "labels scroll away"),
         ('<img src="absent.png">', "broken image"),
         ('<a href="absent.html">link</a>', "broken link"),
         ('<a href="api.html#absent">link</a>', "broken link"),

@@ -1,28 +1,24 @@
 """A reader changes the parameters of a chapter, and runs it again."""
 
 import dis
-import json
 import re
 from types import CodeType
 
 import matplotlib.pyplot as plt
 import pytest
 
-from tests.helpers import ROOT
+from tests.helpers import CHAPTERS, cells_in
 
-CHAPTERS = ROOT / "chapters"
 # These fit each other in both cases, and none is the paper's.
 OTHERS = {"alpha": 1.35, "m": 3, "a": 0.5, "eps": 1.25, "inverse_steps": (8, 12)}
 
 
 def cells_of(number):
     (path,) = CHAPTERS.glob(f"{number:02}_*.ipynb")
-    cells = json.loads(path.read_text(encoding="utf-8"))["cells"]
-    code = [(c["source"], c["metadata"].get("tags", [])) for c in cells if c["cell_type"] == "code"]
     return [
-        (compile("".join(source), path.name, "exec"), "parameters" in tags)
-        for source, tags in code
-        if "skip-execution" not in tags
+        (compile(cell["text"], path.name, "exec"), "parameters" in cell["tags"])
+        for cell in cells_in(path, "code")
+        if "skip-execution" not in cell["tags"]
     ]
 
 
@@ -72,10 +68,20 @@ def output_of(capsys, monkeypatch):
     return output_of
 
 
-@pytest.mark.parametrize("number", range(1, 21))
-def test_a_chapter_that_computes_has_one_parameter_cell(number):
+# Each example of the guide and of the applications sets its own numbers.
+@pytest.mark.parametrize("number", sorted(set(range(1, 21)) - {15, 17}))
+def test_a_chapter_that_computes_notices_a_change_of_any_parameter(number, capsys):
     cells = cells_of(number)
-    assert sum(is_parameters for _, is_parameters in cells) == bool(cells)
+    assert [i for i, (_, is_parameters) in enumerate(cells) if is_parameters] == [1] * bool(cells)
+    if cells:
+        (imports, _), (parameters, _), (notice, _), *_ = cells
+        names = {}
+        for code in (imports, parameters, notice):
+            exec(code, names)
+        assert capsys.readouterr().out == ""
+        for name in assigned(parameters):
+            exec(notice, names | {name: (names[name], 1)})
+            assert f"describes ({name} = {names[name]!r})" in capsys.readouterr().out
 
 
 def test_only_cells_that_a_change_cannot_reach_are_left_out():
@@ -111,7 +117,6 @@ def test_a_chapter_agrees_with_the_library_at_other_settings(number, more, outpu
         (12, {"cells": 2, "seed": 5}),
         (13, {"alpha": 2, "s": 2}),  # an error of 0 has no rate
         (14, {"alpha": 1.2, "ratio": 0.9}),
-        (15, {"cells": 10}),
         (16, {"alpha": 2}),
         (18, {"alphas": (2,)}),
         (19, {"beta": 0.2}),

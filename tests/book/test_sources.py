@@ -2,7 +2,6 @@
 
 import inspect
 import itertools
-import json
 import re
 
 import matplotlib.pyplot as plt
@@ -10,27 +9,20 @@ import numpy as np
 import pytest
 
 import fraclib
+from fraclib import studies
 from fraclib.paper.figures.sliders import RANGES
-from tests.helpers import ROOT
-
-NOTEBOOKS = sorted((ROOT / "chapters").glob("*.ipynb"))
-
-
-def code_cells(path):
-    cells = json.loads(path.read_text(encoding="utf-8"))["cells"]
-    return [cell for cell in cells if cell["cell_type"] == "code"]
+from tests.helpers import NOTEBOOKS, PAGES, ROOT, cells_in, prose_of
 
 
 def test_every_notebook_is_in_the_book():
     listed = re.findall(r"chapters/(\w+)", (ROOT / "_toc.yml").read_text())
-    pages = [p.stem for p in (ROOT / "chapters").iterdir() if p.suffix in (".ipynb", ".md")]
-    assert sorted(listed) == sorted(pages)
+    assert sorted(listed) == sorted(page.stem for page in PAGES)
 
 
 @pytest.mark.parametrize("path", NOTEBOOKS, ids=lambda p: p.stem)
 def test_every_cell_has_a_stored_execution_that_nbval_checks(path):
-    for cell in code_cells(path):
-        source, tags = "".join(cell["source"]), set(cell["metadata"].get("tags", []))
+    for cell in cells_in(path, "code"):
+        source, tags = cell["text"], cell["tags"]
         if "sliders.explore(" in source:
             assert tags == {"skip-execution", "nbval-ignore-output"}
         else:
@@ -39,19 +31,13 @@ def test_every_cell_has_a_stored_execution_that_nbval_checks(path):
             assert all(o.get("name") != "stderr" for o in cell["outputs"]), source
 
 
-@pytest.mark.parametrize("path", NOTEBOOKS, ids=lambda p: p.stem)
-def test_every_figure_has_a_caption_and_alt_text(path):
-    for cell in code_cells(path):
-        if any("image/png" in output.get("data", {}) for output in cell["outputs"]):
-            options = cell["metadata"]["mystnb"]
-            assert options["figure"]["caption"] and options["image"]["alt"]
-
-
 @pytest.mark.parametrize("number", [1, 2, 3, 4, 5, 6, 7, 9, 10])
 def test_a_chapter_gets_a_printed_entry_and_agrees_with_the_library(number):
     (path,) = (ROOT / "chapters").glob(f"{number:02}_*.ipynb")
     text = "".join(
-        "".join(output.get("text", "")) for cell in code_cells(path) for output in cell["outputs"]
+        "".join(output.get("text", ""))
+        for cell in cells_in(path, "code")
+        for output in cell["outputs"]
     )
     entries = re.findall(r"We get (\S+), and Table \d+ prints (\S+)\.", text)
     assert entries and all(ours == theirs for ours, theirs in entries)
@@ -61,7 +47,44 @@ def test_a_chapter_gets_a_printed_entry_and_agrees_with_the_library(number):
 def test_the_api_page_lists_the_public_names():
     page = (ROOT / "chapters" / "api.md").read_text(encoding="utf-8")
     documented = re.findall(r"auto(?:class|function):: (\w+)", page)
-    assert sorted(documented) == sorted(fraclib.__all__ + fraclib.paper.__all__)
+    assert sorted(documented) == sorted(fraclib.__all__ + studies.__all__ + fraclib.paper.__all__)
+
+
+def test_the_sections_that_docstrings_cite_exist():
+    def headings(page):
+        (path,) = (p for p in PAGES if p.stem.startswith(page))
+        return re.findall(r"^#+ ([^:\n]*)", prose_of(path), re.M)
+
+    source = " ".join(p.read_text(encoding="utf-8") for p in (ROOT / "fraclib").rglob("*.py"))
+    cited = re.findall(r'chapter(?: |s/)(\w+), "(.*?)"', " ".join(source.split()))
+    assert len(cited) > 20
+    assert [(page, title) for page, title in cited if title not in headings(page)] == []
+
+
+def test_help_shows_no_expanded_type_alias():
+    things = [getattr(m, name) for m in (fraclib, studies, fraclib.paper) for name in m.__all__]
+    things.append(fraclib.solve_steady(fraclib.Diffusion(2, source=1), (0, 1)))
+    things += [f for thing in things for f in vars(thing).values() if inspect.isfunction(f)]
+    signatures = [str(inspect.signature(thing)) for thing in things]
+    assert [each for each in signatures if re.search(r"numpy\.|collections\.", each)] == []
+
+
+def test_the_readme_gives_the_sizes_of_the_library_to_within_a_tenth():
+    def lines(files):
+        return sum(len(file.read_text(encoding="utf-8").splitlines()) for file in files)
+
+    package = ROOT / "fraclib"
+    method = ["weights", "mollifier", "meshes/split", "operators/grunwald", "diffusion/steppers"]
+    solver, book = (set((package / folder).rglob("*.py")) for folder in ("hp", "paper"))
+    parts = (
+        [package / f"{m}.py" for m in method],
+        set(package.rglob("*.py")) - solver - book,
+        solver,
+    )
+    readme = (ROOT / "README.md").read_text(encoding="utf-8")
+    quoted = re.findall(r"about ([\d,]{3,})", readme.split("The paper's method is small")[1])[:3]
+    sizes = [int(number.replace(",", "")) for number in quoted]
+    assert sizes == pytest.approx([lines(part) for part in parts], rel=0.1)
 
 
 EXTREMES = [

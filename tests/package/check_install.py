@@ -1,6 +1,5 @@
 """`make check-install`: the library works from outside the checkout, with only what it declares."""
 
-import json
 import os
 import re
 import shutil
@@ -10,7 +9,7 @@ from pathlib import Path
 
 import pytest
 
-from tests.helpers import ROOT
+from tests.helpers import ROOT, cells_in
 
 UV = [sys.executable, "-m", "uv"]
 PROBE = """
@@ -71,10 +70,13 @@ def test_a_users_program_passes_strict_mypy(tmp_path):
 
     readme = (ROOT / "README.md").read_text(encoding="utf-8")
     (guide,) = ROOT.glob("chapters/15_*.ipynb")
-    cells = json.loads(guide.read_text(encoding="utf-8"))["cells"]
+    examples = [cell["text"] for cell in cells_in(guide, "code")]
     programs = {
         "readme.py": "\n".join(re.findall(r"```python\n(.*?)```", readme, re.S)),
-        "guide.py": "\n".join("".join(c["source"]) for c in cells if c["cell_type"] == "code"),
+        # The guide leaves out the annotations of its own functions.
+        **{
+            f"guide{i}.py": f"# mypy: allow-untyped-defs\n{text}" for i, text in enumerate(examples)
+        },
         "described.py": Path(__file__).with_name("typed_program.py").read_text(encoding="utf-8"),
         "wrong.py": "import fraclib as fl\nfl.solve(fl.Diffusion(2), (0, 1), 1)(0, time=1)",
         "mypy.ini": "[mypy]\n[mypy-scipy.*]\nignore_missing_imports = True",  # it ships no types

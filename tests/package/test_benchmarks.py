@@ -3,9 +3,12 @@
 import numpy as np
 import pytest
 
+from benchmarks.error_estimate import counted
 from benchmarks.timing import missed_bounds, row, tabled
 from benchmarks.work_precision.fronts import OURS, Lead, Point, Run, diagram, front, richardson
 from fraclib.paper.experiments import performance
+from fraclib.paper.experiments.tolerance import Verdict
+from tests.helpers import CHAPTERS, prose_of
 from tests.hp.box.test_box_accuracy import REFERENCE
 from tests.references import centred_differences
 
@@ -47,3 +50,21 @@ def test_extrapolated_differences_have_no_bias_in_the_sixth_digit():
     centres = [centred_differences.unit_load(1, n, 1e-9, finer)[n // 2 - 1] for n in counts]
     found = richardson(counts) @ [each[len(each) // 2] for each in centres]
     assert found == pytest.approx(REFERENCE[1][0], rel=1e-6)
+
+
+def test_the_test_of_the_estimate_counts_every_order_and_keeps_the_misses():
+    verdicts = [Verdict("", 0.5, 1e-6, 3e-4, 1e-4, True), Verdict("", 1.5, 1e-6, 0, 1e-7, False)]
+    record = counted(verdicts, "")
+    assert (record["count"], record["warned"], record["underestimated"]) == (2, 1, 1)
+    assert record["decades"] == [(-6, 1, 0), (2, 0, 1)]
+    assert [miss["error"] for miss in record["misses"]] == [3e-4]
+
+
+def test_the_chapter_quotes_the_stored_test_of_the_estimate():
+    groups = [group for group in performance.results().values() if "misses" in group]
+    count, too_low = (sum(group[key] for group in groups) for key in ("count", "underestimated"))
+    misses = [miss for group in groups for miss in group["misses"]]
+    text = prose_of(CHAPTERS / "14_tolerance.ipynb")
+    assert f"Of the {count:,} solves, {len(misses)} missed" in text
+    assert f"in {too_low} solves it was below" in text
+    assert all(miss["warned"] and miss["estimate"] > miss["error"] / 3 for miss in misses)

@@ -146,3 +146,8 @@ def test_lanczos_condition_numbers_against_a_full_svd():
 def test_the_perturbation_bound_holds(points):
     change, bound = perturbation(paper.example(3, 1.5), paper_mesh(8, 5), "21", points)
     assert bound / 1000 < change < bound
+
+
+def test_the_spectral_radius_refuses_a_matrix_with_its_boundary_columns():
+    with pytest.raises(ValueError, match=r"D has the shape \(3, 5\).*interior_matrix"):
+        studies.spectral_radius(np.ones((3, 5)), TAU)

@@ -1,4 +1,4 @@
-"""The adaptive loop: solve, estimate, mark, refine. See chapter 14, "Working to a tolerance".
+"""The adaptive loop: solve, estimate, mark, refine. See chapter 14, "The adaptive loop".
 
 Start with `contract`, which says what the loop asks of a domain and of a task, and then read
 `loop`. `stopping` decides whether to go on, and gives a `status`. `indicators` and `refinement`

@@ -1,7 +1,7 @@
 """The slowest modes on a box, to a tolerance.
 
 A symmetric box has repeated rates, whose modes are fixed only as a subspace. So subspaces are
-compared, and a basis is chosen at the end. See chapter 20, "The modes of the square".
+compared, and a basis is chosen at the end. See chapter 20, "Eigenvalues and modes of the square".
 """
 
 import math

@@ -5,7 +5,7 @@ piecewise linear functions are *plateaus*: each rises from 0 to 1 across one cel
 any narrower cells, and falls across a wider one. Unlike hats, they never ask for the difference of
 two nearly equal values across a tiny cell, nor for two large values that cancel on a huge one.
 Below order 1, two plateaus that rise close together are nearly the same function, and hats are
-used. See chapter 14, "An infinite end".
+used. See chapters/solver, "An infinite end".
 """
 
 import numpy as np

@@ -3,7 +3,7 @@
 K'' is the density of jumps, a multiple of exp(-tempering z) z^(-1 - alpha). For alpha <= 1 the
 multiple is such that the mean of the two sides is the fractional Laplacian. Between two cells, K is
 replaced by a sum of exponentials, from the trapezoidal rule for its Laplace integral, as in Beylkin
-and Monzón (2005). See chapter 14, "The equations" and "The general equation".
+and Monzón (2005). See chapter 14, "The equations", and chapters/solver, "The general equation".
 """
 
 import math

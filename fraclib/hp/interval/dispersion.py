@@ -1,8 +1,8 @@
 """The dispersion relation: how the equation damps and turns a wave exp(i w x).
 
 It says which errors will have died by the next kept time, and so need be resolved neither in space
-nor in time. The coefficients are frozen at their least favourable values. See chapter 14, "Steps in
-time".
+nor in time. The coefficients are frozen at their least favourable values. See chapters/solver,
+"Choosing the steps".
 """
 
 import math

@@ -1,7 +1,7 @@
 """The end values to solve with.
 
 Where a derivative starts, the solution tends to the value that the source matches, whatever plain
-value is asked for; see `problem.attainment`, and chapter 16, "A plain value and a reservoir". A
+value is asked for; see `problem.attainment`, and chapter 16, "Dirichlet conditions". A
 polynomial cannot jump from the one to the other, so at such an end the solver is given the first.
 """
 

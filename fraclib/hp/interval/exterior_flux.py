@@ -5,8 +5,8 @@ against the kernel at z + d, for a point at the distance d inside. With the kern
 exponentials, that is a Laplace transform in z and then a sum in d.
 
 Beyond the reach of its samples, the difference is continued by the power of z that fits it there.
-The fit and the change to it are smooth, so that an oscillation averages out. See chapter 14, "The
-general equation".
+The fit and the change to it are smooth, so that an oscillation averages out. See chapters/solver,
+"The general equation".
 """
 
 import math

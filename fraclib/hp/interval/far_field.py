@@ -2,7 +2,7 @@
 
 Far out, u is like a power of x, so the cells are the layers of a geometric mesh. The norm on the
 outermost few is the indicator for all that lies beyond. A comparison solve does without them, so
-the estimate shows what the truncation does to the rest. See chapter 14, "An infinite end".
+the estimate shows what the truncation does to the rest. See chapters/solver, "An infinite end".
 """
 
 import math

@@ -1,7 +1,7 @@
 """The data on an interval with an infinite end: what may hold there, and where they lie.
 
 They are sampled out to the truncation radius. The cells stop far short of that; see `far_field`,
-and chapter 14, "An infinite end".
+and chapters/solver, "An infinite end".
 """
 
 import math

@@ -36,7 +36,7 @@ class IntervalStiffness:
 
         Where transport outweighs diffusion, an unresolved layer would send ripples through every
         cell. For pure transport and the degree q, they stop if that entry is (2q - 3) / (2q - 1)
-        times the skew part of the one beside it. See chapter 14, "Orders near 1".
+        times the skew part of the one beside it. See chapters/solver, "Orders near 1".
         """
         A, space = self.matrix, self._form.space
         degrees = space.cells.degrees

@@ -2,8 +2,8 @@
 
 The equation is first divided by k_left + k_right, unless that nearly vanishes somewhere. With one
 side, or two in a fixed ratio, that leaves constant coefficients and a coercive form. The
-conservative form is divided only by a constant, so that it keeps the mass. See chapter 14, "The
-general equation".
+conservative form is divided only by a constant, so that it keeps the mass. See chapters/solver,
+"The general equation".
 """
 
 from functools import cached_property

@@ -1,5 +1,6 @@
-"""Find where the data of a problem are rough, before any solve. See chapter 14, "Working to a
-tolerance", stage 1.
+"""Find where the data of a problem are rough, before any solve.
+
+See chapters/solver, "Sampling the data".
 
 Start with `edge_detection`. It samples a function of one variable at the `probes`, and returns a
 `partition` on whose pieces that function is a polynomial. `low_rank` reduces a function of x and t

@@ -1,4 +1,4 @@
-"""Integration in time, on given cells. See chapter 14 from "Steps in time" on, and chapter 19.
+"""Integration in time, on given cells. See chapter 14, "Steps in time", and chapter 19.
 
 Start with `contract`, which says what is asked of a domain. `radau` takes one step, with its
 `tableau` and its `stage_solver`. `step_control` chooses the lengths, as far as `growth` allows.

@@ -1,7 +1,7 @@
 """Keep the steps short enough for modes that grow, and stop where no step would be.
 
 An L-stable method damps a mode whose rate times the step is large, even if that mode should grow,
-and no estimate of the local error notices. See chapter 14, "Solutions that grow".
+and no estimate of the local error notices. See chapters/solver, "Solutions that grow".
 """
 
 import math

@@ -8,7 +8,7 @@ slow modes. The load is one more column, for a last coefficient that is always 1
 In place of a Padé approximant, E is a polynomial in X = (shift M + A)^(-1) A, which takes one real
 factorisation. A mode that decays at the rate a has the eigenvalue w = a / (shift + a) there, and
 the generating function of Laguerre's polynomials says that exp(-a tau) is (1 - w) times the sum of
-L_k(shift tau) w^k. We take eight terms. See chapter 14, "A system that does not change".
+L_k(shift tau) w^k. We take eight terms. See chapters/solver, "Scaling and squaring".
 """
 
 from collections.abc import Callable, Iterator

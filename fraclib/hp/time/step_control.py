@@ -3,7 +3,7 @@
 The error of a step is measured by the last Legendre term in time of its collocation polynomial. The
 next length follows from the usual controller, safety * (tol / error)^(1 / order), as in Hairer and
 Wanner (1996), Section IV.8. Unlike theirs, a step may also pass because its error lies in modes
-that will die before the next kept time. See chapter 14, "Steps in time".
+that will die before the next kept time. See chapters/solver, "Choosing the steps".
 """
 
 import math

@@ -13,7 +13,7 @@ BLUE, ORANGE, GREEN, PINK, GREY = "#0072B2", "#D55E00", "#009E73", "#CC79A7", "#
 COLOURS = (BLUE, ORANGE, GREEN, PINK)
 MARKERS = "os^D"
 
-_STYLE: Any = {
+STYLE: Any = {
     "figure.dpi": 120,
     "figure.facecolor": "white",
     "font.size": 11,
@@ -32,7 +32,7 @@ _STYLE: Any = {
 @contextmanager
 def panels(rows: int = 1, columns: int = 1, height: float = 3.3, **options: Any) -> Iterator[Any]:
     """Yield the axes of a new figure. Afterwards gather their labels in one legend, and show it."""
-    with plt.rc_context(_STYLE):
+    with plt.rc_context(STYLE):
         figure, axes = plt.subplots(
             rows, columns, figsize=(6.4, height), layout="constrained", **options
         )
