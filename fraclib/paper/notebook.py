@@ -16,11 +16,9 @@ def compare_parameters(names: Mapping[str, object], /, **described: object) -> N
         if not np.array_equal(np.asarray(names[name], object), np.asarray(value, object))
     ]
     if changed:
-        print(
-            "NOTICE: the parameters differ from those that the text describes "
-            f"({', '.join(changed)}).\nThe outputs below follow your values, but the numbers "
-            "and the conclusions in the text and the captions do not."
-        )
+        print("NOTICE: the parameters differ from those that the text describes:")
+        print("    " + ", ".join(changed))
+        print("The outputs below follow your values. The text and the captions do not.")
 
 
 @dataclass(repr=False)
@@ -32,7 +30,7 @@ class _Folded:
         return self.text
 
     def _repr_html_(self) -> str:
-        return f"<details><summary>Show the result</summary>{self.markup}</details>"
+        return f"<details><summary>Click to show the result</summary>{self.markup}</details>"
 
 
 @contextmanager

@@ -29,12 +29,13 @@ OPEN = """async ([path, withKernel]) => {
 SETTLED = """async () => {
     const {content, node} = jupyterapp.shell.currentWidget;
     const isDrawn = cell => !cell.placeholder
-        && (cell.model.type != "markdown" || cell.node.querySelector(".myst")?.textContent);
+        && (cell.model.type != "markdown" || cell.node.querySelector(".myst *"));
     const shows = () => node.querySelector(".myst") && (content.widgets ?? []).every(isDrawn);
     for (let before; !shows() || before != node.innerHTML; ) {
         before = node.innerHTML;
         await new Promise(done => setTimeout(done, 600));
     }
+    return true;
 }"""
 INSPECT = r"""() => {
     const {content, node} = jupyterapp.shell.currentWidget;
@@ -51,6 +52,7 @@ INSPECT = r"""() => {
             .map(e => `unresolved reference: ${e.textContent}`),
         ...all(".myst").flatMap(e => e.textContent.match(/\S+ - Unknown \w+/g) ?? [])
             .map(text => `unresolved reference: ${text}`),
+        ...all(".myst").filter(e => !e.textContent).map(e => "unresolved reference: an empty cell"),
         ...links.filter(isDead).map(href => `dead link: ${href}`),
         ...cells.filter((cell, i) => isFigure(cell) && !isCaption(cells[i + 1]))
             .map(cell => `no caption: ${cell.model.id}`),
@@ -137,10 +139,11 @@ def test_planted_faults_are_found(lab, folder):
     answer.outputs = [nbformat.v4.new_output("stream", text="42")]
     texts = ["{cite:t}`metzler2000`", "{eq}`eq-w`", "```{bibliography}\n```", "[a](#sec-why)"]
     texts += ["[b](absent.ipynb)", "[c](index.ipynb#cell-id=absent)", "[d](limits.md#absent)"]
+    texts += ["```{eval-rst}\n.. autoclass:: Mesh\n```"]
     cells = [figure, answer, *map(new_markdown_cell, texts)]
     nbformat.write(nbformat.v4.new_notebook(cells=cells), folder / "planted.ipynb")
     kinds = [fault.split(":")[0] for fault in faults_of(lab, folder, "planted.ipynb")]
-    expected = 3 * ["unresolved reference"] + 4 * ["dead link"] + ["no caption", "answer shows"]
+    expected = 4 * ["unresolved reference"] + 4 * ["dead link"] + ["no caption", "answer shows"]
     assert sorted(kinds) == sorted(expected)
 
 

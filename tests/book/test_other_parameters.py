@@ -81,7 +81,7 @@ def test_a_chapter_that_computes_notices_a_change_of_any_parameter(number, capsy
         assert capsys.readouterr().out == ""
         for name in assigned(parameters):
             exec(notice, names | {name: (names[name], 1)})
-            assert f"describes ({name} = {names[name]!r})" in capsys.readouterr().out
+            assert f"describes:\n    {name} = {names[name]!r}\n" in capsys.readouterr().out
 
 
 def test_only_cells_that_a_change_cannot_reach_are_left_out():

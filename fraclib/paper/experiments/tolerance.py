@@ -108,6 +108,7 @@ def verdict(seed: int, family: int | None = None) -> Verdict:
 
 
 def tally(count: int) -> Table:
+    """Only released chapters call this."""
     verdicts, rows = [verdict(seed) for seed in range(count)], []
     for family in dict.fromkeys(v.family for v in verdicts):
         own = [v for v in verdicts if v.family == family]

@@ -42,6 +42,7 @@ def levy_densities() -> None:
 
 
 def ringing(alpha: float = 1.5) -> None:
+    """Only released chapters call this."""
     with panels(1, 2) as axes:
         for ax, stepper, colour in zip(
             axes, ("crank-nicolson", "tr-bdf2"), (ORANGE, BLUE), strict=True

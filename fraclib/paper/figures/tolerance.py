@@ -41,6 +41,7 @@ def error_against_time(works: tuple[str, ...] = ("Example 2",)) -> None:
 
 
 def estimates(count: int) -> None:
+    """Only released chapters call this."""
     verdicts, ends = [verdict(seed) for seed in range(count)], np.array([1e-15, 1e-3])
     error, estimate, tol = np.transpose([(v.error, v.estimate, v.tol) for v in verdicts])
     with panels(1, 2, sharey=True) as axes:
