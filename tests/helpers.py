@@ -23,6 +23,15 @@ def cells_in(notebook, kind=None):
     ]
 
 
+def chapter(number):
+    (path,) = CHAPTERS.glob(f"{number:02}_*.ipynb")
+    return path
+
+
+def stored_print(cell):
+    return "".join("".join(output.get("text", "")) for output in cell["outputs"])
+
+
 def prose_of(page):
     if page.suffix == ".md":
         return page.read_text(encoding="utf-8")

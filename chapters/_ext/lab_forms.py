@@ -13,7 +13,7 @@ from sphinx.application import Sphinx
 
 LINK = re.compile(
     r"\[(?P<text>(?:[^][]|\[[^][]*\])*)\]"
-    r"\((?P<file>\w+\.(?:ipynb|md))#(?:cell-id=)?(?P<label>[\w-]+)\)"
+    r"\(\w+\.(?:ipynb|md)#(?:cell-id=)?(?P<label>[\w-]+)\)"
 )
 STATEMENTS = ("def-", "lemma-", "proposition-", "theorem-")  # the labels of sphinx_proof
 FOLDED = re.compile(r"<details><summary>.*?</summary>(.*)</details>", re.DOTALL)

@@ -7,14 +7,14 @@ from types import CodeType
 import matplotlib.pyplot as plt
 import pytest
 
-from tests.helpers import CHAPTERS, cells_in
+from tests.helpers import cells_in, chapter
 
 # These fit each other in both cases, and none is the paper's.
 OTHERS = {"alpha": 1.35, "m": 3, "a": 0.5, "eps": 1.25, "inverse_steps": (8, 12)}
 
 
 def cells_of(number):
-    (path,) = CHAPTERS.glob(f"{number:02}_*.ipynb")
+    path = chapter(number)
     return [
         (compile(cell["text"], path.name, "exec"), "parameters" in cell["tags"])
         for cell in cells_in(path, "code")

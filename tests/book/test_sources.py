@@ -11,7 +11,7 @@ import pytest
 import fraclib
 from fraclib import studies
 from fraclib.paper.figures.sliders import RANGES
-from tests.helpers import NOTEBOOKS, PAGES, ROOT, cells_in, prose_of
+from tests.helpers import NOTEBOOKS, PAGES, ROOT, cells_in, chapter, prose_of, stored_print
 
 
 def test_every_notebook_is_in_the_book():
@@ -33,12 +33,7 @@ def test_every_cell_has_a_stored_execution_that_nbval_checks(path):
 
 @pytest.mark.parametrize("number", [1, 2, 3, 4, 5, 6, 7, 9, 10])
 def test_a_chapter_gets_a_printed_entry_and_agrees_with_the_library(number):
-    (path,) = (ROOT / "chapters").glob(f"{number:02}_*.ipynb")
-    text = "".join(
-        "".join(output.get("text", ""))
-        for cell in cells_in(path, "code")
-        for output in cell["outputs"]
-    )
+    text = "".join(map(stored_print, cells_in(chapter(number), "code")))
     entries = re.findall(r"We get (\S+), and Table \d+ prints (\S+)\.", text)
     assert entries and all(ours == theirs for ours, theirs in entries)
     assert set(re.findall(r"fraclib agrees: (\w+)", text)) == {"True"}

@@ -1,6 +1,5 @@
 """Every row of the guide's table "If your equation is written like this", as the page prints it."""
 
-import json
 import math
 import re
 from dataclasses import replace
@@ -14,11 +13,10 @@ from scipy import integrate, special, stats
 
 import fraclib as fl
 from fraclib import Diffusion
-from tests.helpers import ROOT
+from tests.helpers import cells_in, chapter
 from tests.references.closed_forms import d_power
 
-GUIDE = json.loads((ROOT / "chapters" / "15_your_problem.ipynb").read_text(encoding="utf-8"))
-(SECTION,) = ("".join(c["source"]) for c in GUIDE["cells"] if "(sec-translate)=\n" in c["source"])
+(SECTION,) = (c["text"] for c in cells_in(chapter(15)) if "(sec-translate)=\n" in c["source"])
 ROWS = [line.split(" | ") for line in SECTION.splitlines() if line.startswith("| ")][1:]
 X = np.array([0.2, 0.5, 0.9])
 

@@ -11,19 +11,15 @@ import numpy as np
 import pytest
 
 import fraclib as fl
-from tests.helpers import NOTEBOOKS, cells_in
+from tests.helpers import NOTEBOOKS, cells_in, chapter, stored_print
 
 OUT_OF_SIGHT = {"hide-input", "hide-cell", "remove-cell", "skip-execution"}
 PACKAGES = {"numpy", "scipy", "matplotlib", *sys.stdlib_module_names}
-STANDALONE = [path for path in NOTEBOOKS if path.stem.startswith(("15", "17"))]
+STANDALONE = chapter(15), chapter(17)
 
 
 def visible(notebook):
     return [cell for cell in cells_in(notebook, "code") if not cell["tags"] & OUT_OF_SIGHT]
-
-
-def stored_print(cell):
-    return "".join("".join(output.get("text", "")) for output in cell["outputs"])
 
 
 EXAMPLES = {f"{p.stem}-{i}": cell for p in STANDALONE for i, cell in enumerate(visible(p))}

@@ -9,7 +9,7 @@ from pathlib import Path
 
 import pytest
 
-from tests.helpers import ROOT, cells_in
+from tests.helpers import ROOT, cells_in, chapter
 
 UV = [sys.executable, "-m", "uv"]
 PROBE = """
@@ -69,8 +69,7 @@ def test_a_users_program_passes_strict_mypy(tmp_path):
     subprocess.run([*UV, "pip", "install", "-q", "--python", python, wheel(tmp_path)], check=True)
 
     readme = (ROOT / "README.md").read_text(encoding="utf-8")
-    (guide,) = ROOT.glob("chapters/15_*.ipynb")
-    examples = [cell["text"] for cell in cells_in(guide, "code")]
+    examples = [cell["text"] for cell in cells_in(chapter(15), "code")]
     programs = {
         "readme.py": "\n".join(re.findall(r"```python\n(.*?)```", readme, re.S)),
         # The guide leaves out the annotations of its own functions.

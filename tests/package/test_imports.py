@@ -1,14 +1,13 @@
 """Imports follow the module map, and load no more than is needed."""
 
 import ast
-import json
 import re
 import subprocess
 import sys
 from graphlib import TopologicalSorter
 from importlib.util import resolve_name
 
-from tests.helpers import ROOT
+from tests.helpers import ROOT, cells_in, chapter
 
 MODULES = sorted(p.relative_to(ROOT) for p in (ROOT / "fraclib").rglob("*.py"))
 
@@ -72,10 +71,8 @@ def test_a_solve_on_an_interval_loads_nothing_of_boxes():
 def test_the_papers_chapters_never_load_the_hp_solver():
     """The solver is made unloadable. Then their imports run, and a solve on a mesh."""
     lines = ["import sys", "sys.modules['fraclib.hp'] = None"]
-    chapters = sorted((ROOT / "chapters").glob("[01]*.ipynb"))
-    for path in [*chapters[:11], chapters[12]]:
-        cells = json.loads(path.read_text(encoding="utf-8"))["cells"]
-        code = "\n".join("".join(c["source"]) for c in cells if c["cell_type"] == "code")
+    for number in [*range(1, 12), 13]:
+        code = "\n".join(cell["text"] for cell in cells_in(chapter(number), "code"))
         nodes = ast.walk(ast.parse(code))
         lines += [ast.unparse(n) for n in nodes if isinstance(n, ast.Import | ast.ImportFrom)]
     lines.append("fl.solve(fl.Diffusion(1.5, 1), fl.Mesh.uniform(0, 1, 4), 1, 2)")
