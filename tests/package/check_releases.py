@@ -48,7 +48,7 @@ def each_entry_once():
 
 
 @pytest.mark.parametrize(
-    ("release", "chapters"), [("92c79f7", 17), ("541ba18", 19), ("dc06002", 21)]
+    ("release", "chapters"), [("92c79f7", 17), ("541ba18", 19), ("dc06002", 21), ("42a7eaf", 23)]
 )
 def test_each_release_is_on_record(release, chapters):
     assert sum(name.startswith(release) for name in CHAPTERS) == chapters

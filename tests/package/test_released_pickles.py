@@ -9,15 +9,15 @@ import fraclib as fl
 from tests.helpers import RELEASED
 from tests.released import record
 
-RELEASES = sorted(p.parent for p in RELEASED.glob("*/chapters.json"))
-RESULTS = sorted(RELEASED.glob("*/results.pickle"))
-INTEGRALS = sorted(RELEASED.glob("*/integrals.pickle"))
-every_release = pytest.mark.parametrize("release", RELEASES, ids=lambda p: p.name)
+
+def every_stored(kind):
+    files = sorted(RELEASED.glob(f"*/*{kind}.pickle"))
+    return pytest.mark.parametrize("file", files, ids=lambda p: f"{p.parent.name}-{p.stem}")
 
 
-@every_release
-def test_released_pickles_load_whole(release):
-    old, new = pickle.loads((release / "objects.pickle").read_bytes()), record.objects()
+@every_stored("objects")
+def test_released_pickles_load_whole(file):
+    old, new = pickle.loads(file.read_bytes()), record.objects()
     assert {k: type(v) for k, v in old.items()} == {k: type(new[k]) for k in old}
     for name in ("graded", "split"):
         np.testing.assert_allclose(old[name].nodes, new[name].nodes, rtol=1e-14)
@@ -30,7 +30,7 @@ def test_released_pickles_load_whole(release):
         np.testing.assert_allclose(getattr(old["solution"], name), getattr(again, name))
 
 
-@pytest.mark.parametrize("file", RESULTS, ids=lambda p: p.parent.name)
+@every_stored("results")
 def test_released_results_read_as_they_did(file):
     for name, (thing, then) in pickle.loads(file.read_bytes()).items():
         # A problem is read by solving it again to 1e-6. All else is only evaluated.
@@ -42,21 +42,21 @@ def test_released_results_read_as_they_did(file):
                 assert new == old, name
 
 
-@pytest.mark.parametrize("file", INTEGRALS, ids=lambda p: p.parent.name)
+@every_stored("integrals")
 def test_released_solutions_keep_their_masses_and_slopes(file):
     for name, (sol, then) in pickle.loads(file.read_bytes()).items():
         np.testing.assert_allclose(record.derived(sol), then, rtol=1e-12, err_msg=name)
 
 
-@every_release
-def test_released_operators_load_whole(release):
-    for D, product in pickle.loads((release / "operators.pickle").read_bytes()):
+@every_stored("operators")
+def test_released_operators_load_whole(file):
+    for D, product in pickle.loads(file.read_bytes()):
         np.testing.assert_allclose(D @ D.mesh.nodes**2, product)
         np.testing.assert_allclose(D.matrix() @ D.mesh.nodes**2, product)
 
 
 def test_a_pickled_operator_holds_nothing_of_scipy():
-    for D, product in record.operators():
+    for D, product in record.operators() + record.nested_operators():
         assert not {"dtype", "shape", "_xp"} & set(D.__getstate__())
         stored = pickle.dumps(D)
         assert b"scipy" not in stored

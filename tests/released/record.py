@@ -1,6 +1,7 @@
-"""Record what a release offered: python record.py CHECKOUT, with that checkout on PYTHONPATH.
+"""Record a release: python record.py CHECKOUT NAME..., with that checkout on PYTHONPATH.
 
-It writes the code of the chapters, and pickles of all that the library returns, beside this file.
+Beside this file it writes the code of the chapters, and for each NAME a pickle of what the function
+of that name returns. Name only those whose classes are new or have moved since the last release.
 """
 
 import json
@@ -34,6 +35,12 @@ def objects():
     }
 
 
+def with_products(made):
+    for D in made:
+        D.T @ np.ones(D.shape[0])  # products fill their caches
+    return [(D, D @ D.mesh.nodes**2) for D in made]
+
+
 def operators():
     graded, split = fl.Mesh.graded(0, 1, 8, 2), fl.SplitMesh(0, 4, 1 / 8, 1 / 4, 1, 1)
     uniform = fl.Mesh.uniform(0, 1, 8)
@@ -43,9 +50,17 @@ def operators():
         for mesh, scheme in cases
         for side, method in (("right", "fast"), ("left", "dense"))
     ]
-    for D in made:
-        D.T @ np.ones(D.shape[0])  # products fill their caches
-    return [(D, D @ D.mesh.nodes**2) for D in made]
+    return with_products(made)
+
+
+def nested_operators():
+    made = [
+        fl.RiemannLiouville(1.5, fl.NestedMesh(0, 1, 8, 2, towards=end), side, name, method=method)
+        for name in ("11", "21", "22", "compact")
+        for end, side in (("lower", "left"), ("upper", "right"))
+        for method in ("fast", "dense")
+    ]
+    return with_products(made)
 
 
 def problems():
@@ -118,6 +133,27 @@ def results():
     return {name: (thing, readings(thing)) for name, thing in made.items()}
 
 
+def nested_results():
+    lower, upper = (fl.NestedMesh(0, 1, 8, 2, towards=end) for end in ("lower", "upper"))
+    rightwards = fl.Diffusion(1.5, source=1, k_left=0, k_right=1)
+    made = {
+        "towards the lower end": lower,
+        "towards the upper end": upper,
+        "in time": fl.solve(problems()["plain ends"], lower, 0.1, 8, "compact", times="all"),
+        "steady": fl.solve_steady(rightwards, upper),
+    }
+    return {name: (thing, readings(thing)) for name, thing in made.items()}
+
+
+def hp_results():
+    """One solution and one mode on each kind of domain, which is far smaller than `results`."""
+    problem, made = fl.Diffusion.riesz(1.5, 1, source=1), {}
+    for name, domain in {"an interval": (0, 1), "a rectangle": ((0, 1), (-1, 1))}.items():
+        made[f"solution on {name}"] = fl.solve(problem, domain, 0.5, times=[0.2], tol=1e-2)
+        made[f"mode on {name}"] = fl.eigenmodes(problem, domain, 1, tol=1e-2)
+    return {name: (thing, readings(thing)) for name, thing in made.items()}
+
+
 def integrals():
     """Solutions of each kind, with their masses, and their slopes unless they are on a box."""
     kinds = {"interval": fl.solve(problems()["memory"], (0, 1), 0.5, tol=1e-3)}
@@ -142,6 +178,8 @@ def readings(thing):
         return [thing.alpha, fl.solve_steady(thing, ((0, 1), (0, 1)), tol=1e-6)(0.3, 0.77)]
     if isinstance(thing, fl.Diffusion):
         return [thing.alpha, fl.solve(thing, (0, 1), 0.5, times=[0.5], tol=1e-6)(POINTS[2:4])]
+    if isinstance(thing, fl.NestedMesh):
+        return [repr(thing), thing.nodes, thing.norm(thing.nodes)]
     if isinstance(thing, dict):
         return readings(list(thing.items()))
     if isinstance(thing, list | tuple):
@@ -165,5 +203,5 @@ if __name__ == "__main__":
     folder.mkdir(exist_ok=True)
     chapters = {p.stem: code(p) for p in sorted(checkout.glob("chapters/*.ipynb"))}
     (folder / "chapters.json").write_text(json.dumps(chapters, indent=1) + "\n", encoding="utf-8")
-    for make in (objects, operators, results, integrals):
-        (folder / f"{make.__name__}.pickle").write_bytes(pickle.dumps(make(), protocol=4))
+    for name in sys.argv[2:]:
+        (folder / f"{name}.pickle").write_bytes(pickle.dumps(globals()[name](), protocol=4))
