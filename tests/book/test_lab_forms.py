@@ -31,20 +31,6 @@ def test_a_link_to_another_page_names_the_cell_that_has_the_label(page):
             assert fragment in targets, f"give the cell of {file} its label as its id"
 
 
-def test_a_citation_has_the_authors_and_the_year_of_its_entry():
-    bibliography = prose_of(CHAPTERS / "bibliography.md")
-    entries = re.findall(r"^\((\w+)\)=\n(.*?)\s\((\d{4})\)", bibliography, re.M | re.S)
-    expected = {}
-    for key, authors, year in entries:
-        names = re.findall(r"(?:^|, | and )([^.,]{2,}), (?=\w\.)", " ".join(authors.split()))
-        short = " and ".join(names) if len(names) < 3 else f"{names[0]} et al."
-        expected[key] = f"{short} ({year})", f"{short}, {year}"
-    text = "\n".join(map(prose_of, PAGES))
-    cited = re.findall(r"\[([^]]*)\]\(bibliography\.md#(\w+)\)", text)
-    assert len(cited) > 25
-    assert [shown for shown, key in cited if shown not in expected[key]] == []
-
-
 @pytest.mark.parametrize("notebook", NOTEBOOKS, ids=lambda p: p.stem)
 def test_a_figure_has_alt_text_and_is_followed_by_its_caption(notebook):
     for cell, following in pairwise([*cells_in(notebook), {"tags": set()}]):

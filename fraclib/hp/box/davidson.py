@@ -1,4 +1,4 @@
-"""The slowest modes of a large operator, by the method of Davidson (1975) on a block of vectors.
+"""The slowest modes of a large operator, by the block form of Davidson (1975), due to Liu (1978).
 
 Each iteration takes the Ritz pairs of a search space, and adds their preconditioned residuals to
 it. A block finds every copy of a repeated rate, which Arnoldi's method from one vector does not. A

@@ -2,7 +2,8 @@
 
 D is the derivative in time. The solution is a function of A times the initial value, plus another
 times the load. Arnoldi's process for (shift + A)^(-1) gives a few dozen modes on which such a
-function is simply evaluated, for many times at once; see Botchev (2019), and chapter 20.
+function is simply evaluated, for many times at once. The method is due to Moret and Novati (2004),
+and to van den Eshof and Hochbruck (2006). See chapter 20.
 """
 
 import math
@@ -92,7 +93,7 @@ def of_modes(caputo: Caputo, rates: Array, t: Array, is_load: bool, points: int)
     """The y with D y + rate y = 0 from y = 1, or with a load 1 from y = 0; (times, rates).
 
     With memory the rates must be positive. Laplace's transform of y is then inverted by the
-    midpoint rule on Talbot's contour, with the constants of Trefethen, Weideman and Schmelzer.
+    midpoint rule on Talbot's contour, with the constants of Trefethen et al. (2006).
     """
     if not caputo.has_memory:
         exponent = -np.outer(t, rates) / caputo.weights[1]
