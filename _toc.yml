@@ -14,6 +14,11 @@ parts:
       - file: chapters/08_conclusions
       - file: chapters/09_appendix_a
       - file: chapters/10_appendix_b
+  # The proof has no number, so that each later chapter keeps the one in its address.
+  - chapters:
+      - file: chapters/proof
+  - numbered: 1
+    chapters:
       - file: chapters/11_report
   - caption: Beyond the paper
     numbered: 1

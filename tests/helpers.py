@@ -24,7 +24,10 @@ def cells_in(notebook, kind=None):
 
 
 def chapter(number):
-    (path,) = CHAPTERS.glob(f"{number:02}_*.ipynb")
+    """The notebook with that number, or with that name if it has none."""
+    (path,) = CHAPTERS.glob(
+        f"{number}.ipynb" if isinstance(number, str) else f"{number:02}_*.ipynb"
+    )
     return path
 
 

@@ -6,7 +6,7 @@ from pathlib import Path
 from tests.helpers import CHAPTERS, NOTEBOOKS, cells_in, prose_of
 
 REPORT = CHAPTERS / "11_report.ipynb"
-VERDICTS = {"Holds", "Holds with a correction", "False", "Open"}
+VERDICTS = {"Holds", "Holds with a correction", "False", "Not seen"}
 
 
 def rows():
