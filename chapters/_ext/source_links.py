@@ -23,7 +23,7 @@ import fraclib
 from fraclib.paper import Example, appendix
 
 PACKAGE = Path(fraclib.__file__).parent
-# A method is known by its name, since the type of a cell's variable is not.
+# A method is known by its name and by being called, since the type of a cell's variable is not.
 METHODS = {
     name: member
     for cls in (
@@ -39,6 +39,7 @@ METHODS = {
 }
 AXES = re.compile(r"\b(ax|axes\[[^]]*\])\.\w+$")  # their methods are Matplotlib's
 DOT = '<span class="o">.</span>'
+BRACKET = '<span class="p">('
 DOTTED = re.compile(rf'(?:(?:{re.escape(DOT)})?<span class="nn?">[\w.]+</span>)+')
 CELL = re.compile(r'<div class="highlight-ipython3.*?</pre>', re.DOTALL)
 
@@ -86,7 +87,8 @@ def link_cells(app: Sphinx, page: str, template: str, context: dict[str, Any], t
             return dotted[0]
         else:
             owner, dot, text = dotted[0].rpartition(DOT)
-            before, thing = owner + dot, METHODS.get(rest[-1]) if rest else None
+            is_call = dotted.string.startswith(BRACKET, dotted.end())
+            before, thing = owner + dot, METHODS.get(rest[-1]) if rest and is_call else None
             if thing and AXES.search(re.sub("<.*?>", "", dotted.string[: dotted.end()])):
                 return dotted[0]
         url = address(thing)
