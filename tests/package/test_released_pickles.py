@@ -15,6 +15,20 @@ def every_stored(kind):
     return pytest.mark.parametrize("file", files, ids=lambda p: f"{p.parent.name}-{p.stem}")
 
 
+def test_no_pickle_has_gone_from_the_record():
+    """The tests below take what they find, so they would not miss one."""
+    found = {
+        folder.name: sorted(file.stem for file in folder.glob("*.pickle"))
+        for folder in (chapters.parent for chapters in RELEASED.glob("*/chapters.json"))
+    }
+    assert found == {
+        "92c79f7": ["objects", "operators"],
+        "541ba18": ["objects", "operators", "results"],
+        "dc06002": ["integrals", "objects", "operators", "results"],
+        "42a7eaf": ["hp_results", "nested_operators", "nested_results"],
+    }
+
+
 @every_stored("objects")
 def test_released_pickles_load_whole(file):
     old, new = pickle.loads(file.read_bytes()), record.objects()
