@@ -1,6 +1,7 @@
 """Each citation, in a page or in the source, has the authors and the year of its entry."""
 
 import re
+from functools import cache
 
 import pytest
 
@@ -11,6 +12,7 @@ NOT_IN_THE_LIST = {"Zhao and Deng"}  # the paper itself, whose year we do not kn
 NAME = r"[A-Z][a-zà-ž]{2,}\b"
 
 
+@cache
 def entries():
     """For each key, the year and the ways to name the authors: first short, and then in full."""
     text, found = prose_of(CHAPTERS / "bibliography.md"), {}

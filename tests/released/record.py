@@ -112,6 +112,10 @@ def boxes():
     }
 
 
+def with_readings(made):
+    return {name: (thing, readings(thing)) for name, thing in made.items()}
+
+
 def results():
     """Every other kind of result, each with what a user could read from it at the release."""
     split, mesh = fl.SplitMesh(0, 4, 1 / 2, 1, 1, 1), fl.Mesh.graded(0, 1, 16, 2, 2)
@@ -130,7 +134,7 @@ def results():
     made["pieces"] = pieces(1.5, split)
     made["displayed table"] = Table(["a", "b"], [[1, 2]], "Title.", "Note.")
     made |= infinite_ends() | boxes()
-    return {name: (thing, readings(thing)) for name, thing in made.items()}
+    return with_readings(made)
 
 
 def nested_results():
@@ -142,7 +146,7 @@ def nested_results():
         "in time": fl.solve(problems()["plain ends"], lower, 0.1, 8, "compact", times="all"),
         "steady": fl.solve_steady(rightwards, upper),
     }
-    return {name: (thing, readings(thing)) for name, thing in made.items()}
+    return with_readings(made)
 
 
 def hp_results():
@@ -151,7 +155,7 @@ def hp_results():
     for name, domain in {"an interval": (0, 1), "a rectangle": ((0, 1), (-1, 1))}.items():
         made[f"solution on {name}"] = fl.solve(problem, domain, 0.5, times=[0.2], tol=1e-2)
         made[f"mode on {name}"] = fl.eigenmodes(problem, domain, 1, tol=1e-2)
-    return {name: (thing, readings(thing)) for name, thing in made.items()}
+    return with_readings(made)
 
 
 def integrals():
