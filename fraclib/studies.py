@@ -16,15 +16,24 @@ from .operators import RiemannLiouville, SchemeLike
 __all__ = ["interior_matrix", "rates", "spectral_radius"]
 
 
-def rates(errors: ArrayLike) -> Array:
-    """The observed orders of convergence, when each error is for half the step of the one before.
+def rates(errors: ArrayLike, steps: ArrayLike | None = None) -> Array:
+    """The observed orders of convergence: the slopes of log(error) against log(step).
 
-    The result has one entry fewer than ``errors``, or one row fewer if that is a table.
+    ``steps`` has the step of each error; without it, each step is half the one before. The result
+    has one entry fewer than ``errors``, or one row fewer if that is a table.
 
     >>> rates([0.8, 0.2, 0.05]).round(2).tolist()
     [2.0, 2.0]
+    >>> rates([0.9, 0.1], steps=[1 / 10, 1 / 30]).round(2).tolist()
+    [2.0]
     """
-    return -np.diff(np.log2(errors), axis=0)
+    changes = np.diff(np.log2(errors), axis=0)
+    if steps is None:
+        return -changes
+    h = checks.finite("steps", steps)
+    if h.shape != (len(changes) + 1,) or not (np.all(h > 0) and np.diff(h).all()):
+        raise ValueError(f"steps = {steps} do not fit; give a new positive step for each error")
+    return (changes.T / np.diff(np.log2(h))).T
 
 
 def interior_matrix(

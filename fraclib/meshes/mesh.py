@@ -114,7 +114,8 @@ def grading(alpha: float, exponent: float | None = None) -> float:
     :math:`x` from that end, give :math:`s` as ``exponent``. The grading is
     :math:`2 / \min(s + 1/2,\ s + 2 - \alpha)`, and at least 1. The default is
     :math:`s = \alpha - 1`, the worst that smooth data produce. It can be more than is needed:
-    for a symmetric two-sided problem with smooth data, 2 is enough.
+    for a symmetric two-sided problem with smooth data, 2 is enough. A singular point inside the
+    interval :ref:`needs a stronger grading <sec-interior-point>`, :math:`2 / (s + 1 - \alpha)`.
 
     >>> grading(1.5), grading(1.5, exponent=0.75), grading(1.5, exponent=2)
     (2.0, 1.6, 1.0)

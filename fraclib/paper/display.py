@@ -1,11 +1,15 @@
 """Tables that Jupyter and the book typeset, with fixed digits so that nbval can compare them."""
 
+from __future__ import annotations
+
+import csv
 import html
+import io
 import locale
 import re
 import sys
 import unicodedata
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from itertools import groupby
 
@@ -64,7 +68,8 @@ def _html(text: str) -> str:
 class Table:
     """Rows of text under a header, with a title above and an optional note below.
 
-    With `blocks`, the rows that share a first cell are ruled off from the others.
+    With ``blocks``, the rows that share a first cell are ruled off from the others. ``unrounded``
+    holds the header and the rows that `to_csv` writes, if they are not the ones that are shown.
     """
 
     header: list[str]
@@ -72,6 +77,7 @@ class Table:
     title: str = ""
     note: str = ""
     blocks: bool = False
+    unrounded: Sequence[Sequence[object]] | None = None
 
     def __post_init__(self) -> None:
         self.rows = [[str(cell) for cell in row] for row in self.rows]
@@ -82,6 +88,31 @@ class Table:
     def __str__(self) -> str:
         text = repr(self)
         return text if _can_print(text) else self._text(_ascii)
+
+    def to_csv(self) -> str:
+        """The text of a CSV file: a header, and then the rows, with every digit that is known."""
+        is_number = re.compile(r"−?[\d.]+(×10[⁻⁰¹²³⁴-⁹]+)?").fullmatch
+        shown = [[_ascii(c) if is_number(c) else c for c in map(str, row)] for row in self.rows]
+        file = io.StringIO()
+        csv.writer(file, lineterminator="\n").writerows(self.unrounded or [self.header, *shown])
+        return file.getvalue()
+
+    def to_latex(self) -> str:
+        """The text of a LaTeX ``table``, in ASCII. The title is its caption."""
+        from .latex import encode  # slow to load, and seldom needed
+
+        def line(row: Iterable[object]) -> str:
+            return " & ".join(encode(str(cell)) for cell in row) + r" \\"
+
+        alignment = "".join("l" if words else "r" for words in self._holds_words())
+        lines = [r"\begin{table}", r"\centering\footnotesize\setlength{\tabcolsep}{2.5pt}"]
+        lines += [rf"\caption{{{encode(self.title)}}}\smallskip"] * bool(self.title)
+        lines += [rf"\begin{{tabular}}{{{alignment}}}", r"\hline", line(self.header)]
+        for _, rows in groupby(map(list, self.rows), lambda r: self.blocks and r[0]):
+            lines += [r"\hline\noalign{\smallskip}", *map(line, rows)]
+        lines += [r"\hline", r"\end{tabular}"]
+        lines += [rf"\par\smallskip {encode(self.note)}"] * bool(self.note)
+        return "\n".join([*lines, r"\end{table}", ""])
 
     def _holds_words(self) -> list[bool]:
         """Such a column goes on the left, where the book lets it wrap."""

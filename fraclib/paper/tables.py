@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 from collections import Counter
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from itertools import pairwise
 from typing import Any
@@ -44,6 +44,18 @@ class PaperTable:
 
     def _repr_markdown_(self) -> str:
         return repr(self)
+
+    def to_csv(self) -> str:
+        """The text of a CSV file, with the printed and the computed value of each entry."""
+        paper = printed_for(self)
+        rows = [[self.number, *key, paper.get(key, ""), v] for key, v in self.values.items()]
+        return Table(["table", *Key._fields, "printed", "computed"], rows).to_csv()
+
+    def to_latex(self) -> str:
+        """The text of a LaTeX ``table``, in ASCII. Its caption credits the paper."""
+        shown = self._table()
+        title = "Recomputed after Zhao and Deng's " + shown.title.replace("**", "")
+        return replace(shown, title=title).to_latex()
 
     def _table(self) -> Table:
         recipe, paper = RECIPES[self.number], printed_for(self)

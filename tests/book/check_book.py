@@ -12,6 +12,7 @@ from pathlib import Path
 from urllib.parse import unquote, urlsplit
 
 import nbformat
+import pandas as pd
 import pytest
 from playwright.sync_api import expect
 
@@ -187,6 +188,16 @@ def test_a_former_address_leads_to_the_page_and_keeps_the_anchor(context, origin
     with context.new_page() as page:
         page.goto(f"{origin}/chapters/16_performance.html#sec-gmres")
         expect(page).to_have_url(f"{origin}/chapters/18_performance.html#sec-gmres")
+
+
+def test_the_report_offers_all_twelve_tables_as_one_file(visit):
+    page, _ = visit("11_report")
+    with page.expect_download() as download:
+        page.locator("a[href$='paper_tables.csv']").click()
+    frame = pd.read_csv(download.value.path())
+    assert sorted(set(frame.table)) == list(range(1, 13))
+    assert frame.printed.count() == 480 + 288
+    assert frame.printed.dtype == frame.computed.dtype == float
 
 
 def test_a_build_shows_fresh_outputs_and_stops_at_a_cell_that_fails(tmp_path):

@@ -1,11 +1,14 @@
 """Measured orders of convergence."""
 
+from __future__ import annotations
+
 import math
 from collections.abc import Callable, Sequence
 from itertools import pairwise
 
 import numpy as np
 
+from ... import checks
 from ...meshes import Mesh, grading
 from ...numerics import Array, power
 from ...operators import RiemannLiouville, SchemeLike
@@ -18,14 +21,27 @@ from ..display import Table, fixed, sci
 def order_table(
     name: str, sizes: Sequence[int], errors: dict[str, Callable[[int], float]], title: str = ""
 ) -> Table:
-    """A row for each size, each twice the last, and for each case its error and rate."""
-    header, columns = [name], [[str(n) for n in sizes]]
+    """A `Table` of convergence, with a row for each size and two columns for each method.
+
+    ``sizes`` are numbers of cells, or steps, from coarse to fine, and need not double. They stand
+    under the heading ``name``. ``errors`` takes the heading of each method to a function from a
+    size to the error. ``title`` is the caption, in plain text.
+    """
+    if min(checks.finite("sizes", sizes), default=1) <= 0 or len(set(sizes)) < len(sizes):
+        raise ValueError(f"sizes = {sizes} must be positive and differ; list each mesh once")
+    columns: list[list[object]] = [[name, *sizes]]
+    unrounded = columns.copy()
     for label, error in errors.items():
-        values = [error(n) for n in sizes]
-        header += [label, "rate"]
-        slopes = [fixed(rates(pair)[0]) if all(pair) else "" for pair in pairwise(values)]
-        columns += [[sci(e) for e in values], ["", *slopes]]
-    return Table(header, zip(*columns, strict=True), title)
+        values = [checks.number(f"the error of {label!r} at {n}", error(n)) for n in sizes]
+        slopes = [
+            float(rates(pair, sorted(two_sizes, reverse=True))[0]) if all(pair) else None
+            for pair, two_sizes in zip(pairwise(values), pairwise(sizes), strict=True)
+        ]
+        shown = ("" if slope is None else fixed(slope) for slope in slopes)
+        columns += [[label, *map(sci, values)], ["rate", "", *shown]]
+        unrounded += [[label, *values], [f"{label} rate", None, *slopes]]
+    header, *rows = zip(*columns, strict=True)
+    return Table(list(header), rows, title, unrounded=list(zip(*unrounded, strict=True)))
 
 
 def operator_error(alpha: float, mesh: Mesh, scheme: SchemeLike, p: float = 3) -> float:
