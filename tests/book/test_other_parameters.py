@@ -55,7 +55,8 @@ def run(number, changes):
 
 
 @pytest.fixture
-def output_of(capsys, monkeypatch):
+def output_of(capsys, monkeypatch, tmp_path):
+    monkeypatch.chdir(tmp_path)
     monkeypatch.setattr(plt, "show", lambda: plt.close("all"))
 
     def output_of(number, changes):
@@ -69,7 +70,7 @@ def output_of(capsys, monkeypatch):
 
 
 # Each example of the guide and of the applications sets its own numbers.
-@pytest.mark.parametrize("number", [*sorted(set(range(1, 21)) - {15, 17}), "proof"])
+@pytest.mark.parametrize("number", [*sorted(set(range(1, 21)) - {15, 17}), "proof", "both_ends"])
 def test_a_chapter_that_computes_notices_a_change_of_any_parameter(number, capsys):
     cells = cells_of(number)
     assert [i for i, (_, is_parameters) in enumerate(cells) if is_parameters] == [1] * bool(cells)
@@ -121,6 +122,7 @@ def test_a_chapter_agrees_with_the_library_at_other_settings(number, more, outpu
         (18, {"alphas": (2,)}),
         (19, {"beta": 0.2}),
         (20, {"orders": (2, 1.4)}),
+        ("both_ends", {"alpha": 1.1, "c": -0.5}),
         ("proof", {"m": 3, "sizes": (4,), "trials": {1.2: ("22", "21", 2)}}),
     ],
     ids=str,
