@@ -14,7 +14,7 @@ parts:
       - file: chapters/08_conclusions
       - file: chapters/09_appendix_a
       - file: chapters/10_appendix_b
-  # The proof has no number, so that each later chapter keeps the one in its address.
+  # A page between two chapters has no number, so that each later chapter keeps the one in its address.
   - chapters:
       - file: chapters/proof
   - numbered: 1
@@ -25,6 +25,10 @@ parts:
     chapters:
       - file: chapters/12_graded_meshes
       - file: chapters/13_higher_order
+  - chapters:
+      - file: chapters/both_ends
+  - numbered: 1
+    chapters:
       - file: chapters/14_tolerance
       - file: chapters/15_your_problem
       - file: chapters/16_ends
@@ -32,6 +36,8 @@ parts:
       - file: chapters/18_performance
       - file: chapters/19_memory
       - file: chapters/20_boxes
+  - chapters:
+      - file: chapters/projects
   - caption: Reference
     chapters:
       - file: chapters/notation

@@ -11,7 +11,7 @@ import numpy as np
 import pytest
 
 import fraclib as fl
-from tests.helpers import NOTEBOOKS, cells_in, chapter, stored_print
+from tests.helpers import NOTEBOOKS, assert_order, cells_in, chapter, stored_print
 
 OUT_OF_SIGHT = {"hide-input", "hide-cell", "remove-cell", "skip-execution"}
 PACKAGES = {"numpy", "scipy", "matplotlib", *sys.stdlib_module_names}
@@ -49,8 +49,8 @@ def private_names(code):
 
 
 def test_a_private_name_is_found():
-    code = "import pandas\nfrom fraclib.paper.display import Table\nfl.hp\nfl.solve"
-    assert [name for _, name in private_names(code)] == ["hp", "", "Table"]
+    code = "import pandas\nfrom fraclib.paper.display import sci\nfl.hp\nfl.solve"
+    assert [name for _, name in private_names(code)] == ["hp", "", "sci"]
 
 
 @pytest.mark.parametrize("name", EXAMPLES)
@@ -77,6 +77,15 @@ def test_the_sweep_runs_as_a_script_where_processes_start_afresh(tmp_path):
     as_on_windows = "import multiprocessing\nmultiprocessing.set_start_method('spawn', True)\n"
     (tmp_path / "sweep.py").write_text(as_on_windows + cell["text"], encoding="utf-8")
     assert subprocess.check_output([sys.executable, "sweep.py"], text=True) == stored_print(cell)
+
+
+def test_the_convergence_study_has_fourth_order_and_leaves_its_files(tmp_path):
+    (cell,) = (cell for cell in EXAMPLES.values() if "convergence.tex" in cell["text"])
+    exec(cell["text"], names := {})
+    for method, order in (("nested", 4), ("graded", 2)):
+        assert_order([names["errors"][method](n) for n in (128, 256)], order)
+    assert (tmp_path / "convergence.pdf").read_bytes().startswith(b"%PDF")
+    assert "\\times10^{-10}$" in (tmp_path / "convergence.tex").read_text(encoding="ascii")
 
 
 def test_the_guides_rule_for_the_exit_time_of_a_skewed_walker():
