@@ -68,8 +68,7 @@ def _html(text: str) -> str:
 class Table:
     """Rows of text under a header, with a title above and an optional note below.
 
-    With ``blocks``, the rows that share a first cell are ruled off from the others. ``unrounded``
-    holds the header and the rows that `to_csv` writes, if they are not the ones that are shown.
+    With ``blocks``, the rows that share a first cell are ruled off from the others.
     """
 
     header: list[str]
@@ -77,7 +76,7 @@ class Table:
     title: str = ""
     note: str = ""
     blocks: bool = False
-    unrounded: Sequence[Sequence[object]] | None = None
+    unrounded = tuple[Sequence[object], ...]()  # what `to_csv` writes, if not the text shown
 
     def __post_init__(self) -> None:
         self.rows = [[str(cell) for cell in row] for row in self.rows]
@@ -110,9 +109,8 @@ class Table:
         lines += [rf"\begin{{tabular}}{{{alignment}}}", r"\hline", line(self.header)]
         for _, rows in groupby(map(list, self.rows), lambda r: self.blocks and r[0]):
             lines += [r"\hline\noalign{\smallskip}", *map(line, rows)]
-        lines += [r"\hline", r"\end{tabular}"]
-        lines += [rf"\par\smallskip {encode(self.note)}"] * bool(self.note)
-        return "\n".join([*lines, r"\end{table}", ""])
+        note = [rf"\par\smallskip {encode(self.note)}"] * bool(self.note)
+        return "\n".join([*lines, r"\hline", r"\end{tabular}", *note, r"\end{table}", ""])
 
     def _holds_words(self) -> list[bool]:
         """Such a column goes on the left, where the book lets it wrap."""

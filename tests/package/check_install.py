@@ -74,7 +74,8 @@ def test_a_users_program_passes_strict_mypy(tmp_path):
         "readme.py": "\n".join(re.findall(r"```python\n(.*?)```", readme, re.S)),
         # The guide leaves out the annotations of its own functions.
         **{
-            f"guide{i}.py": f"# mypy: allow-untyped-defs\n{text}" for i, text in enumerate(examples)
+            f"guide{i}.py": f"# mypy: allow-untyped-defs, allow-untyped-calls\n{text}"
+            for i, text in enumerate(examples)
         },
         "described.py": Path(__file__).with_name("typed_program.py").read_text(encoding="utf-8"),
         "wrong.py": "import fraclib as fl\nfl.solve(fl.Diffusion(2), (0, 1), 1)(0, time=1)",

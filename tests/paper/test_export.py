@@ -60,7 +60,6 @@ def test_the_csv_of_a_study_has_unrounded_numbers():
 
 def test_the_csv_of_any_table_has_numbers_where_it_shows_them():
     shown = Table(["name", "value"], [["Lévy, 2", "−1.25×10⁻¹²"], ['"b"', "−0.5"], ["c", 3]])
-    del shown.unrounded  # as in the pickle of a release
     assert read(shown).values.tolist() == [["Lévy, 2", -1.25e-12], ['"b"', -0.5], ["c", 3]]
 
 

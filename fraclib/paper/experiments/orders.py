@@ -3,8 +3,9 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from itertools import pairwise
+from typing import Any
 
 import numpy as np
 
@@ -19,7 +20,7 @@ from ..display import Table, fixed, sci
 
 
 def order_table(
-    name: str, sizes: Sequence[int], errors: dict[str, Callable[[int], float]], title: str = ""
+    name: str, sizes: Sequence[float], errors: Mapping[str, Callable[..., Any]], title: str = ""
 ) -> Table:
     """A `Table` of convergence, with a row for each size and two columns for each method.
 
@@ -41,7 +42,9 @@ def order_table(
         columns += [[label, *map(sci, values)], ["rate", "", *shown]]
         unrounded += [[label, *values], [f"{label} rate", None, *slopes]]
     header, *rows = zip(*columns, strict=True)
-    return Table(list(header), rows, title, unrounded=list(zip(*unrounded, strict=True)))
+    table = Table(list(header), rows, title)
+    table.unrounded = tuple(zip(*unrounded, strict=True))
+    return table
 
 
 def operator_error(alpha: float, mesh: Mesh, scheme: SchemeLike, p: float = 3) -> float:
