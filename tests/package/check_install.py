@@ -74,13 +74,16 @@ def test_a_users_program_passes_strict_mypy(tmp_path):
         "readme.py": "\n".join(re.findall(r"```python\n(.*?)```", readme, re.S)),
         # The guide leaves out the annotations of its own functions.
         **{
-            f"guide{i}.py": f"# mypy: allow-untyped-defs, allow-untyped-calls\n{text}"
-            for i, text in enumerate(examples)
+            f"guide{i}.py": f"# mypy: allow-untyped-defs\n{text}" for i, text in enumerate(examples)
         },
         "described.py": Path(__file__).with_name("typed_program.py").read_text(encoding="utf-8"),
         "wrong.py": "import fraclib as fl\nfl.solve(fl.Diffusion(2), (0, 1), 1)(0, time=1)",
-        "mypy.ini": "[mypy]\n[mypy-scipy.*]\nignore_missing_imports = True",  # it ships no types
     }
+    # An example may call its own functions, but nothing untyped of ours. SciPy ships no types.
+    own = ", ".join(f"guide{i}" for i in range(len(examples)))
+    programs["mypy.ini"] = (
+        f"[mypy]\nuntyped_calls_exclude = {own}\n[mypy-scipy.*]\nignore_missing_imports = True"
+    )
     user = tmp_path / "user"
     user.mkdir()
     for name, text in programs.items():
