@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import math
 from collections import Counter
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
@@ -12,7 +11,7 @@ from typing import Any
 
 import numpy as np
 
-from .. import checks
+from .. import checks, studies
 from .display import Table, fixed, sci
 from .examples import ALPHAS, B
 from .published import Key, printed, units_apart
@@ -201,7 +200,8 @@ def table(
                     continue
                 values[key("error")] = float(result)
                 if result and (before := values.get(Key(scheme, coarser, alpha, "error"))):
-                    values[key("rate")] = math.log2(before / result) / math.log2(n / coarser)
+                    (rate,) = studies.rates([before, result], steps=[1 / coarser, 1 / n])
+                    values[key("rate")] = float(rate)
     return PaperTable(number, values, tuple(changed.items()))
 
 

@@ -5,22 +5,19 @@ import math
 import numpy as np
 import pytest
 from scipy import optimize
-from scipy.special import betainc, binom, gamma, rgamma
+from scipy.special import betainc, binom, gamma
 
 import fraclib as fl
 from fraclib.studies import interior_matrix, iteration_matrix
 from tests.helpers import assert_order, chapter, prose_of
+from tests.references.closed_forms import d_power
 
 ALPHA = 1.8
 
 
-def grunwald(u, x, h, shift=0, alpha=ALPHA):
-    k = np.arange(round(x / h) + shift + 1)
-    return (-1) ** k * binom(alpha, k) @ u(abs(x - (k - shift) * h)) / h**alpha
-
-
-def derivative(s, order, x):
-    return gamma(s + 1) * rgamma(s + 1 - order) * x ** (s - order)
+def grunwald(u, x, h):
+    k = np.arange(round(x / h) + 1)
+    return (-1) ** k * binom(ALPHA, k) @ u(x - k * h) / h**ALPHA
 
 
 @pytest.mark.parametrize("number", [1, 2, 3, 4, 5, 6, 7, 12, 13])
@@ -35,9 +32,9 @@ def test_the_error_constants_at_and_between_grid_points(formula, more, share):
     mesh, h = fl.Mesh.uniform(0, 2, 1000), 1 / 500
     results = fl.RiemannLiouville(ALPHA, mesh, scheme=formula) @ mesh.nodes**6
     x = 1 + share * h
-    error = np.interp(x, mesh.nodes[1:-1], results) - derivative(6, ALPHA, x)
+    error = np.interp(x, mesh.nodes[1:-1], results) - d_power(6, ALPHA, x)
     constant = ALPHA * (7 - 3 * ALPHA) / 24 + more + share * (1 - share) / 2
-    assert error == pytest.approx(constant * h**2 * derivative(6, ALPHA + 2, x), rel=0.01)
+    assert error == pytest.approx(constant * h**2 * d_power(6, ALPHA + 2, x), rel=0.01)
 
 
 def test_the_height_of_the_spike():
@@ -58,14 +55,14 @@ def test_the_rate_with_a_polynomial_cut_off(k, alpha, order):
         g = (-1) ** np.arange(len(x)) * binom(alpha, np.arange(len(x)))
         coarse = np.convolve(g, (x**4 - right)[::2])[2 : 4 * n + 1] * n**alpha
         fine = np.convolve(g, right)[3 : 8 * n : 2] * (2 * n) ** alpha
-        return np.linalg.norm(coarse + fine - derivative(4, alpha, x[2:-1:2])) / n**0.5
+        return np.linalg.norm(coarse + fine - d_power(4, alpha, x[2:-1:2])) / n**0.5
 
     assert_order([error(n) for n in (1024, 2048)], order)
 
 
 def test_the_truncation_errors_of_crank_nicolson():
     s, x, tau = 0.7, 0.3, 1e-2
-    u, Du, (start, end) = x**s, derivative(s, ALPHA, x), np.exp([tau / 2, -tau / 2])
+    u, Du, (start, end) = x**s, d_power(s, ALPHA, x), np.exp([tau / 2, -tau / 2])
     without_source = (end - start) / tau * u - (start + end) / 2 * Du
     source = -u - Du
     assert without_source - source == pytest.approx(tau**2 * (-u / 24 - Du / 8), rel=1e-3)

@@ -6,10 +6,11 @@ from functools import cache
 import numpy as np
 import pytest
 from scipy import linalg
-from scipy.special import gamma, rgamma
+from scipy.special import rgamma
 
 import fraclib as fl
 from tests.helpers import assert_order, cells_in, chapter
+from tests.references.closed_forms import d_power
 
 
 @cache
@@ -63,7 +64,7 @@ def test_correcting_the_diagonal_of_the_nested_mesh_needs_no_condition_on_n(monk
     def truncation(n, alpha=1.5, s=0.4):
         """The largest truncation error on x^s, over its claimed size."""
         x = fl.NestedMesh(0, 4, n, 6).nodes
-        exact = gamma(s + 1) * rgamma(s + 1 - alpha) * x[1:-1] ** (s - alpha)
+        exact = d_power(s, alpha, x[1:-1])
         error = page["nested"](alpha, "11", n, 6) @ x**s - exact
         return abs(error / (np.diff(x)[1:] * x[1:-1] ** (s - 1 - alpha))).max()
 
