@@ -7,13 +7,7 @@ from ...reaction.newton import steady_values
 from ..adapt.contract import Plan
 from ..sampling.probes import STEADY_TIMES
 from ..settings import Settings
-from ..tasks.steady import (
-    MAX_GUESS_CELLS,
-    MIN_NEWTON_TOL,
-    STEADY_NEWTON_DIVISOR,
-    Steady,
-    SteadySolution,
-)
+from ..tasks.steady import MAX_GUESS_CELLS, Steady, SteadySolution, newton_tol
 from .analysis import BoxAnalysis
 from .data import thinned
 from .domain import Box
@@ -58,7 +52,7 @@ class BoxSteady(Steady[Grid]):
         else:
             u = self._analysis.data.initial(space.x)
         factorise = _InexactSolvers(system.stiffness(), load)
-        tol = max(plan.accuracy / STEADY_NEWTON_DIVISOR, MIN_NEWTON_TOL)
+        tol = newton_tol(plan.accuracy)
         u, violation = steady_values(reaction, space.x, space.rule.weights, factorise, u, tol)
         return space.series(space.load_vector(u))[None], max(violation, tol)
 

@@ -13,7 +13,7 @@ from numpy.polynomial.polynomial import polyvander
 from scipy import special
 
 from ...numerics import Array, gauss
-from ...operators.exponentials import decay
+from ...operators.exponentials import NEGLIGIBLE_DECAY, decay
 from .cells import legendre
 from .kernel import Kernel
 
@@ -23,8 +23,6 @@ MAX_DEGREE = 20
 # Below this range of z, that many terms of Taylor's series give the integral of exp(-z t) P_n(t) to
 # rounding. Within it, a Gauss rule with so many points does.
 LAPLACE_GAUSS_RANGE, LAPLACE_TAYLOR_TERMS, LAPLACE_GAUSS_POINTS = (0.1, 100), 10, 48
-# A decay below this is set to 0, since further products would be subnormal and slow.
-NEGLIGIBLE_DECAY = 1e-87
 _DEGREES = np.arange(MAX_DEGREE + 1)
 _OVERLAP_TERMS = 2 * len(_DEGREES)  # of the overlap of two modes, as a polynomial in their shift
 
@@ -94,7 +92,7 @@ def _fill_below_diagonal(
     With the kernel as a sum of exponentials, such an entry is a sum over the rates s of three
     factors: the Laplace transforms of the two modes, and the decay between their cells. That decay
     splits at any node between them. So all the entries across one node are one matrix product, and
-    the cells on its two sides are halved in turn.
+    neighbouring runs of 1, 2, 4, ... cells are joined in turn.
     """
     s, weights = kernel.exponentials((h / degrees**2).min(), h.sum(), derivative)
     cell, n = np.nonzero(np.arange(degrees.max()) < degrees[:, None])
@@ -105,23 +103,18 @@ def _fill_below_diagonal(
     ends = decay(h, s)
     earlier = (-1.0) ** n[:, None] * weights * later
     first = [0, *degrees.cumsum().tolist()]
-
-    def fill(start: int, stop: int) -> Array:
-        """The entries within this run of cells. Return the decay across it."""
-        if stop == start + 1:
-            return ends[start].copy()
-        middle = (start + stop) // 2
-        across_lower, across_upper = fill(start, middle), fill(middle, stop)
-        lower, upper = slice(first[start], first[middle]), slice(first[middle], first[stop])
-        galerkin[upper, lower] = later[upper] @ earlier[lower].T
-        at_ends[middle:stop, lower] = ends[middle:stop] @ earlier[lower].T
-        later[upper] *= across_lower
-        ends[middle:stop] *= across_lower
-        earlier[lower] *= across_upper
-        across = across_lower * across_upper
-        return across * (across > NEGLIGIBLE_DECAY)
-
-    fill(0, len(h))
+    across = ends.copy()  # the decay across the run that starts at each cell
+    for length in (2**i for i in range((len(h) - 1).bit_length())):
+        for middle in range(length, len(h), 2 * length):
+            start, stop = middle - length, min(middle + length, len(h))
+            lower, upper = slice(first[start], first[middle]), slice(first[middle], first[stop])
+            galerkin[upper, lower] = later[upper] @ earlier[lower].T
+            at_ends[middle:stop, lower] = ends[middle:stop] @ earlier[lower].T
+            later[upper] *= across[start]
+            ends[middle:stop] *= across[start]
+            earlier[lower] *= across[middle]
+            across[start] *= across[middle]
+            across[start] *= across[start] > NEGLIGIBLE_DECAY
 
 
 def _laplace(z: Array, count: int) -> Array:

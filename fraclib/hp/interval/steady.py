@@ -9,13 +9,7 @@ from ..fem.cells import Cells
 from ..fem.lu import factorised
 from ..sampling.probes import STEADY_TIMES, at_most
 from ..settings import Settings
-from ..tasks.steady import (
-    MAX_GUESS_CELLS,
-    MIN_NEWTON_TOL,
-    STEADY_NEWTON_DIVISOR,
-    Steady,
-    SteadySolution,
-)
+from ..tasks.steady import MAX_GUESS_CELLS, Steady, SteadySolution, newton_tol
 from .analysis import IntervalAnalysis
 from .domain import Interval
 from .far_field import first_cells
@@ -78,7 +72,7 @@ class IntervalSteady(Steady[Cells]):
         u = space.values_of(guess.cells, guess.series[0]) if guess else self._first_guess(x)
         depends_on_u = [reaction.derivative(u, x, 0, size).any() for size in SIZES_FOR_DERIVATIVE]
         require_unique_steady_state(self._analysis, any(depends_on_u))
-        tol = max(self._analysis.tol / STEADY_NEWTON_DIVISOR, MIN_NEWTON_TOL)
+        tol = newton_tol(self._analysis.tol)
         u, violation = steady_values(reaction, x, space.weights, factorise, u, tol)
         return space.project(u)[None], max(violation, tol)
 

@@ -61,20 +61,19 @@ class Drift:
     def __init__(self, space: IntervalSpace, in_flux: bool) -> None:
         self._space = space
         self._in_flux = in_flux
+        self._trials = space.shapes if in_flux else space.slopes
 
     @cached_property
-    def _tests_and_trials(self) -> tuple[Any, Any]:
-        space = self._space
-        return (-space.slopes, space.shapes) if self._in_flux else (space.shapes, space.slopes)
+    def _tests(self) -> Any:
+        return (-self._space.slopes if self._in_flux else self._space.shapes).T
 
     def matrix(self, k: Array) -> Array:
-        tests, trials = self._tests_and_trials
-        return self._space.galerkin(tests, k[:-2], trials)
+        return self._space.galerkin(self._tests.T, k[:-2], self._trials)
 
     def apply(self, k: Array, c: Array) -> Array:
-        space, (tests, trials) = self._space, self._tests_and_trials
-        values = trials @ (space.basis.to_shapes @ c)
-        return space.gather(tests.T @ (space.weights[:, None] * k[:-2] * values))
+        space = self._space
+        values = self._trials @ (space.basis.to_shapes @ c)
+        return space.gather(self._tests @ (space.weights[:, None] * k[:-2] * values))
 
 
 class BoundaryTerm:
@@ -117,14 +116,14 @@ class FractionalDerivative:
         side: int,
         integrals: dict[Kernel, Integrals],
     ) -> None:
-        self.space = space
+        self._space = space
         self.column = side
-        self.in_flux = data.problem.conservative and not data.avoids_flux
+        self._in_flux = data.problem.conservative and not data.avoids_flux
         self._data = data
         self._integrals = integrals[data.kernels[side]]
 
     def matrix(self, k: Array) -> Array:
-        space = self.space
+        space = self._space
         if self._data.avoids_flux or np.ptp(k) > 4 * EPS * k.max():
             against_terms = self._tests @ space.weighted(space.terms, k[:-2])
             return space.gather(against_terms @ self._to_series)
@@ -132,13 +131,13 @@ class FractionalDerivative:
         return k[0] * (left.T if self.column else left)[: space.free_dofs]
 
     def apply(self, k: Array, c: Array) -> Array:
-        space = self.space
+        space = self._space
         w = space.terms @ by_parts(self._to_series.dot, c)
         return space.gather(self._tests @ (space.weights[:, None] * k[:-2] * w))
 
     @cached_property
     def _tests(self) -> Any:
-        return (self.space.slopes if self.in_flux else self.space.shapes).T
+        return (self._space.slopes if self._in_flux else self._space.shapes).T
 
     @property
     def _between_modes(self) -> Array:
@@ -149,7 +148,7 @@ class FractionalDerivative:
     @cached_property
     def _to_series(self) -> Array:
         """From c to the series of w, whose coefficients are (2n + 1) times integrals with modes."""
-        cells, side = self.space.cells, self.column
+        cells, side = self._space.cells, self.column
         cell, n = cells.terms
         h = cells.widths[cell]
         is_mode = n < cells.degrees[cell]
@@ -158,18 +157,18 @@ class FractionalDerivative:
             left, right = self._data.kernels
             if left != right and side == 0:  # the end terms that `Kernel.moments` leaves out
                 of_modes -= cells.mode_series * (left(h) - right(h))[:, None]
-        elif self.in_flux:
+        elif self._in_flux:
             of_modes = cells.mode_series @ ((h * (2 * n + 1))[is_mode, None] * self._between_modes)
         else:
             of_modes = ((2 * n + 1) / h)[:, None] * self._integrated_by_parts()
-        return self.space.basis.of_slopes(of_modes)
+        return self._space.basis.of_slopes(of_modes)
 
     def _integrated_by_parts(self) -> Array:
         """At [term, mode], the integral of -P_n F' over the cell, for the integral F of the mode.
 
         That is the integral of P_n' F, plus P_n F at the lower node, minus F at the upper one.
         """
-        cells, kernel = self.space.cells, self._data.kernels[self.column]
+        cells, kernel = self._space.cells, self._data.kernels[self.column]
         cell, n = cells.terms
         mode_cell, m = cell[n > 0], n[n > 0] - 1
         at_nodes = np.zeros((len(cells.nodes), len(m)))

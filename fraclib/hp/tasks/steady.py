@@ -19,6 +19,10 @@ STEADY_NEWTON_DIVISOR, MIN_NEWTON_TOL = 1000, 1e-14
 SteadySolution = DiscreteSolution[CellsT, float]
 
 
+def newton_tol(accuracy: float) -> float:
+    return max(accuracy / STEADY_NEWTON_DIVISOR, MIN_NEWTON_TOL)
+
+
 class Steady(ABC, Generic[CellsT]):
     """Newton's method starts from the initial value, and later from the last result."""
 
