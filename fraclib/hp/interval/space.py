@@ -58,6 +58,11 @@ class IntervalSpace:
         self.shapes = cells.by_cell(self._cell, np.column_stack([falling, rising, bubbles]))
 
     @cached_property
+    def to_values(self) -> sparse.csr_array:
+        """The functions of the basis at the points."""
+        return self.shapes @ self.basis.to_shapes
+
+    @cached_property
     def terms(self) -> sparse.csr_array:
         return self.cells.by_cell(self._cell, self._legendre)
 
@@ -86,7 +91,7 @@ class IntervalSpace:
 
     def values(self, c: Array) -> Array:
         """The values at the points, for each column of c."""
-        return self.shapes @ (self.basis.to_shapes @ c)
+        return self.to_values @ c
 
     def values_of(self, cells: Cells, series: Array) -> Array:
         """The values at the points, of a series on these or other cells."""

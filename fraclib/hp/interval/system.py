@@ -3,6 +3,7 @@
 from functools import cached_property
 
 import numpy as np
+from scipy import sparse
 
 from ...numerics import Array, by_parts
 from ..fem.basis import Basis
@@ -20,6 +21,8 @@ from .weak_form import WeakForm
 STEP_OVERHEAD = 2e5
 # A factorisation takes time like n^3, so it costs one step for each this many unknowns.
 UNKNOWNS_PER_STEP_OF_COST = 30
+# Above this many rows, the zeros of the mass matrix cost more than SciPy's sparse bookkeeping.
+MAX_DENSE_MASS = 200
 
 
 class IntervalSystem:
@@ -46,7 +49,12 @@ class IntervalSystem:
         return self.load_vector(values), values
 
     def mass(self, c: Array) -> Array:
-        return by_parts(self.form.M.dot, c)
+        return by_parts(self._mass_matrix.dot, c)
+
+    @cached_property
+    def _mass_matrix(self) -> Array | sparse.csr_array:
+        M = self.form.M
+        return sparse.csr_array(M) if len(M) > MAX_DENSE_MASS else M
 
     def load_vector(self, values: Array) -> Array:
         return self.form.load_vector(values)

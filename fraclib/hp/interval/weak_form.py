@@ -42,7 +42,7 @@ class WeakForm:
         self._divides = is_positive and not data.problem.conservative
         self.divisor = total if self._divides else np.full(len(total), total.max() or 1)
         self._fixed_coefficients = self._divided([at_reference])
-        self._tests = space.weighted(space.shapes, 1 / self.divisor[:-2]).T
+        self._tests = space.weighted(space.to_values, 1 / self.divisor[:-2]).T
 
     def coefficients(self, t: Array) -> Array:
         """k[point, column, time] over the divisor; at one time only if k does not depend on it."""
@@ -68,7 +68,7 @@ class WeakForm:
 
     def load_vector(self, values: Array) -> Array:
         """The integrals of the test functions against each column of values at the points."""
-        return self.space.gather(self._tests @ values)
+        return (self._tests @ values)[: self.space.free_dofs]
 
     def end_load(self, end: int) -> Array:
         """The load vector of a unit mass at an end."""
