@@ -14,5 +14,5 @@ box       The same in two and three dimensions.
 Each imports only from those above it, and `box` takes from `interval` only the operator of an
 `axis`. The others know a domain only by their `contract`. Start with `adapt.contract` and
 `adapt.loop`, and then read `tasks`. The works that docstrings cite by author and year are in the
-book's bibliography.
+book's bibliography. A rule that cites none is ours: see chapters/solver, "What each rule is for".
 """

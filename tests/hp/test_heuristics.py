@@ -8,7 +8,7 @@ import logging
 import math
 import re
 from typing import NamedTuple
-from unittest.mock import patch
+from unittest.mock import Mock, patch
 
 import numpy as np
 import pytest
@@ -17,11 +17,15 @@ from scipy import special
 
 import fraclib as fl
 from fraclib import Diffusion, Flux, Point
+from fraclib.hp.box import limits
+from fraclib.hp.box.stiffness import BoxStiffness
 from fraclib.hp.interval import steady, transient
 from fraclib.hp.interval.analysis import IntervalAnalysis
+from fraclib.hp.time import radau
+from fraclib.hp.time.krylov import Propagator
 from fraclib.hp.time.radau import Radau
 from fraclib.paper.experiments.tolerance import seeded
-from tests.references import with_ends
+from tests.references import on_boxes, with_ends
 
 riesz = Diffusion.riesz
 
@@ -58,6 +62,7 @@ def solve_seeded(seed):
         pytest.param(222, "iterations", 2, id="the targets leave room"),  # 3
         pytest.param(179, "steps", 8, id="the first step suits a smooth u"),  # 84
         pytest.param(239, "steps", 15, id="errors are absolute below a floor"),  # 20
+        pytest.param(94, "steps", 450, id="a faint, fast wave needs fewer digits"),  # 549
         pytest.param(22, "iterations", 3, id="pollution is no roughness"),  # 4
         pytest.param(59, "unknowns", 420, id="linear terms show a steep power"),  # 549
         pytest.param(197, "iterations", 3, id="an end cell is weighted"),  # 4
@@ -234,6 +239,18 @@ def test_a_failure_on_a_line_adds_no_layers(effort):
     assert effort().unknowns < 1200  # 1993
 
 
+def faint_loss(u):
+    return -1e-10 * u
+
+
+def well_among_ripples(u, x, y):
+    return (3000 * bump(3 * x) * bump(3 * y) + 600 * np.cos(9 * x) * np.cos(9 * y)) * u
+
+
+def block(x, y, z):
+    return np.max(np.abs([x, y, z]), axis=0) < 0.3
+
+
 SAVINGS = {  # the solve, the most unknowns, and in a comment, those without the rule
     "noise is not resolved": (
         lambda: fl.solve_steady(riesz(1.5, source=lambda x: exp(x).astype("f4")), (0, 1), tol=1e-6),
@@ -247,6 +264,23 @@ SAVINGS = {  # the solve, the most unknowns, and in a comment, those without the
         lambda: fl.solve(riesz(1.5, lambda x: sin(300 * x) + 1), (0, 1), 1, times=[1]),
         400,  # 679
     ),
+    "a far-off forecast adds only some layers": (
+        lambda: fl.solve_steady(riesz(2, source=bump, reaction=faint_loss), LINE, tol=1e-6),
+        950,  # 1123
+    ),
+    "shallow wells get no cells": (
+        lambda: fl.eigenmodes(riesz(2, reaction=well_among_ripples), ((-2, 2),) * 2, 1, tol=1e-2),
+        5000,  # 6889
+    ),
+    "an axis of a cube with features starts with one layer": (
+        lambda: fl.solve_steady(riesz(2, source=block), (*SQUARE, (-1, 1)), tol=1e-2),
+        50_000,  # 238,328
+    ),
+    "a jump that moves is taken for a curve": (
+        lambda: fl.solve(riesz(2, 0, source=lambda x, y, t: x > 2 * t - 1), SQUARE, 1, tol=0.1),
+        5000,  # 8448
+    ),
+    "a high mode far from an end averages out": (lambda: on_boxes.verdict(1120), 15_000),  # 20,315
 }
 
 
@@ -257,6 +291,7 @@ def test_a_rule_saves_unknowns(solve, most, effort):
 
 
 def test_the_first_cells_show_a_narrow_guess_to_newtons_method(effort):
+    """The method also fails here, if it does not stop at corrections that r_u cannot resolve."""
     problem = Diffusion(
         2, lambda x: 2 * exp(-2 * (x - 13) ** 2), k_left=0.2, reaction=lambda u: u * u - u
     )
@@ -266,3 +301,89 @@ def test_the_first_cells_show_a_narrow_guess_to_newtons_method(effort):
 
 def test_a_far_cell_on_a_line_has_no_less_than_its_own_weight():
     assert not with_ends.verdict(3126).warned
+
+
+def test_new_far_layers_start_at_the_degree_that_the_tail_needs(effort):
+    fl.solve_steady(riesz(0.2, source=bump), LINE, tol=1e-3)
+    assert effort().iterations <= 2  # 3
+
+
+def test_with_memory_the_first_cells_resolve_the_cusp_of_a_release(effort):
+    fl.solve(Diffusion(1.8, Point(0), time_order=0.6), (-3, 3), 1, tol=1e-3)
+    assert effort().iterations == 1  # 2
+
+
+def test_a_strong_drift_far_out_on_a_line_does_not_count():
+    problem = Diffusion(1.5, bump, drift=lambda x: -(x**3), conservative=True)
+    mass = fl.solve(problem, LINE, 1, tol=1e-4).integral()  # a warning
+    assert mass == pytest.approx(math.sqrt(pi), rel=1e-4)
+
+
+def test_a_pole_gets_many_cuts_at_once():
+    source = Mock(side_effect=lambda x: x**-0.3)
+    fl.solve_steady(riesz(1.5, source=lambda x: source(x)), (0, 1), tol=1e-8)
+    assert source.call_count < 60  # 132
+
+
+def test_a_reaction_that_hides_u_in_rounding_is_not_said_to_lack_it():
+    problem = Diffusion(2, boundary=Flux(0), reaction=lambda u: 1e9 - u)
+    with pytest.raises(RuntimeError, match="give an initial value nearer"):  # "not determined"
+        fl.solve_steady(problem, (0, 1))
+
+
+def test_a_failure_on_a_box_raises_the_degrees_only_a_little(effort):
+    problem = riesz(2, 0, source=1, reaction=lambda u: pi**2 / 2 * u - u**3)
+    with pytest.raises(RuntimeError, match="no steady state"):
+        fl.solve_steady(problem, SQUARE, tol=1e-5)
+    assert effort().unknowns < 10_000  # 94,249
+
+
+def test_a_jump_along_a_curve_has_a_lower_limit(effort, monkeypatch):
+    monkeypatch.setitem(limits.MAX_STEADY_BOX_UNKNOWNS, 2, 60_000)
+    with pytest.warns(RuntimeWarning, match="not reached"):
+        fl.solve_steady(riesz(2, source=lambda x, y: x * x + y * y < 0.3), SQUARE, tol=1e-9)
+    assert effort().unknowns < 20_000
+
+
+def plume(x, y):
+    return bump(3 * x - 3) * bump(y)
+
+
+CALLS = {  # the solve, a function, its most calls, and in a comment, those without the rule
+    "the Jacobian follows the strength of the diffusion": (
+        lambda: fl.solve(Diffusion(2, sin, k_left=lambda x, t: 0.01 + t**4), (0, pi), 2, tol=1e-6),
+        (radau, "has_converged"),
+        50,  # 242
+    ),
+    "a stage on a box with an exact inverse needs no iteration": (
+        lambda: fl.solve(Diffusion((2, 2), 0, source=lambda x, y, t: t), SQUARE, 0.1, tol=1e-2),
+        (BoxStiffness, "jacobian_product"),
+        0,  # 16
+    ),
+    "nor does one whose r_u is constant but for noise": (
+        lambda: fl.solve(
+            Diffusion((2, 2), 1, reaction=lambda u, t=0: -(1 + t) * u), SQUARE, 0.1, tol=0.1
+        ),
+        (BoxStiffness, "jacobian_product"),
+        0,  # 24
+    ),
+    "late Krylov vectors are solved for less accurately": (
+        lambda: fl.solve(riesz(1.2, 1), SQUARE, 1, times=[0.01, 1], tol=1e-4),
+        (BoxStiffness, "jacobian_product"),
+        165,  # 190
+    ),
+    "a Krylov space that has failed is not tried again": (
+        lambda: fl.solve(
+            Diffusion((2, 2), plume, k_left=0.01, drift=(2, 0)), ((0, 12), (-4, 4)), 4, tol=1e-3
+        ),
+        (Propagator, "states"),
+        2,  # 4
+    ),
+}
+
+
+@pytest.mark.parametrize(("solve", "function", "most"), CALLS.values(), ids=CALLS)
+def test_a_rule_saves_calls(solve, function, most):
+    with patch.object(*function, autospec=True, side_effect=getattr(*function)) as counted:
+        solve()
+    assert counted.call_count <= most

@@ -70,7 +70,7 @@ def by_squaring(
     load = load - A @ end_values
     if reaction:
         load = load + system.load_vector(reaction(0 * r_u.real, space.x, 0)[:, None])
-    initial = system.initial_state()[0][:, None] - system.mass(end_values)
+    initial = system.initial_state()[0][:, None] - system.form.M @ end_values
 
     def to_series(unknowns: Array) -> Array:
         return space.series(np.vstack([unknowns, end_values[n:].repeat(unknowns.shape[1], axis=1)]))

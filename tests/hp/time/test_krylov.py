@@ -65,6 +65,20 @@ def test_a_system_with_drift_and_complex_data_against_the_matrix_exponential():
     np.testing.assert_allclose(states_of(A, 1, initial, np.zeros(n), kept, 1e-9), exact, atol=1e-9)
 
 
+def test_noise_in_the_solves_does_not_make_a_fast_mode_grow():
+    rates, random, tol = np.repeat([1, 1e8], 50), np.random.default_rng(0), 1e-4
+
+    def solver(shift):
+        def solve(b, tol):
+            c, noise = b / (shift + rates), random.normal(size=len(b))
+            return c + tol * noise * linalg.norm(c) / linalg.norm(noise)
+
+        return solve
+
+    states = Propagator(solver, Caputo(1), SOLVE, tol).states(np.ones(100), 0 * rates, np.ones(1))
+    assert dict(states)[1] == pytest.approx(np.exp(-rates), abs=10 * tol)
+
+
 def test_a_faint_slow_mode_among_strong_fast_ones_is_found():
     rates = np.append(1, np.geomspace(800, 1e6, 200))
     initial = np.append(1e-7, np.ones(200))
