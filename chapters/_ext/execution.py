@@ -5,7 +5,6 @@ listener has changed. That is for a build after nbval has compared those outputs
 """
 
 import base64
-import copy
 import os
 import time
 from concurrent.futures import Future, ThreadPoolExecutor
@@ -60,11 +59,10 @@ def start_all(app: Sphinx, environment: BuildEnvironment, pages: list[str]) -> N
     pool = ThreadPoolExecutor(min(os.cpu_count() or 1, MOST_WORKERS))
     for page in notebooks:
         notebook = nbformat.read(paths[page], as_version=4)
-        as_stored = copy.deepcopy(notebook)
         app.emit("before-execution", notebook)
         chosen = list(range(len(notebook.cells)))
         if os.environ.get("STORED_OUTPUTS"):
-            chosen = changed_cells(notebook, as_stored)
+            chosen = changed_cells(notebook, nbformat.read(paths[page], as_version=4))
         if chosen:
             running[page] = pool.submit(execute, notebook, chosen, paths[page].parent)
     app.connect("build-finished", lambda *_: pool.shutdown(cancel_futures=True))

@@ -29,7 +29,7 @@ def statements(cells):
         for node in (part for whole in ast.parse(text).body for part in _parts(whole)):
             source = ast.unparse(node)
             code = compile(source, "cell", "exec")
-            read, assigned = _names(code)
+            read, assigned = names_in(code)
             inside = _read_in_functions(code)
             if not isinstance(node, ast.FunctionDef):
                 read |= inside
@@ -67,7 +67,7 @@ def _parts(node):
     return [node]
 
 
-def _names(code):
+def names_in(code):
     """The names that it reads before it sets them, and those that it sets."""
     read, assigned = set(), set()
     for instruction in dis.get_instructions(code):

@@ -1,12 +1,11 @@
 """A reader changes the parameters of a chapter, and runs it again."""
 
-import dis
 import re
 
 import matplotlib.pyplot as plt
 import pytest
 
-from tests.book.dataflow import run_new_cells, statements
+from tests.book.dataflow import names_in, run_new_cells, statements
 from tests.helpers import cells_in, chapter, executed_sources
 
 # These fit each other in both cases, and none is the paper's.
@@ -23,7 +22,7 @@ def cells_of(number):
 
 
 def assigned(code):
-    return {i.argval for i in dis.get_instructions(code) if i.opname == "STORE_NAME"}
+    return names_in(code)[1]
 
 
 def run(number, changes):

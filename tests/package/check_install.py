@@ -36,24 +36,32 @@ def build(kind, folder):
     return next(folder.glob("fraclib_nonuniform-*"))
 
 
+def installed(package, folder):
+    """The Python of a new environment. uv is quicker, and `check_downloads` has pip do it."""
+    subprocess.run([*UV, "venv", "--python", sys.executable, folder / "env"], check=True)
+    subprocess.run([*UV, "pip", "install", "-q", "--python", folder / "env", package], check=True)
+    return folder / "env" / "bin" / "python"
+
+
 @pytest.fixture(scope="module")
-def wheel(tmp_path_factory):
-    return build("wheel", tmp_path_factory.mktemp("wheel"))
+def from_wheel(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("wheel")
+    return installed(build("wheel", folder), folder)
 
 
-@pytest.mark.parametrize("source", ["wheel", "git URL"])
-def test_clean_install(source, wheel, tmp_path):
-    """uv fetches the dependencies, which is quicker. `check_downloads` has pip do it."""
+@pytest.fixture
+def from_git(tmp_path):
+    return installed(f"git+{ROOT.as_uri()}", tmp_path)
+
+
+@pytest.mark.parametrize("source", ["from_wheel", "from_git"])
+def test_clean_install(source, request, tmp_path):
     environment = {k: v for k, v in os.environ.items() if k != "PYTHONPATH"}
     environment |= {"MPLBACKEND": "Agg", "PYTHONUTF8": "1"}
 
     def python(*arguments):
-        command = [tmp_path / "env" / "bin" / "python", *arguments]
+        command = [request.getfixturevalue(source), *arguments]
         return subprocess.check_output(command, cwd=tmp_path, env=environment, encoding="utf-8")
-
-    package = wheel if source == "wheel" else f"git+{ROOT.as_uri()}"
-    subprocess.run([*UV, "venv", "--python", sys.executable, tmp_path / "env"], check=True)
-    subprocess.run([*UV, "pip", "install", "-q", "--python", tmp_path / "env", package], check=True)
 
     readme = (ROOT / "README.md").read_text(encoding="utf-8")
     example = re.search(r"```python\n(.*?)```", readme, re.S)[1]
@@ -61,12 +69,9 @@ def test_clean_install(source, wheel, tmp_path):
     assert re.search(r"21 \| 1/128 \|.*9\.79×10⁻⁵", python("-c", PROBE))
 
 
-def test_a_users_program_passes_strict_mypy(wheel, tmp_path):
+def test_a_users_program_passes_strict_mypy(from_wheel, tmp_path):
     """Against the installed wheel, so that only what it ships can supply a type."""
-    subprocess.run([*UV, "venv", "--python", sys.executable, tmp_path / "env"], check=True)
-    python = tmp_path / "env" / "bin" / "python"
-    subprocess.run([*UV, "pip", "install", "-q", "--python", python, wheel], check=True)
-
+    python = from_wheel
     readme = (ROOT / "README.md").read_text(encoding="utf-8")
     examples = [cell["text"] for cell in cells_in(chapter(15), "code")]
     programs = {
