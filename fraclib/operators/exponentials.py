@@ -10,9 +10,6 @@ import numpy as np
 
 from ..numerics import Array
 
-# A decay below this is set to 0, since further products would be subnormal and slow.
-NEGLIGIBLE_DECAY = 1e-87
-
 
 def rates(shortest: float, longest: float) -> tuple[Array, Array]:
     """Nodes s and weights ds for the integral over s, good for lengths in this range."""
@@ -25,6 +22,6 @@ def rates(shortest: float, longest: float) -> tuple[Array, Array]:
 
 
 def decay(distance: Array, s: Array) -> Array:
-    """exp(-s distance), but 0 for a negative distance and where it is negligible."""
+    """exp(-s distance), but 0 for a negative distance and where it would be subnormal and slow."""
     z = np.multiply.outer(distance, s)
-    return np.exp(-z, out=np.zeros(z.shape), where=(z >= 0) & (z < -math.log(NEGLIGIBLE_DECAY)))
+    return np.exp(-z, out=np.zeros(z.shape), where=(z >= 0) & (z < 200))

@@ -99,6 +99,13 @@ def test_a_cell_beside_a_far_narrower_one_is_cut_many_times_at_once(effort):
     assert effort().iterations < 10  # 20
 
 
+def test_the_first_iterate_of_a_step_allows_for_c_that_starts_as_zero():
+    problem = Diffusion(2, 0.9, boundary=Flux(0), reaction=lambda u: u * (1 - u))
+    with patch.object(Radau, "step", autospec=True, side_effect=Radau.step) as step:
+        fl.solve(problem, (0, 1), 1, times=[1], tol=1e-3)
+    assert step.call_count < 5  # 92
+
+
 def test_an_error_that_will_die_does_not_shorten_the_steps(effort):
     fl.solve(riesz(1.5, 1, reaction=lambda u: -(u**3), time_order=0.5), (-1, 1), 1, tol=1e-4)
     assert effort().steps < 40  # 76
@@ -306,6 +313,11 @@ def test_a_far_cell_on_a_line_has_no_less_than_its_own_weight():
 def test_new_far_layers_start_at_the_degree_that_the_tail_needs(effort):
     fl.solve_steady(riesz(0.2, source=bump), LINE, tol=1e-3)
     assert effort().iterations <= 2  # 3
+
+
+def test_neighbouring_cells_see_a_far_one_with_the_same_rounding():
+    sol = fl.solve_steady(riesz(0.3, source=bump), LINE, tol=1e-5)  # a warning, and 2e-7
+    assert sol(0) == pytest.approx(2**-0.3 * math.gamma(0.35) / math.sqrt(pi), rel=2e-8)
 
 
 def test_with_memory_the_first_cells_resolve_the_cusp_of_a_release(effort):

@@ -6,6 +6,7 @@ is its convolution with a `Kernel`. See chapter 14, "The equations", where the m
 """
 
 from functools import cache, lru_cache
+from itertools import pairwise
 
 import numpy as np
 from numpy.polynomial.legendre import legder
@@ -13,7 +14,7 @@ from numpy.polynomial.polynomial import polyvander
 from scipy import special
 
 from ...numerics import Array, gauss
-from ...operators.exponentials import NEGLIGIBLE_DECAY, decay
+from ...operators.exponentials import decay
 from .cells import legendre
 from .kernel import Kernel
 
@@ -91,30 +92,19 @@ def _fill_below_diagonal(
 
     With the kernel as a sum of exponentials, such an entry is a sum over the rates s of three
     factors: the Laplace transforms of the two modes, and the decay between their cells. That decay
-    splits at any node between them. So all the entries across one node are one matrix product, and
-    neighbouring runs of 1, 2, 4, ... cells are joined in turn.
+    is carried from cell to cell. So neighbours see a far cell with the same rounding, which cancels
+    in their difference, as a low order on a line needs.
     """
     s, weights = kernel.exponentials((h / degrees**2).min(), h.sum(), derivative)
     cell, n = np.nonzero(np.arange(degrees.max()) < degrees[:, None])
     z, index = np.unique(np.outer(h, s), return_inverse=True)
-    # Each has a column for each rate. The first two reach back to the start of their run of cells,
-    # from a mode and from the end of a cell, and the third reaches on from a mode to its end.
-    later = _laplace(z, degrees.max()).take(len(z) * n[:, None] + index.reshape(len(h), -1)[cell])
-    ends = decay(h, s)
-    earlier = (-1.0) ** n[:, None] * weights * later
-    first = [0, *degrees.cumsum().tolist()]
-    across = ends.copy()  # the decay across the run that starts at each cell
-    for length in (2**i for i in range((len(h) - 1).bit_length())):
-        for middle in range(length, len(h), 2 * length):
-            start, stop = middle - length, min(middle + length, len(h))
-            lower, upper = slice(first[start], first[middle]), slice(first[middle], first[stop])
-            galerkin[upper, lower] = later[upper] @ earlier[lower].T
-            at_ends[middle:stop, lower] = ends[middle:stop] @ earlier[lower].T
-            later[upper] *= across[start]
-            ends[middle:stop] *= across[start]
-            earlier[lower] *= across[middle]
-            across[start] *= across[middle]
-            across[start] *= across[start] > NEGLIGIBLE_DECAY
+    laplace = _laplace(z, degrees.max()).take(len(z) * n[:, None] + index.reshape(len(h), -1)[cell])
+    across = decay(h, s)
+    arriving = (-1.0) ** n[:, None] * weights * laplace  # from each mode, at the present cell
+    for i, (start, stop) in enumerate(pairwise(degrees.cumsum().tolist()), 1):
+        rows = np.vstack([laplace[start:stop], across[i]]) @ arriving[:start].T
+        galerkin[start:stop, :start], at_ends[i, :start] = rows[:-1], rows[-1]
+        arriving[:start] *= across[i]
 
 
 def _laplace(z: Array, count: int) -> Array:

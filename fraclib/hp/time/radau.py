@@ -172,6 +172,8 @@ class Radau:
         self, state: State, t: Array, tau: float, stiffness: Stiffness, update: HistoryUpdate
     ) -> Array:
         """C, of shape (dofs, stages). A stored Jacobian is tried first, and then a new one."""
+        if not self.caputo.has_memory:  # a step is then short against Im r_u, so that may go
+            state = state._replace(r_u=state.r_u.real)
         load, end_values = self.system.forcing(t)
         load = load - state.history @ update.to_stages
         iterate = partial(self._iterate, state, t, update.G, stiffness, load, end_values)
@@ -197,8 +199,7 @@ class Radau:
         of_R = self.tableau.diagonalisation
         of_G = of_R._replace(values=self.memory.symbol(of_R.values / tau))
         self.work += self.system.factorisation_cost
-        # Without memory, a step is short against Im r_u, so the real part is enough.
-        return stage_solver(stiffness, r_u if self.caputo.has_memory else r_u.real, G, of_G)
+        return stage_solver(stiffness, r_u, G, of_G)
 
     def _iterate(
         self,
@@ -228,7 +229,10 @@ class Radau:
             self.work += 0.5
             reaction_load = np.zeros(1)
             if self.reaction:
-                reaction_load = system.load_vector(self.reaction.at_stages(u, space.x, t))
+                r = self.reaction.at_stages(u, space.x, t)
+                if iteration == 1:  # only this first u is not the values of c, which start as 0
+                    r = r + state.r_u[:, None] * (space.values(c) - u)
+                reaction_load = system.load_vector(r)
             of_unknowns = solver(linear_residual + reaction_load)
             correction = np.vstack([of_unknowns, 0 * c[space.free_dofs :]])
             c = c + correction
