@@ -62,6 +62,7 @@ def solve_seeded(seed):
         pytest.param(222, "iterations", 2, id="the targets leave room"),  # 3
         pytest.param(179, "steps", 8, id="the first step suits a smooth u"),  # 84
         pytest.param(239, "steps", 15, id="errors are absolute below a floor"),  # 20
+        pytest.param(68, "steps", 50, id="an early correction may grow"),  # 78
         pytest.param(94, "steps", 450, id="a faint, fast wave needs fewer digits"),  # 549
         pytest.param(22, "iterations", 3, id="pollution is no roughness"),  # 4
         pytest.param(59, "unknowns", 420, id="linear terms show a steep power"),  # 549

@@ -29,7 +29,9 @@ from .tableau import tableau
 # The limit on Newton's iterations in a step. With memory, a shorter step hardly eases the problem,
 # so it pays to go on for longer.
 MAX_STAGE_ITERATIONS, MAX_STAGE_ITERATIONS_WITH_MEMORY = 30, 100
-# Each correction must be below this share of the last, or else a shorter step is quicker.
+# The first guess is far off, so before this iteration a correction may grow by that factor.
+EARLY_ITERATIONS, EARLY_GROWTH = 4, 2
+# After that, each must be below this share of the last, or else a shorter step is quicker.
 MAX_CONTRACTION = 0.9
 # A Jacobian that needs more iterations than this is replaced, and later the dearer it is.
 QUICK_ITERATIONS = 6
@@ -245,7 +247,8 @@ class Radau:
                     raise Breakdown("u overflows; rescale the data, or end sooner")
                 if has_converged(size / (scale or 1), last_size / (scale or 1), self.tol):
                     return c, iteration
-                if size > last_size * MAX_CONTRACTION:
+                is_early = iteration < EARLY_ITERATIONS
+                if size > last_size * (EARLY_GROWTH if is_early else MAX_CONTRACTION):
                     break
                 last_size = size
             elif iteration == 2:
