@@ -400,3 +400,9 @@ def test_a_rule_saves_calls(solve, function, most):
     with patch.object(*function, autospec=True, side_effect=getattr(*function)) as counted:
         solve()
     assert counted.call_count <= most
+
+
+@pytest.mark.slow
+def test_of_wells_that_are_as_deep_the_nearest_are_resolved():
+    problem = riesz(2, bump, reaction=lambda u, x: 3 * np.cos(3.5 * x) * u)
+    assert fl.solve(problem, LINE, 0.5, tol=1e-3).success  # a warning of an unresolved well

@@ -133,4 +133,9 @@ class Potential:
         parts = self.bottoms, self(self.bottoms), widths, rims.max(axis=(1, 2))
         wells = map(Well, *parts, rates.max(axis=2).sum(axis=1))
         confined = [well for well in wells if np.isfinite(well.widths).any()]
-        return sorted(confined, key=lambda well: well.potential)
+        return sorted(confined, key=_depth_then_distance)
+
+
+def _depth_then_distance(well: Well) -> tuple[float, float]:
+    """Of wells as deep to three digits, as periodic ones are, the nearest to 0 comes first."""
+    return float(f"{well.potential:.2e}"), float(abs(well.bottom).max())
