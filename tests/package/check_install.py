@@ -100,7 +100,8 @@ def test_a_users_program_passes_strict_mypy(from_wheel, tmp_path):
     assert set(re.findall(r"^(\S+): error", report, re.M)) == {"wrong.py:2"}, report
 
 
-def test_the_sdist_and_its_requirements_run_a_notebook_and_the_tests(tmp_path):
+def test_the_sdist_and_its_requirements_run_a_notebook_and_a_test(tmp_path):
+    """`check_downloads` shows that it holds all the other files."""
     shutil.unpack_archive(build("sdist", tmp_path), tmp_path / "unpacked")
     (source,) = (tmp_path / "unpacked").iterdir()
     environment = {k: v for k, v in os.environ.items() if k != "PYTHONPATH"}
@@ -113,5 +114,4 @@ def test_the_sdist_and_its_requirements_run_a_notebook_and_the_tests(tmp_path):
     install = ["pip", "install", "--quiet", "--python", tmp_path / "env", "-r", "requirements.txt"]
     subprocess.run([*UV, *install], cwd=source, env=environment, check=True)
     run("pytest", "-q", "01_introduction.ipynb", folder=source / "chapters")
-    run("pytest", "-q", "--collect-only", "tests")
-    run("pytest", "-q", "tests/package/test_imports.py", "tests/package/test_released_pickles.py")
+    run("pytest", "-q", "tests/package/test_released_pickles.py")

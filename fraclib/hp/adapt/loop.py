@@ -213,10 +213,11 @@ def _best(
     if not is_settled:
         n = 1 if status is Status.HOPELESS else 2  # its last solve is known to be the better
         sound[-n:] = [each if each.estimate else _with_estimate(task, each) for each in sound[-n:]]
-    best = min((each for each in sound if each.estimate), key=lambda each: each.error)
+    ranked = sorted((each for each in sound if each.estimate), key=lambda each: each.error)
+    best, typical = ranked[0], ranked[0 if status is Status.MET else (len(ranked) - 1) // 2]
     assert best.estimate and isinstance(best.result, DiscreteSolution)
-    # Two solves that are far apart may both be further from the truth.
-    error = max(best.error, 1) if best.error > LARGE_ERROR else best.error
+    # Solves far apart may both be further from the truth. If most are, a close pair may be luck.
+    error = max(best.error, 1) if typical.error > LARGE_ERROR else best.error
     return Outcome(task, best.result, replace(best.estimate, error=error), status)
 
 

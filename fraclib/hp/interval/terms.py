@@ -61,19 +61,20 @@ class Drift:
     def __init__(self, space: IntervalSpace, in_flux: bool) -> None:
         self._space = space
         self._in_flux = in_flux
-        self._trials = space.shapes if in_flux else space.slopes
 
     @cached_property
-    def _tests(self) -> Any:
-        return (-self._space.slopes if self._in_flux else self._space.shapes).T
+    def _tests_and_trials(self) -> tuple[Any, Any]:
+        shapes, slopes = self._space.shapes, self._space.slopes
+        return (-slopes.T, shapes) if self._in_flux else (shapes.T, slopes)
 
     def matrix(self, k: Array) -> Array:
-        return self._space.galerkin(self._tests.T, k[:-2], self._trials)
+        tests, trials = self._tests_and_trials
+        return self._space.galerkin(tests.T, k[:-2], trials)
 
     def apply(self, k: Array, c: Array) -> Array:
-        space = self._space
-        values = self._trials @ (space.basis.to_shapes @ c)
-        return space.gather(self._tests @ (space.weights[:, None] * k[:-2] * values))
+        space, (tests, trials) = self._space, self._tests_and_trials
+        values = trials @ (space.basis.to_shapes @ c)
+        return space.gather(tests @ (space.weights[:, None] * k[:-2] * values))
 
 
 class BoundaryTerm:

@@ -239,8 +239,7 @@ class Radau:
             correction = np.vstack([of_unknowns, 0 * c[space.free_dofs :]])
             c = c + correction
             if not is_linear:
-                before = u
-                u = space.values(c)
+                before, u = u, space.values(c)
                 size = space.norm(u - before)
                 scale = max(space.norm(u), self.floor)
                 if not math.isfinite(scale):

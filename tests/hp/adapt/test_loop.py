@@ -97,3 +97,15 @@ def test_an_unexplained_error_at_the_limit_of_unknowns_ends_the_loop():
 
     with workspace():
         assert adapt(Polluted(np.exp, 1e-3)).status is Status.UNKNOWNS
+
+
+@pytest.mark.parametrize(
+    ("errors", "reported"), [([3, 1e-2, 0.5, 0.5, 0.5], 1), ([3, 1e-2, 0.02, 0.02, 0.02], 1e-2)]
+)
+def test_a_close_pair_of_solves_is_not_believed_if_most_are_far_apart(errors, reported):
+    class Noisy(Projection):
+        def compare(self, plan, solution):
+            return super().compare(plan, solution)._replace(other_error=errors[self.count - 1])
+
+    with workspace():
+        assert adapt(Noisy(np.exp, 1e-3)).estimate.error == reported
