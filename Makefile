@@ -12,6 +12,10 @@ KEEP := false
 endif
 endif
 
+# Two workers with one BLAS thread each are faster than two that compete for every core. The two
+# sizes keep glibc from returning each large temporary array to the system, only to ask for it again.
+PYTEST := OPENBLAS_NUM_THREADS=1 MALLOC_MMAP_THRESHOLD_=32000000 MALLOC_TRIM_THRESHOLD_=256000000 $(BIN)/pytest -q
+
 # A kernel shows figures only with its own backend.
 unexport MPLBACKEND
 
@@ -27,12 +31,11 @@ pdf: chromium book
 chromium: $(ENV)
 	@$(BIN)/python -m chapters._pdf.chromium
 
-# Two workers with one BLAS thread each are faster than two that compete for every core.
 test: $(ENV)
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
-	OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -q -n 2 --dist loadfile -m "not slow"
+	$(PYTEST) -n 2 --dist loadfile -m "not slow"
 
 NOTEBOOKS ?= chapters/*.ipynb
 refresh: $(ENV)
@@ -48,19 +51,19 @@ lab: $(ENV)
 		--LabApp.default_url=/lab/tree/chapters/index.ipynb $(LAB_OPTIONS)
 
 check-slow: $(ENV)
-	OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -q -n 2 --dist worksteal -m slow tests
+	$(PYTEST) -n 2 --dist worksteal -m slow tests
 
 check-book: book
-	$(BIN)/pytest -q -n 2 --dist worksteal $(filter-out %_pdf.py,$(wildcard tests/book/check_*.py))
+	$(PYTEST) -n 2 --dist worksteal $(filter-out %_pdf.py,$(wildcard tests/book/check_*.py))
 
 check-pdf: pdf
-	$(BIN)/pytest -q tests/book/check_pdf.py
+	$(PYTEST) tests/book/check_pdf.py
 
 check-releases: $(ENV)
-	OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -q tests/package/check_releases.py
+	$(PYTEST) tests/package/check_releases.py
 
 check-install: $(ENV)
-	$(BIN)/pytest -q tests/package/check_install.py
+	$(PYTEST) tests/package/check_install.py
 
 # The stored outputs are those of the pinned versions, so the notebooks are left out.
 # The oldest Matplotlib calls pyparsing by names that are now deprecated.

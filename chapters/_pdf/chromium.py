@@ -11,7 +11,7 @@ MAC = "/Applications/Google Chrome.app/Contents/MacOS/Google Chrome"
 
 
 def find_chromium() -> str:
-    names = ["chromium", "chromium-browser", "google-chrome", MAC]
+    names = ["chromium-headless-shell", "chromium", "chromium-browser", "google-chrome", MAC]
     names = [os.environ["CHROMIUM"]] if os.environ.get("CHROMIUM") else names
     for name in names:
         if program := shutil.which(name):

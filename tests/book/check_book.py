@@ -246,29 +246,29 @@ def test_the_pinned_column_of_a_scrolled_table_has_an_edge(visit, theme):
     assert abs(grey[:, -4:] - grey[0, 0]).min(axis=0).max() > 80
 
 
-@pytest.mark.parametrize(
-    ("planted", "fault"),
-    [
-        (r'<span class="math">\(\nosuchmacro\)</span>', "red math"),
-        (r'<span class="math">\(x^2^3\)</span>', "red math"),
-        (r'<span class="math">\(\frac{1}{2\)</span>', "unrendered math"),
-        ("<p>$x$</p>", "unrendered markup"),
-        ("<table><tr><td>1</td></tr></table>", "no caption"),
-        ('<div class="cell_output"><img src="../_static/cover.png"></div>', "no caption"),
-        (WIDE_TABLE, "labels scroll away"),
-        ('<img src="absent.png">', "broken image"),
-        ('<a href="absent.html">link</a>', "broken link"),
-        ('<a href="api.html#absent">link</a>', "broken link"),
-        ("<script>absent()</script>", "console error"),
-        ('<img src="OTHER/index.html">', "request to another host"),
-        ('<p style="width: 3000px; position: absolute">wide</p>', "the page scrolls sideways"),
-    ],
-)
-def test_a_planted_fault_is_found(visit, origin, planted, fault):
+PLANTED = {  # each with the fault that it alone gives
+    r'<span class="math">\(\nosuchmacro\)</span>': "red math: <mjx-mtext",
+    r'<span class="math">\(x^2^3\)</span>': "red math: <mjx-merror",
+    "<p>$x$</p>": r"unrendered markup: \$",
+    "<table><tr><td>bare</td></tr></table>": "no caption: bare",
+    '<div class="cell_output"><img src="../_static/cover.png" alt="a"></div>': "no caption: a$",
+    WIDE_TABLE: "labels scroll away",
+    '<img src="absent.png">': "broken image: .*absent",
+    '<a href="absent.html">link</a>': "broken link: .*absent.html",
+    '<a href="api.html#absent">link</a>': "broken link: .*#absent",
+    "<script>absent()</script>": "console error: .*absent is not defined",
+    '<img src="OTHER/index.html">': "request to another host",
+    '<p style="width: 3000px; position: absolute">wide</p>': "the page scrolls sideways",
+    r'<span class="math">\(\frac{1}{2\)</span>': "unrendered math: .*frac",
+}
+
+
+def test_planted_faults_are_found(visit, origin):
     # Our own server under another name stands for another host.
     other = origin.replace("127.0.0.1", "localhost")
-    _, faults = visit("08_conclusions", planted=planted.replace("OTHER", other))
-    assert any(found.startswith(fault) for found in faults), faults
+    _, faults = visit("08_conclusions", planted="".join(PLANTED).replace("OTHER", other))
+    missed = [each for each in PLANTED.values() if not any(re.match(each, f) for f in faults)]
+    assert missed == [], faults
 
 
 @pytest.mark.parametrize(("use", "viewport"), [(search, DESKTOP), (open_sidebar, PHONE)])

@@ -12,6 +12,14 @@ from playwright.sync_api import expect
 
 from tests.helpers import HTML, NOTEBOOKS, ROOT, cells_in, chapter, stored_print
 
+# nbclient can miss the end of a cell while it answers a widget, and then waits for ever.
+NBCONVERT = """
+from nbclient.output_widget import OutputWidget
+from nbconvert.nbconvertapp import main
+OutputWidget.sync_state = lambda widget: None
+main()
+"""
+
 
 def download(link, folder):
     with link.page.expect_download() as event:
@@ -32,7 +40,8 @@ def test_the_steps_on_the_page_run_a_chapter(page, origin, tmp_path):
     environment["PIP_NO_COMPILE"] = "0"  # pip reads this as the value of `compile`; it saves time
     # JupyterLab's Run All skips no cell, so the sliders run too.
     run_all = "--to notebook --execute --inplace --ExecutePreprocessor.skip_cells_with_tag=none"
-    commands = [*install, f"{start} --version", f".venv/bin/jupyter-nbconvert {run_all} *.ipynb"]
+    run_all += " --ExecutePreprocessor.timeout=600 *.ipynb"
+    commands = [*install, f"{start} --version", f".venv/bin/python -c '{NBCONVERT}' {run_all}"]
     subprocess.run(" && ".join(commands), shell=True, cwd=tmp_path, env=environment, check=True)
 
     theirs, ours = (cells_in(path, "code") for path in (notebook, chapter(3)))

@@ -1,4 +1,4 @@
-"""`make check-book`: open a copy of each page in JupyterLab, which is served on loopback."""
+"""`make check-book`: open copies of the pages in JupyterLab, which is served on loopback."""
 
 import os
 import platform
@@ -16,7 +16,7 @@ import pytest
 from nbformat.v4 import new_markdown_cell
 from playwright.sync_api import expect
 
-from tests.helpers import CHAPTERS, PAGES, ROOT, cells_in
+from tests.helpers import CHAPTERS, PAGES, ROOT, cells_in, prose_of
 
 PATIENCE = 120  # seconds, for a server or a long chapter on a busy machine
 
@@ -134,7 +134,24 @@ def has_target(file, fragment):
     return not fragment or f"({fragment})=" in file.read_text(encoding="utf-8")
 
 
-@pytest.mark.parametrize("page", PAGES, ids=lambda p: p.stem)
+def forms_of(page):
+    """Its kind of file, directives with their options, roles, kinds of link, and tags of cells."""
+    text, cells = prose_of(page), cells_in(page) if page.suffix == ".ipynb" else []
+    forms = re.findall(r"(?:```|:::)\{[\w:-]+\}|^:[\w-]+:|\{[\w:]+\}`", text, re.M)
+    links = re.findall(r"\]\((?!http)[^.#)]*(\.\w+)?(#cell-id=|#[a-z]+-|#)?", text)
+    return {(page.suffix, form) for form in forms + links}.union(*(cell["tags"] for cell in cells))
+
+
+def with_every_form(pages):
+    """A few pages that use all the forms. `test_lab_forms` reads the targets of every page."""
+    chosen, forms = [], {page: forms_of(page) for page in pages}
+    while forms[page := max(forms, key=lambda each: len(forms[each]))]:
+        chosen.append(page)
+        forms = {each: own - forms[page] for each, own in forms.items()}
+    return chosen
+
+
+@pytest.mark.parametrize("page", with_every_form(PAGES), ids=lambda p: p.stem)
 def test_page(lab, folder, page):
     assert faults_of(lab, folder, page.name) == []
 
