@@ -218,11 +218,11 @@ class Radau:
         Even a linear step takes two, to win back the digits that the eigenvectors of R lose.
         """
         system, space = self.system, self.space
-        is_free = np.arange(space.dofs)[:, None] < space.free_dofs
-        c = np.where(is_free, state.c[:, None], end_values)
-        change = system.mass(c) - state.mass_vector[:, None]
+        c = np.where(np.arange(space.dofs)[:, None] < space.free_dofs, state.c[:, None], end_values)
+        distinct = c[:, :1] if len(stiffness.strength) == 1 and (c == c[:, :1]).all() else c
+        change = system.mass(distinct) - np.outer(state.mass_vector, np.ones(len(t)))
         # This is updated and not formed anew, since after a short step its rounding looks large.
-        linear_residual = load - change @ G.T - stiffness(c)
+        linear_residual = load - change @ G.T - stiffness(distinct)
         is_linear = not self.reaction and len(stiffness.strength) == 1
         limit = MAX_STAGE_ITERATIONS_WITH_MEMORY if self.caputo.has_memory else MAX_STAGE_ITERATIONS
         u = state.values[:, None]
